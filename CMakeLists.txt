@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.25)
+project(Terrace VERSION 0.1.0 LANGUAGES CXX)
+
+option(TERRACE_PROGRAMS "Build the server and the client programs, not the SDK alone"
+       ${PROJECT_IS_TOP_LEVEL})
+option(TERRACE_TESTS "Build the tests and benchmarks" OFF)
+option(TERRACE_WERROR "Treat warnings as errors" OFF)
+
+include(deploy/cmake/modules.cmake)
+
+if(TERRACE_PROGRAMS)
+  terrace_add_folders(proto common/* server/* client/*)
+else()
+  terrace_add_folders(proto common/core common/entropy common/quadtree common/wavelet client/sdk)
+endif()
+
+if(TERRACE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

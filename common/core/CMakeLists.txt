@@ -1,0 +1,2 @@
+find_package(ZLIB REQUIRED)
+terrace_module(core PRIVATE ZLIB::ZLIB)

@@ -1,0 +1,55 @@
+#pragma once
+
+// Little-endian fields and LEB128 varints, read with their bounds checked.
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+namespace terrace {
+
+using Bytes = std::vector<std::uint8_t>;
+using ByteView = std::span<const std::uint8_t>;
+
+// CRC-32, as in zlib and PNG.
+std::uint32_t checksum(ByteView bytes);
+
+ByteView as_bytes(std::string_view text);
+std::string_view as_text(ByteView bytes);
+
+void put_u16(Bytes& out, std::uint16_t value);
+void put_varint(Bytes& out, std::uint64_t value);
+// Zigzag, then a varint.
+void put_signed(Bytes& out, std::int64_t value);
+void put_bytes(Bytes& out, ByteView bytes);
+
+// Reading past the end throws Fault::kDamaged, except where a method starts with `try`.
+class ByteReader {
+ public:
+  explicit ByteReader(ByteView bytes) : bytes_(bytes) {}
+
+  [[nodiscard]] std::size_t position() const { return position_; }
+  [[nodiscard]] std::size_t remaining() const { return bytes_.size() - position_; }
+
+  std::uint8_t u8();
+  std::uint16_t u16();
+  std::uint64_t varint();
+  std::optional<std::uint64_t> try_varint();
+  std::int64_t signed_varint();
+  ByteView take(std::size_t count);
+
+ private:
+  ByteView bytes_;
+  std::size_t position_ = 0;
+};
+
+// Throws Fault::kDamaged for coded bytes; `what` says how they are wrong.
+[[noreturn]] void throw_damaged(std::string_view what);
+
+// Throws Fault::kUnsupported unless a `format` (such as "mesh stream") has the known version.
+void check_version(std::string_view format, int found, int known);
+
+}  // namespace terrace

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "terrace/core/grid_geometry.hpp"
+
+namespace terrace {
+
+// A raster that is read a part at a time, so that it need not fit in memory.
+struct HeightField {
+  GridGeometry geometry;
+  Window window;
+  // Fills `metres` with a part of `window`, row by row; NaN marks a void.
+  std::function<void(const Window& part, std::span<double> metres)> read;
+};
+
+}  // namespace terrace

@@ -1,0 +1,33 @@
+#pragma once
+
+// Every size limit, for readers and writers alike. docs/limits.md explains them to users.
+
+#include <cstddef>
+#include <cstdint>
+
+#include "terrace/core/units.hpp"
+
+namespace terrace::limits {
+
+// Keeps the difference of any two heights within 32 bits.
+inline constexpr Ticks kMaxHeight = 100'000 * kTicksPerMetre;
+inline constexpr Ticks kMaxError = 2 * kMaxHeight;
+
+// Samples from a dataset's origin, each way, and the levels that this can need.
+inline constexpr std::int64_t kMaxCoordinate = std::int64_t{1} << 29;
+inline constexpr int kMaxLevel = 22;
+
+inline constexpr std::size_t kMaxNameBytes = 64;
+inline constexpr std::size_t kMaxTrackPoints = 100'000;
+inline constexpr std::size_t kMaxTrackFileBytes = std::size_t{64} << 20;
+inline constexpr std::size_t kMaxRegionRuns = 200'000;
+
+inline constexpr std::size_t kMaxMessageBytes = std::size_t{16} << 20;
+inline constexpr std::size_t kMaxStreamBytes = std::size_t{1} << 20;
+inline constexpr std::size_t kMaxAnswerStreams = 65'536;
+inline constexpr std::size_t kMaxAnswerBytes = std::size_t{256} << 20;
+
+inline constexpr std::int64_t kMaxRasterSamples = std::int64_t{1} << 31;
+inline constexpr std::size_t kMaxMeshVertices = 100'000'000;
+
+}  // namespace terrace::limits

@@ -1,0 +1,1 @@
+terrace_module(entropy PUBLIC terrace::core)

@@ -1,0 +1,87 @@
+#pragma once
+
+// A binary arithmetic coder; docs/entropy-coding.md is its specification.
+//
+// Both ends have the same `code` methods: the encoder writes the bit that it is given and returns
+// it, and the decoder ignores that argument and returns the bit that it reads. So one templated
+// traversal serves both, and they cannot drift apart.
+
+#include <cstddef>
+#include <cstdint>
+
+#include "terrace/core/bytes.hpp"
+#include "terrace/entropy/bit_model.hpp"
+
+namespace terrace {
+
+class RangeEncoder {
+ public:
+  static constexpr bool kEncodes = true;
+
+  bool code(Probability chance, bool bit) {
+    const std::uint64_t split = (range_ >> 16) * chance;
+    const std::uint64_t skipped = bit ? 0 : split;
+    range_ = bit ? split : range_ - split;
+    low_ += skipped;
+    if (low_ < skipped) [[unlikely]] {
+      carry();
+    }
+    if (range_ >> 32 == 0) [[unlikely]] {
+      shift_out();
+    }
+    return bit;
+  }
+
+  bool code(BitModel& model, bool bit) {
+    code(model.chance(), bit);
+    model.learn(bit);
+    return bit;
+  }
+
+  // The shortest bytes that decode to all the bits so far. The encoder then starts afresh.
+  Bytes finish();
+
+ private:
+  void carry();
+  void shift_out();
+
+  Bytes bytes_;
+  std::uint64_t low_ = 0;
+  std::uint64_t range_ = ~std::uint64_t{0};
+};
+
+// Reads zeros past the end of its bytes, so any input decodes to some bits.
+class RangeDecoder {
+ public:
+  static constexpr bool kEncodes = false;
+
+  explicit RangeDecoder(ByteView bytes);
+
+  bool code(Probability chance, bool /*unknown*/ = false) {
+    const std::uint64_t split = (range_ >> 16) * chance;
+    const bool bit = offset_ < split;
+    offset_ -= bit ? 0 : split;
+    range_ = bit ? split : range_ - split;
+    if (range_ >> 32 == 0) [[unlikely]] {
+      shift_in();
+      range_ <<= 32;
+    }
+    return bit;
+  }
+
+  bool code(BitModel& model, bool /*unknown*/ = false) {
+    const bool bit = code(model.chance());
+    model.learn(bit);
+    return bit;
+  }
+
+ private:
+  void shift_in();
+
+  ByteView bytes_;
+  std::size_t position_ = 0;
+  std::uint64_t offset_ = 0;
+  std::uint64_t range_ = ~std::uint64_t{0};
+};
+
+}  // namespace terrace

@@ -1,0 +1,1 @@
+terrace_test(core terrace::core)
