@@ -21,6 +21,9 @@ inline constexpr std::size_t kMaxNameBytes = 64;
 inline constexpr std::size_t kMaxTrackPoints = 100'000;
 inline constexpr std::size_t kMaxTrackFileBytes = std::size_t{64} << 20;
 inline constexpr std::size_t kMaxRegionRuns = 200'000;
+// What resolving one corridor may cost: pieces of track held at once, and distances measured.
+inline constexpr std::size_t kMaxCorridorLegs = 4 * kMaxTrackPoints;
+inline constexpr std::size_t kMaxCorridorSteps = 500'000'000;
 
 inline constexpr std::size_t kMaxMessageBytes = std::size_t{16} << 20;
 inline constexpr std::size_t kMaxStreamBytes = std::size_t{1} << 20;

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+
+namespace terrace {
+
+enum class FileKind : std::uint8_t { kGeoTiff, kAsciiGrid, kPng, kObj, kPly, kGlb };
+
+// By extension, in any letter case. Throws, listing the extensions, if it is none of them.
+FileKind file_kind_of(const std::filesystem::path& path);
+
+constexpr bool is_mesh(FileKind kind) {
+  return kind == FileKind::kObj || kind == FileKind::kPly || kind == FileKind::kGlb;
+}
+
+// Throws unless a file can be made or replaced at `path`. Leaves nothing behind.
+void check_writable(const std::filesystem::path& path);
+
+}  // namespace terrace

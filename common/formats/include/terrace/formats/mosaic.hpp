@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "terrace/core/dataset_info.hpp"
+#include "terrace/formats/import_report.hpp"
+#include "terrace/formats/source_options.hpp"
+
+namespace terrace {
+
+// Users' files as one surface in metres on one grid. Sources on the grid are copied exactly and
+// others resampled. The finest source wins where it has data, and among equals the latest.
+class Mosaic {
+ public:
+  // `files` are rasters, archives or folders. With a `target`, the grid and any known vertical
+  // datum are the target's. Without, they are the finest source's, counted from the top left.
+  Mosaic(const std::vector<std::filesystem::path>& files, const SourceOptions& options,
+         const std::optional<DatasetInfo>& target);
+  Mosaic(Mosaic&&) noexcept;
+  Mosaic& operator=(Mosaic&&) noexcept;
+  ~Mosaic();
+
+  [[nodiscard]] const GridGeometry& geometry() const;
+  // Around the sources, without the target's own extent.
+  [[nodiscard]] Window extent() const;
+  // Around each source, in the order of report().sources. Empty for one that holds no sample.
+  [[nodiscard]] std::vector<Window> coverage() const;
+  // Empty if unknown.
+  [[nodiscard]] std::string vertical_datum() const;
+  // Whether SourceReport::float32 holds for every source.
+  [[nodiscard]] bool float32() const;
+
+  // Fills `metres` row by row, with NaN for a void. `coarseness`, unless empty, gets 0 where the
+  // source is as fine as the grid or there is none, and 16 more for each doubling of its cells.
+  // A sample's value does not depend on the window. Safe from several threads.
+  void read(const Window& window, std::span<double> metres,
+            std::span<std::uint8_t> coarseness = {}) const;
+
+  // Complete once all of coverage() has been read, in windows that share their borders.
+  [[nodiscard]] ImportReport report() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+// The amount by which two surfaces steadily disagree, if they do, from their `differences` at the
+// same places (NaN is ignored). It is the sign of two vertical datums.
+std::optional<Metres> steady_offset(std::vector<double> differences);
+
+}  // namespace terrace

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <filesystem>
+
+#include "terrace/core/place.hpp"
+
+namespace terrace {
+
+// The lines of a GPX or GeoJSON file, told apart by content. A file with no line gives its
+// waypoints, each as a line of one point.
+Track read_track(const std::filesystem::path& path);
+
+}  // namespace terrace

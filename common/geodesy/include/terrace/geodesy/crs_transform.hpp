@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "terrace/core/grid_geometry.hpp"
+
+namespace terrace {
+
+inline constexpr std::string_view kWgs84 = "EPSG:4326";
+
+// From one horizontal CRS to another and back. Each thread keeps the PROJ objects that it used
+// last, so this is cheap to make again and safe to share. Equal CRSs never call PROJ.
+class CrsTransform {
+ public:
+  // Throws if PROJ knows no way between them.
+  CrsTransform(std::string_view from, std::string_view to);
+
+  // In place. A point with no image becomes NaN.
+  void forward(std::span<MapPoint> points) const;
+  void inverse(std::span<MapPoint> points) const;
+
+ private:
+  std::string from_;
+  std::string to_;
+};
+
+// The longitude of the same meridian that is nearest to `reference`.
+double longitude_near(double longitude, double reference);
+
+}  // namespace terrace

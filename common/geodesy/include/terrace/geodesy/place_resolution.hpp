@@ -1,0 +1,19 @@
+#pragma once
+
+#include "terrace/core/dataset_info.hpp"
+#include "terrace/core/place.hpp"
+#include "terrace/core/region.hpp"
+
+namespace terrace {
+
+// The samples of a dataset that a place stands for. Throws if there are none.
+// - A box in degrees takes the smallest window around the cells that it meets.
+// - A corridor takes the samples within its distance of the track, or within half a cell's
+//   diagonal if that is more. Legs are straight in longitude and latitude, the short way round.
+// Either may come back `wrapped` on a dataset that circles the Earth.
+Region resolve_place(const Place& place, const DatasetInfo& dataset);
+
+// The box around a dataset's cells, within ±180: west > east across the antimeridian.
+DegreeBox bounds_in_degrees(const DatasetInfo& dataset);
+
+}  // namespace terrace

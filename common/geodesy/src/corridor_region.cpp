@@ -1,0 +1,243 @@
+// Walks a quadtree over the grid and measures in space, between points on the ellipsoid. Only
+// samples are ever projected, never the track, so poles, seams and far-off legs need no care.
+
+#include "corridor_region.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "terrace/core/error.hpp"
+#include "terrace/core/limits.hpp"
+#include "terrace/geodesy/projector.hpp"
+
+namespace terrace {
+namespace {
+
+constexpr double kDegree = std::numbers::pi / 180;
+constexpr double kLargestRadius = 6'399'594;  // of curvature on WGS 84, in metres
+
+// Metres from the Earth's centre.
+struct SpacePoint {
+  double x = 0;
+  double y = 0;
+  double z = 0;
+  SpacePoint operator-(const SpacePoint& o) const { return {x - o.x, y - o.y, z - o.z}; }
+  [[nodiscard]] double dot(const SpacePoint& o) const { return x * o.x + y * o.y + z * o.z; }
+  [[nodiscard]] double length() const { return std::sqrt(dot(*this)); }
+};
+
+SpacePoint in_space(LonLat place) {
+  constexpr double kEquator = 6'378'137;
+  constexpr double kSquash = 0.99330562000986;  // the square of the ratio of the axes
+  const double sine = std::sin(place.lat * kDegree);
+  const double normal = kEquator / std::sqrt(1 - (1 - kSquash) * sine * sine);
+  const double ring = normal * std::cos(place.lat * kDegree);
+  return {ring * std::cos(place.lon * kDegree), ring * std::sin(place.lon * kDegree),
+          normal * kSquash * sine};
+}
+
+// A piece of the track, and the chord that stands in for it.
+struct Leg {
+  Leg(LonLat first, LonLat last)
+      : from(first), to(last), start(in_space(first)), chord(in_space(last) - start) {
+    const double turn = (std::abs(to.lon - from.lon) + std::abs(to.lat - from.lat)) * kDegree;
+    bulge = kLargestRadius * turn * turn / 8;
+  }
+
+  [[nodiscard]] double distance_to(const SpacePoint& point) const {
+    const SpacePoint offset = point - start;
+    const double squared = chord.dot(chord);
+    const double t = squared > 0 ? std::clamp(offset.dot(chord) / squared, 0.0, 1.0) : 0;
+    return (offset - SpacePoint{chord.x * t, chord.y * t, chord.z * t}).length();
+  }
+
+  LonLat from;
+  LonLat to;
+  SpacePoint start;
+  SpacePoint chord;
+  double bulge = 0;  // the piece strays no further than this from its chord
+};
+
+// Holds all of a node's samples.
+struct Ball {
+  SpacePoint centre;
+  double radius = HUGE_VAL;
+};
+
+double half_cell_diagonal(const GridGeometry& grid) {
+  const double metres = grid.geographic ? kLargestRadius * kDegree : grid.unit_metres;
+  return metres / 2 *
+         std::hypot(std::hypot(grid.column.x, grid.column.y), std::hypot(grid.row.x, grid.row.y));
+}
+
+class CorridorSearch {
+ public:
+  CorridorSearch(const DatasetInfo& dataset, Metres within)
+      : projector_(dataset.geometry, dataset.extent),
+        extent_(dataset.extent),
+        turn_(columns_per_turn(dataset.geometry, dataset.extent)),
+        slack_(half_cell_diagonal(dataset.geometry) / 1000) {
+    const double arc = std::max(within.value, half_cell_diagonal(dataset.geometry));
+    reach_ = 2 * kLargestRadius * std::sin(std::min(arc / kLargestRadius, std::numbers::pi) / 2);
+  }
+
+  // `blocks` counts blocks, not samples.
+  void visit(const Window& blocks, const std::vector<Leg>& legs) {
+    const Window samples = extent_.clipped({blocks.x0 * kBlockSide, blocks.y0 * kBlockSide,
+                                            blocks.x1 * kBlockSide, blocks.y1 * kBlockSide});
+    const Ball ball = ball_around(samples);
+    const bool leaf = blocks.area() == 1;
+    std::vector<Leg> near;
+    for (const Leg& leg : legs) {
+      if (gather(leg, ball, leaf ? slack_ : std::max(slack_, ball.radius / 8), near)) {
+        add(samples);
+        return;
+      }
+    }
+    if (near.empty()) return;
+    if (leaf) {
+      add_samples_near(samples, near);
+      return;
+    }
+    Window first = blocks;
+    Window second = blocks;
+    if (blocks.width() >= blocks.height()) {
+      first.x1 = second.x0 = blocks.x0 + blocks.width() / 2;
+    } else {
+      first.y1 = second.y0 = blocks.y0 + blocks.height() / 2;
+    }
+    visit(first, near);
+    visit(second, near);
+  }
+
+  Region finish() {
+    join_runs();
+    const auto& [west, east] = halves_;
+    Region region{.window = west.joined(east), .runs = std::move(runs_)};
+    if (turn_ && !west.empty() && !east.empty() && west.x1 < east.x0 &&
+        east.x0 < extent_.x0 + *turn_ &&
+        extent_.x0 + *turn_ - east.x0 + west.x1 - extent_.x0 < region.window.width()) {
+      region.wrapped = {extent_.x0, region.window.y0, west.x1, region.window.y1};
+      region.window.x0 = east.x0;
+      region.window.x1 = extent_.x0 + *turn_;
+    }
+    return region;
+  }
+
+ private:
+  std::optional<SpacePoint> locate(GridPoint point) {
+    constexpr std::size_t kProjectionSteps = 20;
+    spend(kProjectionSteps);
+    const auto place = projector_.to_lon_lat(point);
+    return place ? std::optional(in_space(*place)) : std::nullopt;
+  }
+
+  Ball ball_around(const Window& samples) {
+    // Room for an outline that curves between the points measured.
+    constexpr double kMargin = 1.25;
+    const GridPoint middle = centre_of(samples);
+    const auto centre = locate(middle);
+    if (!centre) return {};
+    double radius = 0;
+    for (const double y : {-0.5, 0.0, 0.5}) {
+      for (const double x : {-0.5, 0.0, 0.5}) {
+        const auto point = locate({middle.x + x * static_cast<double>(samples.width() - 1),
+                                   middle.y + y * static_cast<double>(samples.height() - 1)});
+        if (!point) return {};
+        radius = std::max(radius, (*point - *centre).length());
+      }
+    }
+    return {*centre, radius * kMargin};
+  }
+
+  // Adds to `near` the pieces of `leg` that may reach the ball, none bulging more than `bulge`.
+  // True if one of them reaches all of it.
+  bool gather(const Leg& leg, const Ball& ball, double bulge, std::vector<Leg>& near) {
+    spend(1);
+    const double distance = leg.distance_to(ball.centre);
+    if (distance - leg.bulge - ball.radius > reach_) return false;
+    if (distance + leg.bulge + ball.radius <= reach_) return true;
+    if (leg.bulge <= bulge) {
+      if (near.size() >= limits::kMaxCorridorLegs) refuse();
+      near.push_back(leg);
+      return false;
+    }
+    const LonLat middle{(leg.from.lon + leg.to.lon) / 2, (leg.from.lat + leg.to.lat) / 2};
+    return gather({leg.from, middle}, ball, bulge, near) ||
+           gather({middle, leg.to}, ball, bulge, near);
+  }
+
+  void add_samples_near(const Window& block, const std::vector<Leg>& legs) {
+    Window found;
+    for (std::int64_t y = block.y0; y < block.y1; ++y) {
+      for (std::int64_t x = block.x0; x < block.x1; ++x) {
+        if (found.contains(SamplePos{x, y})) continue;
+        const auto point = locate({static_cast<double>(x), static_cast<double>(y)});
+        const auto reaches = [&](const Leg& leg) {
+          spend(1);
+          return leg.distance_to(*point) - leg.bulge <= reach_;
+        };
+        if (point && std::ranges::any_of(legs, reaches)) found = found.joined({x, y, x + 1, y + 1});
+      }
+    }
+    if (!found.empty()) add(found);
+  }
+
+  void add(const Window& samples) {
+    const std::int64_t middle = extent_.x0 + extent_.width() / 2;
+    halves_[0] = halves_[0].joined(samples.clipped({extent_.x0, extent_.y0, middle, extent_.y1}));
+    halves_[1] = halves_[1].joined(samples.clipped({middle, extent_.y0, extent_.x1, extent_.y1}));
+    for (std::int64_t y = samples.y0 >> kBlockShift; y * kBlockSide < samples.y1; ++y) {
+      runs_.push_back({y, samples.x0 >> kBlockShift, ((samples.x1 - 1) >> kBlockShift) + 1});
+      if (runs_.size() > 2 * limits::kMaxRegionRuns) join_runs();
+    }
+  }
+
+  void join_runs() {
+    runs_ = merge_runs(std::move(runs_));
+    if (runs_.size() > limits::kMaxRegionRuns) refuse();
+  }
+
+  void spend(std::size_t steps) {
+    steps_ += steps;
+    if (steps_ > limits::kMaxCorridorSteps) refuse();
+  }
+
+  [[noreturn]] static void refuse() {
+    throw Error(Fault::kTooLarge,
+                "the corridor is too long or intricate for this dataset's grid; simplify or split "
+                "the track");
+  }
+
+  Projector projector_;
+  Window extent_;
+  std::optional<std::int64_t> turn_;
+  double slack_;      // metres of bulge that no longer matter
+  double reach_ = 0;  // the corridor's distance, as a chord
+  std::size_t steps_ = 0;
+  std::vector<BlockRun> runs_;
+  std::array<Window, 2> halves_;  // around the samples found in each half of the extent's columns
+};
+
+}  // namespace
+
+Region corridor_region(const Corridor& corridor, const DatasetInfo& dataset) {
+  std::vector<Leg> legs;
+  for (const auto& line : corridor.track) {
+    if (line.size() == 1) legs.emplace_back(line[0], line[0]);
+    for (std::size_t i = 1; i < line.size(); ++i) {
+      legs.emplace_back(line[i - 1],
+                        LonLat{longitude_near(line[i].lon, line[i - 1].lon), line[i].lat});
+    }
+  }
+  const Window& extent = dataset.extent;
+  CorridorSearch search(dataset, corridor.within);
+  search.visit({extent.x0 >> kBlockShift, extent.y0 >> kBlockShift,
+                ((extent.x1 - 1) >> kBlockShift) + 1, ((extent.y1 - 1) >> kBlockShift) + 1},
+               legs);
+  return search.finish();
+}
+
+}  // namespace terrace
