@@ -20,6 +20,9 @@ inline constexpr int kMaxLevel = 22;
 inline constexpr std::size_t kMaxNameBytes = 64;
 inline constexpr std::size_t kMaxTrackPoints = 100'000;
 inline constexpr std::size_t kMaxTrackFileBytes = std::size_t{64} << 20;
+inline constexpr std::size_t kMaxTextLineBytes = kMaxTrackFileBytes;
+inline constexpr std::size_t kMaxSources = 100'000;
+inline constexpr std::size_t kMaxXyzPositions = 1'000'000;  // distinct eastings and northings
 inline constexpr std::size_t kMaxRegionRuns = 200'000;
 // What resolving one corridor may cost: pieces of track held at once, and distances measured.
 inline constexpr std::size_t kMaxCorridorLegs = 4 * kMaxTrackPoints;

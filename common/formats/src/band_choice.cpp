@@ -1,0 +1,67 @@
+#include "band_choice.hpp"
+
+#include "spelling.hpp"
+
+namespace terrace {
+namespace {
+
+int choose_layer(const std::vector<std::string>& names, const std::string& kind,
+                 std::optional<int> asked, const SourceFile& file) {
+  constexpr int kListed = 12;
+  const int count = static_cast<int>(names.size());
+  if (asked && *asked >= 1 && *asked <= count) return *asked;
+  if (!asked && count == 1) return 1;
+  if (!asked && std::ranges::count_if(names, names_heights) == 1) {
+    return static_cast<int>(std::ranges::find_if(names, names_heights) - names.begin()) + 1;
+  }
+  std::string list;
+  for (int i = 0; i < std::min(count, kListed); ++i) {
+    list += (i == 0 ? "" : ", ") + std::to_string(i + 1);
+    if (!names[i].empty()) list += " " + in_quotes(names[i]);
+  }
+  if (count > kListed) list += " and so on to " + std::to_string(count);
+  file.refuse(
+      (asked ? "has no " + kind + " " + std::to_string(*asked) : "has several " + kind + "s") +
+      "; give --band with the one that holds heights: " + list);
+}
+
+}  // namespace
+
+bool is_picture(GDALDataset& dataset) {
+  if (dataset.GetRasterCount() == 0) return false;
+  GDALRasterBand& first = *dataset.GetRasterBand(1);
+  const GDALColorInterp colour = first.GetColorInterpretation();
+  return colour == GCI_RedBand || colour == GCI_BlueBand ||
+         (colour == GCI_PaletteIndex && first.GetRasterDataType() == GDT_Byte);
+}
+
+int choose_band(GDALDataset& dataset, std::optional<int> asked, const SourceFile& file) {
+  if (!asked && is_picture(dataset)) {
+    file.refuse(
+        "is a colour picture (RGB or palette), not heights; import the DEM that it shows, or give "
+        "--band if one band does hold heights");
+  }
+  std::vector<std::string> names;
+  for (GDALRasterBand* band : dataset.GetBands()) names.emplace_back(band->GetDescription());
+  if (names.size() == 2 && dataset.GetRasterBand(2)->GetColorInterpretation() == GCI_AlphaBand) {
+    names.pop_back();
+  }
+  return choose_layer(names, "band", asked, file);
+}
+
+Subdataset choose_subdataset(GDALDataset& dataset, std::optional<int> asked,
+                             const SourceFile& file) {
+  std::vector<std::string> paths;
+  std::vector<std::string> names;
+  while (const char* path = dataset.GetMetadataItem(
+             ("SUBDATASET_" + std::to_string(paths.size() + 1) + "_NAME").c_str(), "SUBDATASETS")) {
+    paths.emplace_back(path);
+    names.push_back(paths.back().substr(paths.back().find_last_of(":/") + 1));
+  }
+  if (paths.empty())
+    file.refuse("holds no grid of heights; grid its data first, as gdal_grid does");
+  const int number = choose_layer(names, "subdataset", asked, file);
+  return {number, paths[number - 1]};
+}
+
+}  // namespace terrace

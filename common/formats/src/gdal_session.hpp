@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cpl_vsi.h>
+#include <gdal_priv.h>
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+namespace terrace {
+
+inline constexpr std::int64_t kBlockCacheBytes = std::int64_t{64} << 20;
+
+// Every call into GDAL is made inside one of these. The first sets GDAL up, cut off from the
+// network, and each one keeps what GDAL would have printed on its thread.
+class GdalScope {
+ public:
+  GdalScope();
+  ~GdalScope();
+  GdalScope(const GdalScope&) = delete;
+  GdalScope& operator=(const GdalScope&) = delete;
+
+  [[nodiscard]] bool failed() const { return !failure_.empty(); }
+  // The first failure, in brackets after a space; empty if there was none.
+  [[nodiscard]] std::string detail() const;
+
+ private:
+  std::string failure_;
+};
+
+struct GdalCloser {
+  void operator()(GDALDataset* dataset) const;
+  void operator()(VSILFILE* file) const;
+};
+
+using GdalDataset = std::unique_ptr<GDALDataset, GdalCloser>;
+using GdalFile = std::unique_ptr<VSILFILE, GdalCloser>;
+
+// Null if GDAL cannot read `path` as a raster, or it is an ASCII grid or XYZ.
+GdalDataset open_raster(const std::string& path);
+
+}  // namespace terrace

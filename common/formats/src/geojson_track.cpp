@@ -1,0 +1,127 @@
+#include <nlohmann/json.hpp>
+
+#include "source_crs.hpp"
+#include "spelling.hpp"
+#include "terrace/geodesy/crs_transform.hpp"
+#include "track_parts.hpp"
+
+namespace terrace {
+namespace {
+
+using Json = nlohmann::json;
+
+// In any letter case; null if there is none.
+const Json& member(const Json& object, std::string_view name) {
+  static const Json nothing;
+  if (!object.is_object()) return nothing;
+  for (auto item = object.begin(); item != object.end(); ++item) {
+    if (lower_case(trimmed(item.key())) == name) return item.value();
+  }
+  return nothing;
+}
+
+class GeoJsonWalk {
+ public:
+  // GIS programs still write the `crs` member that RFC 7946 withdrew.
+  GeoJsonWalk(const Json& root, TrackParts& parts)
+      : parts_(parts), to_degrees_(crs_of(root, parts.file()), kWgs84) {}
+
+  void add(const Json& value, int depth) {
+    constexpr int kDeepest = 32;
+    if (depth > kDeepest) refuse("is nested too deeply");
+    if (value.is_array()) {
+      for (const Json& item : value) add(item, depth + 1);
+      return;
+    }
+    if (!value.is_object()) return;
+    for (const char* key : {"features", "geometry", "geometries"})
+      add(member(value, key), depth + 1);
+    const Json& coordinates = member(value, "coordinates");
+    const Json& type = member(value, "type");
+    if (coordinates.is_null()) return;
+    const std::string kind = type.is_string() ? first_word(type.get<std::string>()) : "";
+    add_coordinates(coordinates, kind.ends_with("point"), depth + 1);
+  }
+
+ private:
+  static std::string crs_of(const Json& root, const SourceFile& file) {
+    const Json& name = member(member(member(root, "crs"), "properties"), "name");
+    if (!name.is_string() ||
+        lower_case(name.get<std::string>()).find("crs84") != std::string::npos) {
+      return std::string(kWgs84);
+    }
+    CrsCatalogue catalogue;
+    const auto& crs = catalogue.find(name.get<std::string>());
+    if (!crs)
+      file.refuse("is in the unknown CRS " + in_quotes(name.get<std::string>()) +
+                  "; save it in WGS 84");
+    return crs->horizontal;
+  }
+
+  static bool is_position(const Json& value) {
+    return value.is_array() && !value.empty() && !value[0].is_array();
+  }
+
+  void add_coordinates(const Json& value, bool waypoints, int depth) {
+    constexpr int kDeepest = 40;
+    if (!value.is_array() || depth > kDeepest)
+      refuse("has coordinates that are not lists of numbers");
+    if (is_position(value)) {
+      if (!waypoints) refuse("has a line that is not a list of positions");
+      parts_.add_waypoint(position(value));
+    } else if (!waypoints && !value.empty() && is_position(value[0])) {
+      parts_.start_line();
+      for (const Json& point : value) parts_.add_to_line(position(point));
+    } else {
+      for (const Json& part : value) add_coordinates(part, waypoints, depth + 1);
+    }
+  }
+
+  [[nodiscard]] LonLat position(const Json& value) const {
+    const auto number = [&](std::size_t axis) {
+      std::optional<double> found;
+      if (value.is_array() && axis < value.size()) {
+        if (value[axis].is_number()) found = value[axis].get<double>();
+        if (value[axis].is_string()) found = parse_number(trimmed(value[axis].get<std::string>()));
+      }
+      if (!found) refuse("has a position that is not two numbers");
+      return *found;
+    };
+    MapPoint point{number(0), number(1)};
+    if (value.size() > 4) refuse("has a position of too many numbers");
+    to_degrees_.forward({&point, 1});
+    return {point.x, point.y};
+  }
+
+  [[noreturn]] void refuse(const std::string& complaint) const {
+    parts_.file().refuse(complaint + "; export it as GeoJSON again");
+  }
+
+  TrackParts& parts_;
+  CrsTransform to_degrees_;
+};
+
+}  // namespace
+
+void read_geojson(const std::string& text, TrackParts& parts) {
+  const auto parse = [](std::string_view json) { return Json::parse(json, nullptr, true, true); };
+  std::vector<Json> documents;
+  try {
+    documents.push_back(parse(text));
+  } catch (const Json::exception& whole_failure) {
+    // It may be a sequence, with one feature on each line.
+    std::vector<std::string_view> lines;
+    split_fields(text, "\n\x1E", lines);
+    try {
+      for (const std::string_view line : lines) documents.push_back(parse(line));
+    } catch (const Json::exception&) {
+      const std::string_view cause = whole_failure.what();
+      parts.file().refuse("is not valid JSON (" +
+                          printable(cause.substr(cause.find(' ') + 1, 160)) +
+                          "); mend it there, or export it again");
+    }
+  }
+  for (const Json& document : documents) GeoJsonWalk(document, parts).add(document, 0);
+}
+
+}  // namespace terrace

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "source.hpp"
+#include "terrace/core/dataset_info.hpp"
+
+namespace terrace {
+
+// A place of a source on the mosaic's grid.
+struct Footprint {
+  Window whole;  // if the source is on the grid, exactly its samples
+  Window shown;  // the part that belongs to the mosaic
+};
+
+struct Placement {
+  bool on_grid = false;
+  bool columns_reversed = false;
+  bool rows_reversed = false;
+  double doublings = 0;  // from the side of the grid's cells to that of the source's
+  // Two where the source lies across the seam of a grid that circles the Earth.
+  std::vector<Footprint> footprints;
+
+  [[nodiscard]] Window coverage() const;
+};
+
+struct MosaicLayout {
+  GridGeometry geometry;
+  std::size_t finest = 0;
+  std::vector<Placement> placements;  // one for each source
+  Window extent;
+};
+
+MosaicLayout lay_out(const std::deque<Source>& sources, const std::optional<DatasetInfo>& target);
+
+}  // namespace terrace

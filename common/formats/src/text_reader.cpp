@@ -1,0 +1,115 @@
+#include "text_reader.hpp"
+
+#include <utility>
+
+#include "terrace/core/limits.hpp"
+
+namespace terrace {
+
+TextReader::TextReader(const SourceFile& file) : file_(file) {
+  const GdalScope gdal;
+  stream_.reset(VSIFOpenL(file.path.c_str(), "rb"));
+  if (!stream_) file.refuse("cannot be opened; check that it is a file that you may read");
+  read_more();
+}
+
+std::optional<std::string_view> TextReader::next_line() {
+  std::size_t end = text_.find('\n', position_);
+  while (end == std::string::npos) {
+    text_.erase(0, std::exchange(position_, 0));
+    const std::size_t searched = text_.size();
+    if (searched > limits::kMaxTextLineBytes) {
+      file_.refuse("has a line of over " + std::to_string(limits::kMaxTextLineBytes) +
+                       " bytes; break it into shorter ones",
+                   Fault::kTooLarge);
+    }
+    if (!read_more()) {
+      if (text_.empty()) return std::nullopt;
+      line_is_open_ = true;
+      text_ += '\n';
+    }
+    end = text_.find('\n', searched);
+  }
+  ++line_;
+  const std::size_t start = std::exchange(position_, end + 1);
+  return std::string_view(text_).substr(start, end - start);
+}
+
+void TextReader::refuse_line(const std::string& complaint) const {
+  file_.refuse("line " + std::to_string(line_) + " " + complaint);
+}
+
+bool TextReader::read_more() {
+  constexpr std::size_t kChunk = std::size_t{1} << 15;
+  const GdalScope gdal;
+  const std::size_t held = bytes_.size();
+  bytes_.resize(held + kChunk);
+  const std::size_t count = VSIFReadL(bytes_.data() + held, 1, kChunk, stream_.get());
+  bytes_.resize(held + count);
+  if (gdal.failed()) file_.refuse_as_damaged(gdal.detail());
+  if (unit_bytes_ == 0) detect_encoding();
+
+  const auto byte = [&](std::size_t at) -> char32_t {
+    return static_cast<std::uint8_t>(bytes_[at]);
+  };
+  std::size_t at = 0;
+  while (at + unit_bytes_ <= bytes_.size()) {
+    char32_t character = 0;
+    for (int i = 0; i < unit_bytes_; ++i) {
+      character = character << 8 | byte(at + (big_endian_ ? i : unit_bytes_ - 1 - i));
+    }
+    std::size_t length = unit_bytes_;
+    if (unit_bytes_ == 1 && character >= 0xC2 && character < 0xF0) {
+      // UTF-8 if the right bytes follow, else a letter of a code page.
+      const std::size_t trail = character < 0xE0 ? 1 : 2;
+      if (at + trail >= bytes_.size() && count == kChunk) break;
+      if (at + trail < bytes_.size() && byte(at + 1) >> 6 == 2 && byte(at + trail) >> 6 == 2) {
+        character &= 0x3F >> trail;
+        for (; length <= trail; ++length) character = character << 6 | (byte(at + length) & 0x3F);
+      }
+    }
+    append(character);
+    at += length;
+  }
+  bytes_.erase(0, at);
+  return count > 0;
+}
+
+// Every format read here starts in ASCII, so zero bytes show the width where no mark does.
+void TextReader::detect_encoding() {
+  const std::string head = (bytes_ + "....").substr(0, 4);
+  big_endian_ = head[0] == 0 || head.starts_with("\xFE\xFF");
+  if (big_endian_) {
+    unit_bytes_ = head[0] == 0 && head[1] == 0 ? 4 : 2;
+  } else if (head[1] == 0 || head.starts_with("\xFF\xFE")) {
+    unit_bytes_ = head[2] == 0 && head[3] == 0 ? 4 : 2;
+  } else {
+    unit_bytes_ = 1;
+  }
+}
+
+void TextReader::append(char32_t character) {
+  const bool after_return = std::exchange(after_return_, character == '\r');
+  switch (character) {
+    case '\r':
+    case '\n':
+      if (!after_return) text_ += '\n';
+      break;
+    case 0x1A:    // the end-of-file mark of DOS
+    case 0x200B:  // a space of no width
+    case 0xFEFF:  // a byte-order mark
+      break;
+    case 0xA0:
+    case 0x202F:
+      text_ += ' ';
+      break;
+    case 0x2013:
+    case 0x2212:
+      text_ += '-';
+      break;
+    default:
+      text_ += character < 0x80 ? static_cast<char>(character) : '?';
+  }
+}
+
+}  // namespace terrace

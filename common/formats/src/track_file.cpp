@@ -1,0 +1,69 @@
+#include "terrace/formats/track_file.hpp"
+
+#include <cmath>
+
+#include "spelling.hpp"
+#include "terrace/core/limits.hpp"
+#include "text_reader.hpp"
+#include "track_parts.hpp"
+
+namespace terrace {
+
+void TrackParts::start_line() {
+  if (lines_.empty() || !lines_.back().empty()) lines_.emplace_back();
+}
+
+void TrackParts::add_to_line(LonLat point) {
+  lines_.back().push_back(checked(point));
+}
+
+void TrackParts::add_waypoint(LonLat point) {
+  waypoints_.push_back({checked(point)});
+}
+
+LonLat TrackParts::checked(LonLat point) {
+  if (!(std::abs(point.lon) <= 360 && std::abs(point.lat) <= 90)) {
+    file_.refuse("has a point at longitude " + decimal(point.lon) + ", latitude " +
+                 decimal(point.lat) + "; save it in degrees on WGS 84, longitude first");
+  }
+  if (++points_ > limits::kMaxTrackPoints) {
+    file_.refuse(
+        "has over " + std::to_string(limits::kMaxTrackPoints) + " points; simplify or split it",
+        Fault::kTooLarge);
+  }
+  return point;
+}
+
+Track TrackParts::finish() {
+  if (!lines_.empty() && lines_.back().empty()) lines_.pop_back();
+  if (points_ == 0) file_.refuse("has no points; give a file with a track, a route or a line");
+  return std::move(lines_.empty() ? waypoints_ : lines_);
+}
+
+Track read_track(const std::filesystem::path& path) {
+  const SourceFile file = local_file(path);
+  if (std::filesystem::is_directory(path)) file.refuse("is a folder; give a GPX or GeoJSON file");
+  TextReader reader(file);
+  std::string text;
+  while (const auto line = reader.next_line()) {
+    if (text.size() + line->size() > limits::kMaxTrackFileBytes) {
+      file.refuse(
+          "is over " + std::to_string(limits::kMaxTrackFileBytes) + " bytes; simplify or split it",
+          Fault::kTooLarge);
+    }
+    text.append(*line) += '\n';
+  }
+  TrackParts parts(file);
+  const std::size_t start = text.find_first_not_of(" \t\n\x1E");
+  const char first = start == std::string::npos ? ' ' : text[start];
+  if (first == '<') {
+    read_gpx(text, parts);
+  } else if (first == '{' || first == '[' || first == '/') {
+    read_geojson(text, parts);
+  } else {
+    file.refuse("is neither GPX nor GeoJSON; convert it, as ogr2ogr does");
+  }
+  return parts.finish();
+}
+
+}  // namespace terrace

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+
+#include "source_file.hpp"
+#include "terrace/core/place.hpp"
+
+namespace terrace {
+
+// Gathers a track as its file is read, and checks each point.
+class TrackParts {
+ public:
+  explicit TrackParts(const SourceFile& file) : file_(file) {}
+
+  [[nodiscard]] const SourceFile& file() const { return file_; }
+  void start_line();
+  void add_to_line(LonLat point);
+  void add_waypoint(LonLat point);
+  Track finish();
+
+ private:
+  LonLat checked(LonLat point);
+
+  const SourceFile& file_;
+  Track lines_;
+  Track waypoints_;
+  std::size_t points_ = 0;
+};
+
+void read_gpx(const std::string& text, TrackParts& parts);
+void read_geojson(const std::string& text, TrackParts& parts);
+
+}  // namespace terrace

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "decimal_mark.hpp"
+#include "text_reader.hpp"
+
+namespace terrace {
+
+struct XyzPoint {
+  double x = 0;
+  double y = 0;
+  double z = 0;  // NaN if the row leaves it out
+};
+
+// The rows of a table of points, below any title and header.
+class XyzPoints {
+ public:
+  explicit XyzPoints(const SourceFile& file);
+
+  // Whether a row of three numbers was found near the top.
+  [[nodiscard]] bool is_table() const { return first_.has_value(); }
+  // What the header puts in brackets after the heights' name.
+  [[nodiscard]] const std::string& unit() const { return unit_; }
+  std::optional<XyzPoint> next();
+
+ private:
+  bool find_separators(std::string_view line);
+  void split(std::string_view line);
+  bool find_columns(std::string_view header);
+  XyzPoint parse_row();
+
+  TextReader reader_;
+  std::string_view separators_;
+  std::vector<std::string_view> fields_;
+  std::size_t row_fields_ = 0;
+  std::array<std::size_t, 3> columns_{0, 1, 2};
+  std::array<DecimalMark, 3> marks_;
+  std::string unit_;
+  std::optional<XyzPoint> first_;
+};
+
+}  // namespace terrace
