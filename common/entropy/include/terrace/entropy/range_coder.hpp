@@ -6,6 +6,7 @@
 // it, and the decoder ignores that argument and returns the bit that it reads. So one templated
 // traversal serves both, and they cannot drift apart.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -13,6 +14,13 @@
 #include "terrace/entropy/bit_model.hpp"
 
 namespace terrace {
+
+// Whether either outcome of a bit leaves a range that holds a number of `room` more bytes.
+constexpr bool outcomes_fit(std::uint64_t range, Probability chance, std::size_t room) {
+  if (room >= 6) return true;
+  const std::uint64_t split = (range >> 16) * chance;
+  return room > 0 && std::min(split, range - split) >> (64 - 8 * room) != 0;
+}
 
 class RangeEncoder {
  public:
@@ -36,6 +44,11 @@ class RangeEncoder {
     code(model.chance(), bit);
     model.learn(bit);
     return bit;
+  }
+
+  // Whether `finish` stays within `capacity` bytes after one more bit, if all before it fitted.
+  [[nodiscard]] bool fits(Probability chance, std::size_t capacity) const {
+    return outcomes_fit(range_, chance, capacity - bytes_.size());
   }
 
   // The shortest bytes that decode to all the bits so far. The encoder then starts afresh.
@@ -73,6 +86,11 @@ class RangeDecoder {
     const bool bit = code(model.chance());
     model.learn(bit);
     return bit;
+  }
+
+  // What the encoder's `fits` said at this point, with all the bytes as its capacity.
+  [[nodiscard]] bool fits(Probability chance) const {
+    return outcomes_fit(range_, chance, bytes_.size() + 8 - position_);
   }
 
  private:

@@ -1,0 +1,32 @@
+#pragma once
+
+// The seal brings a stop of the SPIHT stream to a tolerance; see docs/grid-stream.md.
+
+#include <cstddef>
+#include <vector>
+
+#include "terrace/core/bytes.hpp"
+#include "terrace/wavelet/grid_samples.hpp"
+
+namespace terrace {
+
+struct Seal {
+  std::size_t prefix_length = 0;  // the stop that it sits on
+  Ticks error = 0;                // bounds every wanted sample, and is within the tolerance
+  Bytes bytes;                    // empty if the stop needs no seal
+  bool operator==(const Seal&) const = default;
+};
+
+// The stop and seal that are estimated to cost the fewest new bytes, for a client that holds
+// `held_length` bytes of `stream`. The stop may be shorter than that.
+Seal choose_seal(const GridSamples& samples, ByteView stream, Ticks tolerance,
+                 std::size_t held_length);
+
+// The seal on one stop, as choose_seal gives it. Throws Fault::kBadRequest if that is no stop.
+Seal make_seal(const GridSamples& samples, ByteView stream, std::size_t prefix_length,
+               Ticks tolerance);
+
+// `prefix` ends at the seal's stop, and `seal` is whole or, for a plain stop, empty.
+std::vector<Ticks> decode_sealed(ByteView prefix, ByteView seal, const GridShape& shape);
+
+}  // namespace terrace

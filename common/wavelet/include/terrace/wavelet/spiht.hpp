@@ -1,0 +1,30 @@
+#pragma once
+
+// The embedded part of the grid stream; docs/grid-stream.md is its specification.
+
+#include <cstddef>
+#include <vector>
+
+#include "terrace/core/bytes.hpp"
+#include "terrace/wavelet/grid_samples.hpp"
+
+namespace terrace {
+
+// A prefix that decodes to a surface. `error` is that surface's measured largest error over the
+// wanted samples, rounded up as by encode_error. A longer stop may have a larger error.
+struct Stop {
+  std::size_t length = 0;
+  Ticks error = 0;
+  bool operator==(const Stop&) const = default;
+};
+
+// The stream ends at a stop, where a seal has become the cheaper way to go on.
+Bytes encode_spiht(const GridSamples& samples);
+
+// The complete stops of a prefix that is cut at any byte, shortest first. Decodes nothing.
+std::vector<Stop> list_stops(ByteView prefix);
+
+// The surface at the last complete stop. Throws Fault::kDamaged if there is none.
+std::vector<Ticks> decode_spiht(ByteView prefix, int width, int height);
+
+}  // namespace terrace

@@ -1,0 +1,1 @@
+terrace_test(wavelet terrace::wavelet)
