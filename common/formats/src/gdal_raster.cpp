@@ -5,8 +5,10 @@
 
 #include "band_choice.hpp"
 #include "file_length.hpp"
+#include "raster_writers.hpp"
 #include "source_crs.hpp"
 #include "spelling.hpp"
+#include "terrace/geodesy/vertical_datum.hpp"
 
 namespace terrace {
 namespace {
@@ -136,6 +138,13 @@ bool has_lon_lat_axes(GDALDataset& dataset) {
   return east && north;
 }
 
+std::string implied_vertical_datum(GDALDataset& dataset) {
+  // The specifications of both formats define sea level as this geoid.
+  if (is_one_of(dataset.GetDriverName(), {"SRTMHGT", "DTED"})) return "EGM96";
+  const char* named = dataset.GetMetadataItem(kVerticalDatumItem);
+  return named != nullptr ? find_vertical_datum(named).value_or("") : "";
+}
+
 GridGeometry stored_geometry(GDALDataset& dataset, const SourceFile& file) {
   constexpr std::array<double, 6> kUnplaced{0, 1, 0, 0, 0, 1};
   std::array<double, 6> t{};
@@ -183,8 +192,7 @@ StoredRaster describe_raster(GDALDataset& dataset, const SourceFile& file, std::
           .geometry = stored_geometry(dataset, file),
           .lon_lat_axes = has_lon_lat_axes(dataset),
           .unit = heights.GetUnitType(),
-          // The specifications of both formats define sea level as this geoid.
-          .vertical_datum = is_one_of(driver, {"SRTMHGT", "DTED"}) ? "EGM96" : "",
+          .vertical_datum = implied_vertical_datum(dataset),
           .scale = as_written(heights.GetScale()),
           .offset = as_written(heights.GetOffset()),
           .depths = positive != nullptr && lower_case(positive) == "down",

@@ -35,8 +35,9 @@ std::string identify(const OGRSpatialReference& crs) {
   int* confidence = nullptr;
   OGRSpatialReferenceH* matches = crs.FindMatches(nullptr, &count, &confidence);
   std::string found;
-  for (int i = 0; i < count && found.empty() && confidence[i] >= kEquivalent; ++i) {
-    found = epsg_name(*OGRSpatialReference::FromHandle(matches[i]));
+  for (int i = 0; i < count && found.empty(); ++i) {
+    const OGRSpatialReference& match = *OGRSpatialReference::FromHandle(matches[i]);
+    if (confidence[i] >= kEquivalent || equivalent(crs, match)) found = epsg_name(match);
   }
   OSRFreeSRSArray(matches);
   CPLFree(confidence);

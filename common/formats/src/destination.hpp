@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "gdal_session.hpp"
+#include "terrace/core/bytes.hpp"
+
+namespace terrace {
+
+// Where a writer puts its file: beside a target that it will replace, or in memory. Unless it is
+// committed, nothing remains.
+class Destination {
+ public:
+  Destination();
+  explicit Destination(const std::filesystem::path& target);
+  ~Destination();
+  Destination(const Destination&) = delete;
+  Destination& operator=(const Destination&) = delete;
+
+  // As GDAL opens it.
+  [[nodiscard]] const std::string& path() const { return path_; }
+  // Throws for a failed write, which left its cause in `error_number`.
+  [[noreturn]] void fail(int error_number) const;
+
+  void commit();
+  [[nodiscard]] Bytes bytes() const;
+
+ private:
+  GdalScope gdal_;
+  std::string name_;
+  std::filesystem::path target_;
+  std::string path_;
+};
+
+// Buffered writing to a destination.
+class OutputStream {
+ public:
+  explicit OutputStream(const Destination& destination);
+
+  void text(std::string_view text) {
+    buffer_ += text;
+    if (buffer_.size() >= kBufferBytes) flush();
+  }
+  // The shortest decimal that reads back as `value`, without an exponent, and then `after`.
+  void number(double value, char after);
+  void integer(std::int64_t value, char after);
+  void close();
+
+ private:
+  static constexpr std::size_t kBufferBytes = std::size_t{1} << 18;
+  void flush();
+
+  const Destination& destination_;
+  GdalFile file_;
+  std::string buffer_;
+};
+
+}  // namespace terrace

@@ -1,0 +1,29 @@
+#include "terrace/formats/file_kind.hpp"
+
+#include "destination.hpp"
+#include "spelling.hpp"
+#include "terrace/core/error.hpp"
+
+namespace terrace {
+
+FileKind file_kind_of(const std::filesystem::path& path) {
+  const std::string extension = extension_of(path.native());
+  for (const auto& [known, kind] : {std::pair{".tif", FileKind::kGeoTiff},
+                                    {".tiff", FileKind::kGeoTiff},
+                                    {".asc", FileKind::kAsciiGrid},
+                                    {".png", FileKind::kPng},
+                                    {".obj", FileKind::kObj},
+                                    {".ply", FileKind::kPly},
+                                    {".glb", FileKind::kGlb}}) {
+    if (extension == known) return kind;
+  }
+  throw Error(Fault::kBadRequest,
+              "the name " + in_quotes(path.string()) +
+                  " picks no format; end it in .tif, .asc, .png, .obj, .ply or .glb");
+}
+
+void check_writable(const std::filesystem::path& path) {
+  const Destination trial(path);
+}
+
+}  // namespace terrace

@@ -1,0 +1,37 @@
+#include "terrace/formats/mesh_file.hpp"
+
+#include "mesh_writers.hpp"
+#include "terrace/core/error.hpp"
+
+namespace terrace {
+namespace {
+
+void write_mesh_as(FileKind kind, const Destination& destination, const Mesh& mesh,
+                   const GridGeometry& geometry) {
+  if (!is_mesh(kind)) {
+    throw Error(Fault::kBadRequest,
+                "a mesh cannot be saved as a raster; choose .obj, .ply or .glb");
+  }
+  OutputStream out(destination);
+  if (kind == FileKind::kObj) write_obj(out, mesh, geometry);
+  if (kind == FileKind::kPly) write_ply(out, mesh, geometry);
+  if (kind == FileKind::kGlb) write_glb(out, mesh, geometry);
+  out.close();
+}
+
+}  // namespace
+
+void write_mesh(const std::filesystem::path& path, const Mesh& mesh, const GridGeometry& geometry) {
+  const FileKind kind = file_kind_of(path);
+  Destination destination(path);
+  write_mesh_as(kind, destination, mesh, geometry);
+  destination.commit();
+}
+
+Bytes mesh_bytes(FileKind kind, const Mesh& mesh, const GridGeometry& geometry) {
+  const Destination destination;
+  write_mesh_as(kind, destination, mesh, geometry);
+  return destination.bytes();
+}
+
+}  // namespace terrace

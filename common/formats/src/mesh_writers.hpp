@@ -1,0 +1,25 @@
+#pragma once
+
+#include "destination.hpp"
+#include "terrace/core/grid_geometry.hpp"
+#include "terrace/core/mesh.hpp"
+
+namespace terrace {
+
+inline MapPoint map_point_of(const MeshVertex& vertex, const GridGeometry& grid) {
+  return grid.to_map(
+      {static_cast<double>(vertex.position.x), static_cast<double>(vertex.position.y)});
+}
+
+// A triangle's corners, anticlockwise on the map even if the grid is mirrored.
+inline std::array<std::uint32_t, 3> facing_up(std::array<std::uint32_t, 3> corners,
+                                              const GridGeometry& grid) {
+  if (grid.column.x * grid.row.y > grid.column.y * grid.row.x) std::swap(corners[1], corners[2]);
+  return corners;
+}
+
+void write_obj(OutputStream& out, const Mesh& mesh, const GridGeometry& grid);
+void write_ply(OutputStream& out, const Mesh& mesh, const GridGeometry& grid);
+void write_glb(OutputStream& out, const Mesh& mesh, const GridGeometry& grid);
+
+}  // namespace terrace

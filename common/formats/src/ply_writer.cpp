@@ -1,0 +1,36 @@
+#include <bit>
+
+#include "mesh_writers.hpp"
+#include "terrace/core/error.hpp"
+
+namespace terrace {
+namespace {
+
+template <class Number>
+void put_triple(OutputStream& out, const std::array<Number, 3>& numbers) {
+  const auto bytes = std::bit_cast<std::array<char, sizeof numbers>>(numbers);
+  out.text({bytes.data(), bytes.size()});
+}
+
+}  // namespace
+
+void write_ply(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
+  constexpr std::size_t kLongestComment = 900;  // readers hold a header line in 1 kB
+  out.text(std::endian::native == std::endian::little ? "ply\nformat binary_little_endian 1.0\n"
+                                                      : "ply\nformat binary_big_endian 1.0\n");
+  if (grid.crs.size() <= kLongestComment) out.text("comment crs " + printable(grid.crs) + "\n");
+  out.text("element vertex " + std::to_string(mesh.vertices.size()) +
+           "\nproperty double x\nproperty double y\nproperty double z\nelement face " +
+           std::to_string(mesh.triangles.size()) +
+           "\nproperty list uchar int vertex_indices\nend_header\n");
+  for (const MeshVertex& vertex : mesh.vertices) {
+    const MapPoint place = map_point_of(vertex, grid);
+    put_triple(out, std::array{place.x, place.y, vertex.height.value});
+  }
+  for (const auto& triangle : mesh.triangles) {
+    out.text("\3");
+    put_triple(out, facing_up(triangle, grid));
+  }
+}
+
+}  // namespace terrace
