@@ -11,7 +11,8 @@ include(deploy/cmake/modules.cmake)
 if(TERRACE_PROGRAMS)
   terrace_add_folders(proto common/* server/* client/*)
 else()
-  terrace_add_folders(proto common/core common/entropy common/quadtree common/wavelet client/sdk)
+  terrace_add_folders(proto common/core common/entropy common/quadtree common/wavelet
+                      common/sqlite client/sdk)
 endif()
 
 if(TERRACE_TESTS)

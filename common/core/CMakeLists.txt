@@ -1,2 +1,3 @@
+find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
-terrace_module(core PRIVATE ZLIB::ZLIB)
+terrace_module(core PRIVATE Threads::Threads ZLIB::ZLIB)

@@ -23,6 +23,11 @@ void put_u16(Bytes& out, std::uint16_t value) {
   out.push_back(static_cast<std::uint8_t>(value >> 8));
 }
 
+void put_u32(Bytes& out, std::uint32_t value) {
+  put_u16(out, static_cast<std::uint16_t>(value));
+  put_u16(out, static_cast<std::uint16_t>(value >> 16));
+}
+
 void put_varint(Bytes& out, std::uint64_t value) {
   for (; value >= 0x80; value >>= 7) out.push_back(static_cast<std::uint8_t>(value | 0x80));
   out.push_back(static_cast<std::uint8_t>(value));
@@ -44,6 +49,17 @@ std::uint8_t ByteReader::u8() {
 std::uint16_t ByteReader::u16() {
   const ByteView pair = take(2);
   return static_cast<std::uint16_t>(pair[0] | pair[1] << 8);
+}
+
+std::uint32_t ByteReader::u32() {
+  const std::uint32_t low = u16();
+  return low | std::uint32_t{u16()} << 16;
+}
+
+std::uint64_t ByteReader::bounded_varint(std::uint64_t most) {
+  const std::uint64_t value = varint();
+  if (value > most) throw_damaged("a number is out of range");
+  return value;
 }
 
 std::optional<std::uint64_t> ByteReader::try_varint() {

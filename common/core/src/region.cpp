@@ -44,6 +44,15 @@ std::vector<Window> Region::parts_within(const Window& bounds) const {
   return parts;
 }
 
+Region Region::cells() const {
+  if (!runs.empty()) return *this;
+  const auto less = [](const Window& side) -> Window {
+    return {side.x0, side.y0, side.x1 - (side.width() > 1 ? 1 : 0),
+            side.y1 - (side.height() > 1 ? 1 : 0)};
+  };
+  return {less(window), less(wrapped)};
+}
+
 Window Region::frame() const {
   return {window.x0, window.y0, window.x1 + wrapped.width(), window.y1};
 }

@@ -21,6 +21,7 @@ ByteView as_bytes(std::string_view text);
 std::string_view as_text(ByteView bytes);
 
 void put_u16(Bytes& out, std::uint16_t value);
+void put_u32(Bytes& out, std::uint32_t value);
 void put_varint(Bytes& out, std::uint64_t value);
 // Zigzag, then a varint.
 void put_signed(Bytes& out, std::int64_t value);
@@ -36,12 +37,20 @@ class ByteReader {
 
   std::uint8_t u8();
   std::uint16_t u16();
+  std::uint32_t u32();
   std::uint64_t varint();
+  // A varint of at most `most`.
+  template <class Int>
+  Int varint_within(Int most) {
+    return static_cast<Int>(bounded_varint(static_cast<std::uint64_t>(most)));
+  }
   std::optional<std::uint64_t> try_varint();
   std::int64_t signed_varint();
   ByteView take(std::size_t count);
 
  private:
+  std::uint64_t bounded_varint(std::uint64_t most);
+
   ByteView bytes_;
   std::size_t position_ = 0;
 };

@@ -33,6 +33,11 @@ inline constexpr std::size_t kMaxStreamBytes = std::size_t{1} << 20;
 inline constexpr std::size_t kMaxAnswerStreams = 65'536;
 inline constexpr std::size_t kMaxAnswerBytes = std::size_t{256} << 20;
 
+inline constexpr std::int64_t kMaxEditSamples = 3'000'000;
+inline constexpr std::int64_t kMaxEditSide = 16'384;
+inline constexpr std::size_t kMaxEditIdBytes = 64;
+inline constexpr std::size_t kMaxOpenRequests = 64;
+
 inline constexpr std::int64_t kMaxRasterSamples = std::int64_t{1} << 31;
 inline constexpr std::size_t kMaxMeshVertices = 100'000'000;
 

@@ -37,6 +37,9 @@ struct Region {
   [[nodiscard]] Overlap overlap(const Window& other) const;
   // Windows that together hold exactly the region's samples within `bounds`.
   [[nodiscard]] std::vector<Window> parts_within(const Window& bounds) const;
+  // Less the last row and column of a rectangle. A tile's mesh includes its far border, so the
+  // meshes of the tiles that own these samples cover the whole region.
+  [[nodiscard]] Region cells() const;
   // The rectangle that an output shows: `window`, widened by `wrapped`.
   [[nodiscard]] Window frame() const;
 };

@@ -51,16 +51,25 @@ struct TileKey {
     const SamplePos last = position(kTileCells, kTileCells);
     return {first.x, first.y, last.x + 1, last.y + 1};
   }
+  // The same less the last row and column, so that each sample has one owner on each level.
+  [[nodiscard]] Window owned() const {
+    const Window all = samples();
+    return {all.x0, all.y0, all.x1 - 1, all.y1 - 1};
+  }
 };
 
 // "LEVEL/X/Y"
 std::string to_string(TileKey key);
 
-// Whether the key lies within limits.hpp, so that its positions cannot overflow.
-bool in_range(TileKey key);
+// Whether it lies within limits.hpp, so that its positions cannot overflow.
+bool within_reach(TileKey key);
+bool within_reach(const Window& window);
 
 // The tiles of `level` that hold a sample of `window`, if only on their border.
 std::vector<TileKey> tiles_touching(const Window& window, int level);
+
+// The tiles of `level` that own a sample of `window`.
+std::vector<TileKey> tiles_owning(const Window& window, int level);
 
 // The first level on which one tile is as large as `extent`.
 int top_level_of(const Window& extent);

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrace/core/rounding.hpp"
+#include "terrace/core/window.hpp"
+
+namespace terrace {
+
+// New heights for part of a dataset.
+struct Edit {
+  Window window;               // on the dataset's grid; it may reach past the extent
+  std::vector<double> metres;  // row by row; NaN leaves a sample as it is
+  Step precision = Step::from_metres(kDefaultPrecision);
+  // If set, the edit is refused unless the dataset is at this revision.
+  std::optional<std::uint64_t> if_revision;
+  // An edit with the id of an earlier one is not applied again. If empty, the client picks one.
+  std::string id;
+};
+
+// Throws unless one edit can cover `window`.
+void check_edit_window(const Window& window);
+
+}  // namespace terrace

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "terrace/entropy/bit_model.hpp"
+
+namespace terrace {
+
+// Logistic regression over one-hot features, learned as bits are coded. Each feature picks one
+// weight; their sum is the log-odds of a one. Contexts add rather than multiply, so that even a
+// stream of a few hundred bytes gains from many of them.
+template <std::size_t Size>
+class AdditiveModel {
+ public:
+  // Log-odds, in 1/16 bit.
+  using Priors = std::array<std::int16_t, Size>;
+
+  explicit AdditiveModel(const Priors& priors) {
+    for (std::size_t i = 0; i < Size; ++i) weights_[i] = priors[i] * (1 << (kWeightBits - 4));
+  }
+
+  template <class Coder, std::size_t Count>
+  bool code(Coder& coder, const std::array<int, Count>& features, bool bit) {
+    std::int64_t sum = 0;
+    for (const int feature : features) sum += weights_[feature];
+    const auto odds = std::clamp<std::int64_t>(sum >> (kWeightBits - kOddsBits), -kReach, kReach);
+    const int chance = kChances[odds + kReach];
+    bit = coder.code(static_cast<Probability>(chance), bit);
+    const int correction = ((bit ? 65536 : 0) - chance + (1 << (kRateShift - 1))) >> kRateShift;
+    for (const int feature : features) weights_[feature] += correction;
+    return bit;
+  }
+
+ private:
+  static constexpr int kWeightBits = 16;
+  static constexpr int kRateShift = 7;
+  static constexpr int kOddsBits = 5;
+  static constexpr int kReach = 11 << kOddsBits;
+
+  // 65536 / (1 + 2^(-odds / 32)), in integers so that every machine agrees.
+  static constexpr auto kChances = [] {
+    constexpr std::uint64_t kOne = std::uint64_t{1} << 31;
+    constexpr std::uint64_t kRatio = 2'101'467'502;  // 2^(-1/32) of kOne
+    std::array<std::uint16_t, 2 * kReach + 1> chances{};
+    std::uint64_t against = kOne;
+    for (int odds = 0; odds <= kReach; ++odds) {
+      const auto chance = static_cast<int>((kOne << 16) / (kOne + against));
+      chances[kReach + odds] = static_cast<std::uint16_t>(chance);
+      chances[kReach - odds] = static_cast<std::uint16_t>(65536 - chance);
+      against = against * kRatio / kOne;
+    }
+    return chances;
+  }();
+
+  std::array<std::int32_t, Size> weights_{};
+};
+
+}  // namespace terrace

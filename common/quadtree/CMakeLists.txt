@@ -1,0 +1,1 @@
+terrace_module(quadtree PUBLIC terrace::core PRIVATE terrace::entropy)

@@ -1,0 +1,51 @@
+#pragma once
+
+// The ladder of tolerances: 0, then 1, 2, 2.5 and 5 times each power of ten, in whole ticks.
+//
+// A vertex's rung is the lowest whose tolerance covers its saturated error. The mesh at rung r has
+// the vertices above r. So a vertex on rung 0 is never needed, and a pinned one always is.
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+
+#include "terrace/core/limits.hpp"
+#include "terrace/core/units.hpp"
+
+namespace terrace {
+
+using Rung = std::uint8_t;
+inline constexpr Rung kHighestRung = 38;
+inline constexpr Rung kPinnedRung = kHighestRung + 1;
+
+inline constexpr auto kLadder = [] {
+  std::array<Ticks, kHighestRung + 1> ladder{};
+  constexpr std::array<std::int64_t, 4> kTenths{10, 20, 25, 50};
+  std::int64_t power = 1;
+  for (int rung = 1; rung <= kHighestRung; ++rung) {
+    ladder[rung] = static_cast<Ticks>(kTenths[(rung - 1) % 4] * power / 10);
+    if (rung % 4 == 0) power *= 10;
+  }
+  return ladder;
+}();
+static_assert(kLadder.back() == limits::kMaxError);
+
+// The rung of a vertex with this error.
+constexpr Rung rung_covering(Ticks error) {
+  // A power of ten has four rungs and 3.32 bits, so this guess is at most four short.
+  int rung =
+      std::max(0, static_cast<int>(std::bit_width(static_cast<unsigned>(error))) * 6 / 5 - 1);
+  while (rung < kHighestRung && kLadder[rung] < error) ++rung;
+  return static_cast<Rung>(rung);
+}
+
+// The coarsest mesh that keeps this tolerance.
+constexpr Rung rung_within(Ticks tolerance) {
+  return static_cast<Rung>(std::ranges::upper_bound(kLadder, tolerance) - kLadder.begin() - 1);
+}
+
+// For each rung, a bound on the error of a tile's mesh at that rung.
+using RungErrors = std::array<Ticks, kHighestRung + 1>;
+
+}  // namespace terrace

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+
+#include "terrace/core/bytes.hpp"
+#include "terrace/quadtree/vertex_error.hpp"
+
+namespace terrace {
+
+// What is known of a tile without decoding it. A tile exists only if it owns a valid sample.
+struct TileSummary {
+  std::int64_t valid_samples = 0;  // of the level-0 samples that it owns
+  Ticks lowest = 0;
+  Ticks highest = 0;
+  Step step;
+  Ticks loss = 0;  // the most that rounding moved a source height under it
+  // The highest rung of any finer vertex under it. At or above its floor, a tile's mesh is the
+  // same as its children's; below, a query needs the children.
+  Rung floor = 0;
+  // The same, with the tile's own vertices that its parent lacks.
+  Rung parent_floor = 0;
+  LatticeErrors lattice_errors{};
+
+  bool operator==(const TileSummary&) const = default;
+  [[nodiscard]] Bytes to_bytes() const;
+  static TileSummary from_bytes(ByteView bytes);
+};
+
+}  // namespace terrace

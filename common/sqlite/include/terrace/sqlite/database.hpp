@@ -1,0 +1,102 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+
+#include "terrace/core/bytes.hpp"
+
+struct sqlite3;
+struct sqlite3_stmt;
+
+namespace terrace {
+
+class Database;
+
+// One run of a statement. Columns are valid until the next row.
+class Rows {
+ public:
+  ~Rows();
+  Rows(const Rows&) = delete;
+  Rows& operator=(const Rows&) = delete;
+
+  bool next();
+  [[nodiscard]] std::int64_t integer(int column) const;
+  [[nodiscard]] double real(int column) const;
+  [[nodiscard]] ByteView blob(int column) const;
+  [[nodiscard]] std::string text(int column) const { return std::string(as_text(blob(column))); }
+
+ private:
+  friend class Database;
+  template <class... Values>
+  Rows(Database& database, sqlite3_stmt* statement, const Values&... values)
+      : database_(database), statement_(statement) {
+    (bind(values), ...);
+  }
+  template <std::integral Int>
+  void bind(Int value) {
+    bind_integer(static_cast<std::int64_t>(value));
+  }
+  void bind_integer(std::int64_t value);
+  void bind(double value);
+  void bind(std::string_view value);
+  void bind(ByteView value);
+
+  Database& database_;
+  sqlite3_stmt* statement_;
+  int bound_ = 0;
+};
+
+// What a kind of file must look like.
+struct Schema {
+  const char* noun;  // for messages, such as "store"
+  std::int32_t application_id;
+  int version;
+  const char* tables;
+  bool durable;  // whether a commit must survive a power cut
+};
+
+// One connection, for one thread at a time, in WAL mode. An empty path is a database in memory.
+class Database {
+ public:
+  // Creates a missing or empty file. Refuses, untouched, one of another kind or a newer version.
+  Database(std::filesystem::path path, const Schema& schema);
+
+  // `sql` must be a literal: statements are kept by its address. Values go in as parameters only.
+  template <class... Values>
+  Rows query(const char* sql, const Values&... values) {
+    return Rows(*this, prepare(sql), values...);
+  }
+  // Returns the number of rows changed.
+  template <class... Values>
+  int run(const char* sql, const Values&... values) {
+    query(sql, values...).next();
+    return changes();
+  }
+  // Ends an open transaction, if there is one, without its changes.
+  void roll_back() noexcept;
+
+ private:
+  friend class Rows;
+  struct Closer {
+    void operator()(sqlite3* connection) const;
+    void operator()(sqlite3_stmt* statement) const;
+  };
+
+  sqlite3_stmt* prepare(const char* sql);
+  void script(const std::string& sql);
+  bool has_schema(const Schema& schema);
+  [[nodiscard]] int changes() const;
+  void check(int result) const;
+
+  std::filesystem::path path_;
+  const char* noun_;
+  std::unique_ptr<sqlite3, Closer> connection_;
+  std::unordered_map<const char*, std::unique_ptr<sqlite3_stmt, Closer>> statements_;
+};
+
+}  // namespace terrace
