@@ -1,0 +1,1 @@
+terrace_module(ingest PUBLIC terrace::store PRIVATE terrace::entropy terrace::quadtree)

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "terrace/core/rounding.hpp"
+#include "terrace/store/store.hpp"
+
+namespace terrace {
+
+// New heights on a dataset's grid.
+struct SampleSource {
+  std::vector<Window> coverage;
+  // Fills any window, row by row, from several threads at once. A NaN leaves the dataset as it is.
+  // A height replaces one whose coarseness is the same or greater; `coarseness` comes in as zeros.
+  std::function<void(const Window&, std::span<double> metres, std::span<std::uint8_t> coarseness)>
+      read;
+  Step precision = Step::from_metres(kDefaultPrecision);
+  Ticks earlier_loss = 0;  // to rounding, before the heights came here
+};
+
+struct IngestOptions {
+  int threads = 1;
+  std::string edit_id;
+  // Called on the caller's thread with the share done. It may throw, to stop the work.
+  std::function<void(double)> progress;
+};
+
+struct IngestResult {
+  DatasetInfo dataset;
+  std::size_t tiles_changed = 0;
+};
+
+// A dataset with no samples yet, at revision 0.
+DatasetInfo new_dataset(const std::string& name, const GridGeometry& geometry,
+                        const std::string& vertical_datum);
+
+// Makes the dataset's next revision in `transaction`, rebuilding only the tiles that it affects.
+// An import and an edit are the same thing. Throws if the source has no valid sample.
+IngestResult ingest(Transaction& transaction, DatasetInfo dataset, const SampleSource& source,
+                    const IngestOptions& options = {});
+
+}  // namespace terrace

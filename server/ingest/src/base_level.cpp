@@ -1,0 +1,100 @@
+#include "base_level.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "terrace/quadtree/mesh_stream.hpp"
+
+namespace terrace {
+
+Draft BaseLevel::stored_draft(TileKey key) {
+  const auto loss_of = [&](TileKey tile) {
+    return TileSummary::from_bytes(store_.require(dataset_, tile, TilePart::kSummary).bytes).loss;
+  };
+  if (auto seam = read_seam(store_, dataset_, key)) {
+    return {to_tile(decode_mesh(key, {}, store_.require(dataset_, key, TilePart::kMesh).bytes)),
+            std::move(seam->provenance),
+            {.loss = loss_of(key)}};
+  }
+  // A new tile starts with the samples that its neighbours have on its border.
+  Draft draft{.tile = {.key = key}};
+  for_each_around([&](int dx, int dy) {
+    const auto seam = read_seam(store_, dataset_, key.neighbour(dx, dy));
+    if (!seam) return;
+    bool adopted = false;
+    for_each_shared_vertex(dx, dy, [&](int there, Vertex here) {
+      draft.provenance[vertex_index(here)] = seam->provenance[vertex_index(border_vertex(there))];
+      draft.tile.heights[vertex_index(here)] = seam->heights[there];
+      adopted |= draft.known(vertex_index(here));
+    });
+    if (adopted) draft.summary.loss = std::max(draft.summary.loss, loss_of(key.neighbour(dx, dy)));
+  });
+  return draft;
+}
+
+void BaseLevel::overlay(Draft& draft) {
+  std::vector<double> metres(kTileVertices);
+  Provenance coarseness(kTileVertices);
+  source_.read(draft.tile.key.samples(), metres, coarseness);
+  Rounding round(source_.precision);
+  bool any_found = false;
+  bool any_taken = false;
+  bool any_kept = false;
+  for (int i = 0; i < kTileVertices; ++i) {
+    const auto source = std::min<std::uint8_t>(coarseness[i], kNoSource - 1);
+    any_found |= !std::isnan(metres[i]);
+    if (std::isnan(metres[i]) || source > draft.provenance[i]) {
+      any_kept |= draft.known(i);
+      continue;
+    }
+    draft.tile.heights[i] = round({metres[i]});
+    draft.provenance[i] = source;
+    any_taken = true;
+  }
+  if (any_found) found_a_height_ = true;
+  draft.summary.loss = std::max(any_kept ? draft.summary.loss : 0,
+                                any_taken ? round.loss() + source_.earlier_loss : 0);
+}
+
+std::optional<Draft> BaseLevel::gather(TileKey key) {
+  Draft draft = stored_draft(key);
+  overlay(draft);
+  TileSummary& summary = draft.summary;
+  summary.lowest = limits::kMaxHeight;
+  summary.highest = -limits::kMaxHeight;
+  for (int y = 0; y < kTileSide; ++y) {
+    for (int x = 0; x < kTileSide; ++x) {
+      if (!draft.known(vertex_index(x, y))) continue;
+      summary.valid_samples += x < kTileCells && y < kTileCells ? 1 : 0;
+      summary.lowest = std::min(summary.lowest, draft.tile.heights[vertex_index(x, y)]);
+      summary.highest = std::max(summary.highest, draft.tile.heights[vertex_index(x, y)]);
+    }
+  }
+  if (summary.valid_samples == 0) return std::nullopt;
+  return draft;
+}
+
+void BaseLevel::measure(Draft& draft) {
+  MeshTile& tile = draft.tile;
+  const Ticks loss = draft.summary.loss;
+  std::vector<std::uint8_t> valid(kTileVertices);
+  for (int i = 0; i < kTileVertices; ++i) valid[i] = draft.known(i) ? 1 : 0;
+  const std::vector<Ticks> errors = measure_errors(tile, valid, loss);
+  std::ranges::transform(errors, tile.rungs.begin(), rung_covering);
+  saturate(tile.rungs);
+  tile.errors = rung_errors_of(errors, tile.rungs, loss);
+  draft.summary.lattice_errors = lattice_errors_of(errors, loss);
+}
+
+VoidMask BaseLevel::mask_of(const Draft& draft) {
+  CellCovers cells(kTileCells * kTileCells);
+  if (draft.summary.valid_samples == std::ssize(cells)) return VoidMask::uniform(Cover::kValid);
+  for (int y = 0; y < kTileCells; ++y) {
+    for (int x = 0; x < kTileCells; ++x) {
+      cells[y * kTileCells + x] = draft.known(vertex_index(x, y)) ? Cover::kValid : Cover::kVoid;
+    }
+  }
+  return VoidMask(std::move(cells));
+}
+
+}  // namespace terrace

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+#include "terrace/quadtree/mesh_tile.hpp"
+#include "terrace/quadtree/tile_summary.hpp"
+
+namespace terrace {
+
+// For each vertex, how coarse its source was; kNoSource where it has none.
+using Provenance = std::vector<std::uint8_t>;
+inline constexpr std::uint8_t kNoSource = 255;
+
+// A tile while it is being built. Above level 0, a vertex has a source if a child holds it.
+struct Draft {
+  MeshTile tile;
+  Provenance provenance = Provenance(kTileVertices, kNoSource);
+  TileSummary summary;
+
+  [[nodiscard]] bool known(int index) const { return provenance[index] != kNoSource; }
+};
+
+// For the shelf only: these bytes never leave the process.
+template <class... Parts>
+Bytes pack(const Parts&... parts) {
+  Bytes bytes;
+  bytes.reserve((std::span(parts).size_bytes() + ...));
+  const auto append = [&](std::span<const std::byte> part) {
+    put_bytes(bytes, {reinterpret_cast<const std::uint8_t*>(part.data()), part.size()});
+  };
+  (append(std::as_bytes(std::span(parts))), ...);
+  return bytes;
+}
+
+template <class... Parts>
+void unpack(ByteView bytes, Parts&&... parts) {
+  ByteReader reader(bytes);
+  const auto fill = [&](std::span<std::byte> part) {
+    std::memcpy(part.data(), reader.take(part.size()).data(), part.size());
+  };
+  (fill(std::as_writable_bytes(std::span(parts))), ...);
+}
+
+inline Bytes pack_draft(const Draft& d) {
+  return pack(d.tile.heights, d.tile.rungs, d.tile.errors, d.provenance, std::span(&d.summary, 1));
+}
+
+inline Draft unpack_draft(TileKey key, ByteView bytes) {
+  Draft d{.tile = {.key = key}};
+  unpack(bytes, d.tile.heights, d.tile.rungs, d.tile.errors, d.provenance,
+         std::span(&d.summary, 1));
+  return d;
+}
+
+}  // namespace terrace

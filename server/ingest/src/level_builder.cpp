@@ -1,0 +1,174 @@
+#include "level_builder.hpp"
+
+#include <algorithm>
+
+#include "pyramid.hpp"
+#include "terrace/core/parallel_for.hpp"
+#include "terrace/quadtree/mesh_stream.hpp"
+
+namespace terrace {
+namespace {
+
+// Enough that a thread seldom waits for the others at the end of a batch.
+constexpr std::size_t kBatchPerThread = 16;
+
+}  // namespace
+
+LevelBuilder::LevelBuilder(Transaction& store, const DatasetInfo& dataset, LevelRecipe& recipe,
+                           Shelf& quadrants, int threads)
+    : store_(store), dataset_(dataset), recipe_(recipe), quadrants_(quadrants), threads_(threads) {}
+
+void LevelBuilder::build(const std::set<TileKey>& dirty,
+                         const std::function<void(std::size_t)>& progress) {
+  pass_.assign(dirty.begin(), dirty.end());
+  run_stages(progress);
+  // Their heights and their own rungs stay as they are, so this second pass disturbs nobody.
+  pass_ = disturbed_neighbours();
+  fills_are_final_ = true;
+  run_stages([](std::size_t /*done*/) {});
+}
+
+void LevelBuilder::run_stages(const std::function<void(std::size_t)>& progress) {
+  const auto advance = [&](std::size_t& done, std::size_t end,
+                           void (LevelBuilder::*stage)(TileKey)) {
+    parallel_for(end - done, threads_, [&](std::size_t i) { (this->*stage)(pass_[done + i]); });
+    done = end;
+  };
+  const auto past_neighbours = [&](std::size_t end) -> std::size_t {
+    return std::ranges::upper_bound(pass_, pass_[end - 1].neighbour(1, 1)) - pass_.begin();
+  };
+  std::size_t gathered = 0;
+  std::size_t measured = 0;
+  std::size_t finished = 0;
+  while (finished < pass_.size()) {
+    const std::size_t end = std::min(pass_.size(), finished + kBatchPerThread * threads_);
+    advance(gathered, past_neighbours(past_neighbours(end)), &LevelBuilder::gather);
+    advance(measured, past_neighbours(end), &LevelBuilder::measure);
+    advance(finished, end, &LevelBuilder::finish);
+    const TileKey passed = pass_[end - 1].neighbour(-1, -1);
+    offers_.erase(offers_.begin(), offers_.lower_bound(passed));
+    borders_.erase(borders_.begin(), borders_.lower_bound(passed));
+    progress(finished);
+  }
+  offers_.clear();
+  borders_.clear();
+}
+
+bool LevelBuilder::in_pass(TileKey key) const {
+  return std::ranges::binary_search(pass_, key);
+}
+
+void LevelBuilder::gather(TileKey key) {
+  std::optional<Draft> draft = recipe_.gather(key);
+  if (!draft) return;
+  const BorderOffers offers = fill_voids(*draft);
+  drafts_.put(key, pack_draft(*draft));
+  const std::lock_guard lock(mutex_);
+  offers_.emplace(key, offers);
+}
+
+void LevelBuilder::measure(TileKey key) {
+  const auto shelved = drafts_.take(key);
+  if (!shelved) return;
+  Draft draft = unpack_draft(key, *shelved);
+  settle_border(draft);
+  recipe_.measure(draft);
+  drafts_.put(key, pack_draft(draft));
+  const auto old = read_seam(store_, dataset_, key);
+  const BorderRungs border = border_rungs_of(draft.tile.rungs);
+  const std::lock_guard lock(mutex_);
+  borders_.emplace(key, border);
+  if (!old || old->rungs != border) {
+    old_borders_.emplace(key, old ? std::make_unique<BorderRungs>(old->rungs) : nullptr);
+  }
+}
+
+// Gives each void on the border the value that every tile sharing it will have.
+void LevelBuilder::settle_border(Draft& draft) {
+  const BorderOffers& own = offers_.at(draft.tile.key);
+  if (std::ranges::all_of(own, [](FillOffer offer) { return offer.squared_distance == 0; })) return;
+  std::map<int, FillOffer> best;
+  const auto consider = [&](int dx, int dy, const auto& offer_at) {
+    for_each_shared_vertex(dx, dy, [&](int there, Vertex here) {
+      if (draft.known(vertex_index(here))) return;
+      FillOffer& least = best[vertex_index(here)];
+      least = std::min(least, offer_at(there));
+    });
+  };
+  for_each_around([&](int dx, int dy) {
+    const TileKey other = draft.tile.key.neighbour(dx, dy);
+    if (const auto offers = offers_.find(other); offers != offers_.end() && !fills_are_final_) {
+      consider(dx, dy, [&](int there) { return offers->second[there]; });
+    } else if (const auto seam = read_seam(store_, dataset_, other)) {
+      // A tile whose heights are not being rebuilt keeps its fill, so the others must follow it.
+      consider(dx, dy, [&](int there) { return FillOffer{-1, seam->heights[there]}; });
+    }
+  });
+  for (const auto& [index, offer] : best) draft.tile.heights[index] = offer.height;
+}
+
+std::vector<Rung> LevelBuilder::demanded_rungs(TileKey key, bool before_the_edit) {
+  std::array<std::optional<Seam>, 9> stored;
+  Neighbourhood borders{};
+  for_each_around([&](int dx, int dy) {
+    const int slot = 3 * dy + dx + 4;
+    const TileKey other = key.neighbour(dx, dy);
+    if (before_the_edit && old_borders_.contains(other)) {
+      borders[slot] = old_borders_.at(other).get();
+    } else if (const auto fresh = borders_.find(other); fresh != borders_.end()) {
+      borders[slot] = &fresh->second;
+    } else {
+      stored[slot] = read_seam(store_, dataset_, other);
+      borders[slot] = stored[slot] ? &stored[slot]->rungs : nullptr;
+    }
+  });
+  return rungs_demanded_by(borders);
+}
+
+void LevelBuilder::finish(TileKey key) {
+  const auto shelved = drafts_.take(key);
+  if (!shelved) return;
+  Draft draft = unpack_draft(key, *shelved);
+  MeshTile& tile = draft.tile;
+  bool changed = write_if_changed(key, TilePart::kSeam, Seam::of(draft).to_bytes());
+
+  const std::vector<Rung> demanded = demanded_rungs(key, false);
+  std::ranges::transform(tile.rungs, demanded, tile.rungs.begin(),
+                         [](Rung a, Rung b) { return std::max(a, b); });
+  draft.summary.step = tile.step = Step::dividing(tile.heights);
+  draft.summary.parent_floor = std::max(draft.summary.floor, highest_rung_below_parent(tile));
+
+  changed |= write_if_changed(key, TilePart::kSummary, draft.summary.to_bytes());
+  changed |= write_if_changed(key, TilePart::kMesh, encode_mesh(tile));
+  changed |= write_if_changed(key, TilePart::kMask, recipe_.mask_of(draft).encode());
+  if (!changed) return;
+  quadrants_.put(key, pack_quadrant(tile));
+  const std::lock_guard lock(mutex_);
+  changed_.insert(key);
+  finest_step_ = std::min(finest_step_, tile.step);
+}
+
+bool LevelBuilder::write_if_changed(TileKey key, TilePart part, ByteView bytes) {
+  const auto old = store_.read(dataset_, key, part);
+  if (old && std::ranges::equal(old->bytes, bytes)) return false;
+  store_.write(dataset_, key, part, bytes);
+  return true;
+}
+
+std::vector<TileKey> LevelBuilder::disturbed_neighbours() {
+  std::set<TileKey> near;
+  for (const auto& [key, old] : old_borders_) {
+    for_each_around([&, centre = key](int dx, int dy) {
+      const TileKey other = centre.neighbour(dx, dy);
+      if (!in_pass(other) && store_.read(dataset_, other, TilePart::kSummary)) near.insert(other);
+    });
+  }
+  std::vector<TileKey> disturbed;
+  std::ranges::copy_if(near, std::back_inserter(disturbed), [&](TileKey key) {
+    return border_rungs_of(demanded_rungs(key, true)) !=
+           border_rungs_of(demanded_rungs(key, false));
+  });
+  return disturbed;
+}
+
+}  // namespace terrace

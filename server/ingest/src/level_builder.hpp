@@ -1,0 +1,72 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "seam.hpp"
+#include "shelf.hpp"
+#include "terrace/quadtree/void_mask.hpp"
+#include "void_fill.hpp"
+
+namespace terrace {
+
+// Where a level's heights and errors come from: the source, or the level below.
+class LevelRecipe {
+ public:
+  virtual ~LevelRecipe() = default;
+  // The tile's known heights; nothing if there is to be no such tile.
+  virtual std::optional<Draft> gather(TileKey key) = 0;
+  // Once voids are filled: rungs saturated within the tile, errors and summary.
+  virtual void measure(Draft& draft) = 0;
+  virtual VoidMask mask_of(const Draft& draft) = 0;
+};
+
+// Rebuilds some tiles of one level. A tile goes through three stages, and each needs the stage
+// before it to be done for all eight neighbours: gather, then fill and measure, then saturate and
+// store. The stages follow each other down the rows, with drafts waiting on a shelf in between.
+class LevelBuilder {
+ public:
+  // Leaves the part of each changed tile that its parent needs in `quadrants`.
+  LevelBuilder(Transaction& store, const DatasetInfo& dataset, LevelRecipe& recipe,
+               Shelf& quadrants, int threads);
+
+  // Also rebuilds neighbours whose rungs change. Reports how many of `dirty` are done.
+  void build(const std::set<TileKey>& dirty, const std::function<void(std::size_t)>& progress);
+
+  [[nodiscard]] const std::set<TileKey>& changed() const { return changed_; }
+  [[nodiscard]] Step finest_step() const { return finest_step_; }
+
+ private:
+  void run_stages(const std::function<void(std::size_t)>& progress);
+  void gather(TileKey key);
+  void measure(TileKey key);
+  void settle_border(Draft& draft);
+  void finish(TileKey key);
+  bool write_if_changed(TileKey key, TilePart part, ByteView bytes);
+  [[nodiscard]] bool in_pass(TileKey key) const;
+  std::vector<Rung> demanded_rungs(TileKey key, bool before_the_edit);
+  std::vector<TileKey> disturbed_neighbours();
+
+  Transaction& store_;
+  const DatasetInfo& dataset_;
+  LevelRecipe& recipe_;
+  Shelf& quadrants_;
+  int threads_;
+  Shelf drafts_;
+  std::vector<TileKey> pass_;  // sorted
+  bool fills_are_final_ = false;
+
+  std::mutex mutex_;
+  std::map<TileKey, BorderOffers> offers_;
+  std::map<TileKey, BorderRungs> borders_;
+  // For tiles whose border rungs changed: what they were, or null for a new tile.
+  std::map<TileKey, std::unique_ptr<BorderRungs>> old_borders_;
+  std::set<TileKey> changed_;
+  Step finest_step_ = Step::from_exponent(Step::kMaxExponent);
+};
+
+}  // namespace terrace

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <set>
+
+#include "level_builder.hpp"
+
+namespace terrace {
+
+// A level above 0: every second vertex of the level below, with the rung that it has there. Only
+// five vertices of each tile are new, those that were corners below.
+class PyramidLevel final : public LevelRecipe {
+ public:
+  // `quadrants` has the children that changed; the rest come from the store.
+  PyramidLevel(Snapshot& store, const DatasetInfo& dataset, Shelf& quadrants)
+      : store_(store), dataset_(dataset), quadrants_(quadrants) {}
+
+  std::optional<Draft> gather(TileKey key) override;
+  void measure(Draft& draft) override;
+  VoidMask mask_of(const Draft& draft) override;
+
+ private:
+  std::optional<MeshTile> stored_tile(TileKey key);
+
+  Snapshot& store_;
+  const DatasetInfo& dataset_;
+  Shelf& quadrants_;
+};
+
+// The vertices that the tile's parent shares with it, for the shelf.
+Bytes pack_quadrant(const MeshTile& child);
+
+// The highest rung among the vertices that the parent does not share.
+Rung highest_rung_below_parent(const MeshTile& child);
+
+// The tiles of the next level that must be rebuilt.
+std::set<TileKey> parents_to_rebuild(Snapshot& store, const DatasetInfo& dataset,
+                                     const std::set<TileKey>& changed);
+
+}  // namespace terrace

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdio>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "terrace/core/bytes.hpp"
+#include "terrace/core/tile_key.hpp"
+
+namespace terrace {
+
+// Holds bytes between two stages of an import: in memory up to a fixed amount, and past that in a
+// temporary file. This is what keeps an import's memory level. Threads may share one.
+class Shelf {
+ public:
+  void put(TileKey key, Bytes bytes);
+  // Removes and returns them.
+  std::optional<Bytes> take(TileKey key);
+
+ private:
+  struct Item {
+    Bytes bytes;  // empty if they are in the file
+    std::size_t size = 0;
+    off_t offset = 0;
+  };
+
+  int descriptor();
+
+  std::mutex mutex_;
+  std::map<TileKey, Item> items_;
+  std::size_t memory_bytes_ = 0;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{nullptr, &std::fclose};
+  off_t file_size_ = 0;
+  std::multimap<std::size_t, off_t> gaps_;  // by size
+};
+
+}  // namespace terrace

@@ -1,0 +1,52 @@
+#include "void_fill.hpp"
+
+#include <algorithm>
+
+namespace terrace {
+namespace {
+
+int squared_distance(Vertex a, Vertex b) {
+  return (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y);
+}
+
+// Danielsson's sweeps: each vertex adopts the nearest known vertex of a neighbour.
+std::vector<Vertex> nearest_known(const Draft& draft) {
+  constexpr Vertex kFar{-4 * kTileSide, -4 * kTileSide};
+  std::vector<Vertex> nearest(kTileVertices, kFar);
+  for (int i = 0; i < kTileVertices; ++i) {
+    if (draft.known(i)) nearest[i] = {i % kTileSide, i / kTileSide};
+  }
+  const auto adopt = [&](Vertex v, int from) {
+    Vertex& own = nearest[vertex_index(v)];
+    if (squared_distance(v, nearest[from]) < squared_distance(v, own)) own = nearest[from];
+  };
+  for (const int down : {1, -1}) {
+    for (int row = 0; row < kTileSide; ++row) {
+      const int y = down > 0 ? row : kTileCells - row;
+      for (int x = 0; x < kTileSide && row > 0; ++x) adopt({x, y}, vertex_index(x, y - down));
+      for (int x = 1; x < kTileSide; ++x) adopt({x, y}, vertex_index(x - 1, y));
+      for (int x = kTileCells - 1; x >= 0; --x) adopt({x, y}, vertex_index(x + 1, y));
+    }
+  }
+  return nearest;
+}
+
+}  // namespace
+
+BorderOffers fill_voids(Draft& draft) {
+  auto& heights = draft.tile.heights;
+  std::vector<Vertex> nearest;
+  if (std::ranges::count(draft.provenance, kNoSource) > 0) {
+    nearest = nearest_known(draft);
+    for (int i = 0; i < kTileVertices; ++i) heights[i] = heights[vertex_index(nearest[i])];
+  }
+  BorderOffers offers;
+  for (int i = 0; i < kBorderVertices; ++i) {
+    const Vertex v = border_vertex(i);
+    offers[i] = {nearest.empty() ? 0 : squared_distance(v, nearest[vertex_index(v)]),
+                 heights[vertex_index(v)]};
+  }
+  return offers;
+}
+
+}  // namespace terrace

@@ -1,0 +1,1 @@
+terrace_module(store PUBLIC terrace::core PRIVATE terrace::sqlite)
