@@ -8,13 +8,18 @@
 
 namespace terrace {
 
+// On how many of the finest levels a line runs straight on past its ends; on the rest it is
+// mirrored. A mirror puts a kink in each slope that meets an edge, but amplifies no errors there.
+int choose_straight_levels(const FinePlane& samples, int width, int height);
+
 // Coefficients, laid out by `bands`.
-FinePlane analyse_cdf97(FinePlane samples, const Subbands& bands);
+FinePlane analyse_cdf97(FinePlane samples, const Subbands& bands, int straight_levels);
 
 // Keeps its memory from one surface to the next, as an encoder makes one for each stop.
 class Cdf97Synthesis {
  public:
-  const FinePlane& surface(const FinePlane& coefficients, const Subbands& bands);
+  const FinePlane& surface(const FinePlane& coefficients, const Subbands& bands,
+                           int straight_levels);
 
  private:
   FinePlane low_;

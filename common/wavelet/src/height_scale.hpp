@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "terrace/wavelet/grid_samples.hpp"
+#include "terrace/core/units.hpp"
 
 namespace terrace {
 
@@ -20,7 +20,6 @@ class HeightScale {
   HeightScale() = default;
   // `lowest` and `span` count steps.
   HeightScale(Step step, std::int32_t lowest, std::int32_t span);
-  static HeightScale of(const GridSamples& samples);
 
   [[nodiscard]] Step step() const { return step_; }
   [[nodiscard]] std::int32_t lowest() const { return lowest_; }
@@ -42,8 +41,6 @@ class HeightScale {
     return (clamp_fine(fine) + middle_ + (1 << up_ >> 1)) >> up_ << down_;
   }
 
-  // Samples that are not wanted become zero.
-  [[nodiscard]] StepPlane steps_of(const GridSamples& samples) const;
   [[nodiscard]] StepPlane steps_of(FinePlane surface) const;
   [[nodiscard]] std::vector<Ticks> ticks_of(StepPlane steps) const;
 

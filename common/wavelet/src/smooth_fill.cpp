@@ -46,11 +46,10 @@ void fill_gaps(FinePlane& plane, const GridShape& shape) {
 
 }  // namespace
 
-FinePlane smoothly_filled(const StepPlane& steps, const GridShape& shape,
-                          const HeightScale& scale) {
-  FinePlane plane = steps;
-  for (std::int32_t& value : plane) value = scale.to_fine(value);
-  fill_gaps(plane, shape);
+FinePlane smoothly_filled(const ScaledGrid& grid) {
+  FinePlane plane = grid.steps();
+  for (std::int32_t& value : plane) value = grid.scale().to_fine(value);
+  fill_gaps(plane, grid.shape());
   return plane;
 }
 

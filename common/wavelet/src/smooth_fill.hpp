@@ -1,10 +1,10 @@
 #pragma once
 
-#include "height_scale.hpp"
+#include "scaled_grid.hpp"
 
 namespace terrace {
 
 // The heights in fine units, with a surface that is cheap to code where they are not wanted.
-FinePlane smoothly_filled(const StepPlane& steps, const GridShape& shape, const HeightScale& scale);
+FinePlane smoothly_filled(const ScaledGrid& grid);
 
 }  // namespace terrace

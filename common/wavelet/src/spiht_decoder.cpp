@@ -41,14 +41,18 @@ class SegmentReader {
 
 }  // namespace
 
-void visit_stops(const StreamLayout& layout, const GridShape& shape, std::size_t first,
+void visit_stops(const StreamLayout& layout, const GridShape& shape,
+                 std::span<const std::size_t> stops,
                  const std::function<bool(std::size_t, const FinePlane&)>& visit) {
   check_grid(shape);
   const Subbands bands(shape.width, shape.height);
   FinePlane values(bands.size());
   Cdf97Synthesis synthesis;
   SegmentReader reader(layout.segments, [&](std::size_t stop) {
-    return stop < first || visit(stop, synthesis.surface(values, bands));
+    if (stop < stops.front()) return true;
+    stops = stops.subspan(1);
+    return visit(stop, synthesis.surface(values, bands, layout.head.straight_levels)) &&
+           !stops.empty();
   });
   with_wide_vectors([&] { SpihtPasses(reader, bands, values, nullptr).run(); });
   while (!reader.ended()) reader.reach_stop();
@@ -56,16 +60,18 @@ void visit_stops(const StreamLayout& layout, const GridShape& shape, std::size_t
 
 FinePlane last_surface(const StreamLayout& layout, const GridShape& shape) {
   FinePlane last;
-  visit_stops(layout, shape, layout.segments.size(), [&](std::size_t, const FinePlane& surface) {
-    last = surface;
-    return false;
-  });
+  visit_stops(layout, shape, std::array{layout.segments.size()},
+              [&](std::size_t, const FinePlane& surface) {
+                last = surface;
+                return false;
+              });
   return last;
 }
 
 std::vector<Ticks> decode_spiht(ByteView prefix, int width, int height) {
   const StreamLayout layout = read_decodable_layout(prefix);
-  return layout.scale.ticks_of(layout.scale.steps_of(last_surface(layout, {width, height, {}})));
+  const HeightScale& scale = layout.head.scale;
+  return scale.ticks_of(scale.steps_of(last_surface(layout, {width, height, {}})));
 }
 
 }  // namespace terrace

@@ -43,18 +43,15 @@ class StopRecorder {
  public:
   static constexpr bool kEncodes = true;
 
-  StopRecorder(const HeightScale& scale, const StepPlane& steps, const GridShape& shape,
-               const Subbands& bands, const FinePlane& values)
-      : scale_(scale),
-        steps_(steps),
+  StopRecorder(const ScaledGrid& grid, const Subbands& bands, int straight_levels,
+               const FinePlane& values)
+      : grid_(grid),
         bands_(bands),
+        straight_levels_(straight_levels),
         values_(values),
-        writer_(scale),
+        writer_({grid.scale(), straight_levels}),
         capacity_(writer_.capacity()),
-        masks_(steps.size()) {
-    for (std::size_t i = 0; i < masks_.size(); ++i) masks_[i] = shape.wants(i) ? -1 : 0;
-    wanted_ = static_cast<std::size_t>(std::ranges::count(masks_, -1));
-  }
+        enough_(kSpareBytes + grid.shape().wanted_count() * kUsefulBitRate / 8) {}
 
   [[nodiscard]] bool ended() const { return ended_; }
 
@@ -72,27 +69,23 @@ class StopRecorder {
 
  private:
   [[gnu::noinline]] void close_segment() {
-    const FinePlane& surface = synthesis_.surface(values_, bands_);
-    const std::int32_t error = with_wide_vectors([&, scale = scale_] {
-      std::int32_t worst = 0;
-      for (std::size_t i = 0; i < surface.size(); ++i) {
-        worst = std::max(worst, std::abs(scale.to_steps(surface[i]) - steps_[i]) & masks_[i]);
-      }
-      return worst;
-    });
+    const std::int32_t error =
+        grid_.error_of_surface(synthesis_.surface(values_, bands_, straight_levels_));
     writer_.add_segment(coder_.finish(), error);
     capacity_ = writer_.capacity();
-    ended_ = error <= 1 || writer_.bytes().size() * 8 >= wanted_ * 20 / 10 + 512;
+    ended_ = error == 0 || writer_.bytes().size() + capacity_ / 2 >= enough_;
   }
 
-  const HeightScale& scale_;
-  const StepPlane& steps_;
+  // Lets a small grid run deeper, where the head and the first stops are much of its bytes.
+  static constexpr std::size_t kSpareBytes = 64;
+
+  const ScaledGrid& grid_;
   const Subbands& bands_;
+  int straight_levels_;
   const FinePlane& values_;
   StreamWriter writer_;
   std::size_t capacity_;
-  std::vector<std::int8_t> masks_;  // all ones where a sample is wanted
-  std::size_t wanted_ = 0;
+  std::size_t enough_;
   RangeEncoder coder_;
   Cdf97Synthesis synthesis_;
   bool ended_ = false;
@@ -101,14 +94,16 @@ class StopRecorder {
 }  // namespace
 
 Bytes encode_spiht(const GridSamples& samples) {
-  const HeightScale scale = HeightScale::of(samples);
-  if (scale.span() == 0) return StreamWriter(scale).bytes();
-  const StepPlane steps = scale.steps_of(samples);
+  const ScaledGrid grid(samples);
+  if (grid.scale().span() == 0) return StreamWriter({grid.scale(), 0}).bytes();
   const Subbands bands(samples.shape.width, samples.shape.height);
+  FinePlane filled = smoothly_filled(grid);
+  const int straight_levels =
+      choose_straight_levels(filled, samples.shape.width, samples.shape.height);
   const SpihtSource source =
-      survey_trees(analyse_cdf97(smoothly_filled(steps, samples.shape, scale), bands), bands);
+      survey_trees(analyse_cdf97(std::move(filled), bands, straight_levels), bands);
   FinePlane values(bands.size());
-  StopRecorder recorder(scale, steps, samples.shape, bands, values);
+  StopRecorder recorder(grid, bands, straight_levels, values);
   with_wide_vectors([&] { SpihtPasses(recorder, bands, values, &source).run(); });
   return recorder.finish();
 }

@@ -13,7 +13,7 @@ namespace terrace {
 
 inline constexpr int kTopPlaneBits = 5;
 inline constexpr int kHighestPlane = 29;
-inline constexpr int kLowestPlane = 3;
+inline constexpr int kLowestPlane = 4;
 
 // What only the encoder knows, laid out by Subbands.
 struct SpihtSource {
@@ -70,6 +70,7 @@ class SpihtPasses {
     kRefinement,
     kKinds,
   };
+  static constexpr int kSlowness = 8;
   static constexpr int kBandClasses = 6;
   static_assert(kSpihtPriors.size() == std::size_t{kKinds} * kBandClasses);
 
@@ -81,9 +82,10 @@ class SpihtPasses {
   void plant_roots() {
     const Subband& roots = bands_.band(kWaveletLevels, kLowPass);
     for (std::uint8_t orientation = kLowPass; orientation <= kHighBoth; ++orientation) {
-      for (std::uint8_t y = 0; y < roots.height; ++y) {
-        for (std::uint8_t x = 0; x < roots.width; ++x) {
-          const TreeNode node{kWaveletLevels, orientation, x, y};
+      for (int y = 0; y < roots.height; ++y) {
+        for (int x = 0; x < roots.width; ++x) {
+          const TreeNode node{kWaveletLevels, orientation, static_cast<std::uint8_t>(x),
+                              static_cast<std::uint8_t>(y)};
           if (bands_.holds(node)) pixels_.push_back(node);
           if (bands_.holds_below(node, 1)) sets_.push_back({node, kOldDescendants});
         }
@@ -93,16 +95,13 @@ class SpihtPasses {
 
   bool decide(int kind, TreeNode node, const Features& features, bool truth) {
     // A set is classed by the level of its largest members.
-    const int depth = kind >= kSign                  ? 0
-                      : kind >= kOldGrandDescendants ? 2
-                      : kind >= kOldDescendants      ? 1
-                                                     : 0;
+    constexpr std::array<int, kKinds> kDepths = {0, 0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 0, 0};
     const int band_class =
-        2 * std::min(node.level - 1 - depth, 2) + (node.orientation == kHighBoth ? 1 : 0);
+        2 * std::min(node.level - 1 - kDepths[kind], 2) + (node.orientation == kHighBoth ? 1 : 0);
     LogisticModel& model = models_[kind * kBandClasses + band_class];
     const Probability chance = model.chance(features);
     const bool bit = channel_.code(chance, truth);
-    model.learn(features, chance, bit, 8);
+    model.learn(features, chance, bit, kSlowness);
     return bit;
   }
 
@@ -112,8 +111,8 @@ class SpihtPasses {
 
   // A value stands a little under the middle of its interval, as small ones are the more common.
   void place(int at, bool negative, std::int32_t floor) {
-    const std::int32_t eighths = floor >> plane_ == 1 ? 3 : 4;
-    const std::int32_t size = floor + (eighths << (plane_ - 3));
+    const std::int32_t sixteenths = floor >> plane_ == 1 ? 7 : 8;
+    const std::int32_t size = floor + (sixteenths << (plane_ - 4));
     values_[at] = negative ? -size : size;
     contexts_.set_value(at, values_[at], plane_);
   }

@@ -7,6 +7,7 @@ namespace {
 
 constexpr int kGridStreamVersion = 1;
 constexpr int kStepBits = 3;
+constexpr int kStraightBits = 3;
 
 int flat_error_code(const HeightScale& scale) {
   const std::int32_t flat = scale.to_steps(0);
@@ -18,29 +19,33 @@ std::optional<std::int64_t> try_signed(ByteReader& reader) {
   return reader.signed_varint();
 }
 
-std::optional<HeightScale> read_head(ByteReader& reader) {
+std::optional<StreamHead> read_head(ByteReader& reader) {
   if (reader.remaining() == 0) return std::nullopt;
   const int first = reader.u8();
   check_version("grid stream", first >> kStepBits, kGridStreamVersion);
   const Step step = Step::from_exponent(first & ((1 << kStepBits) - 1));
   const auto lowest = try_signed(reader);
-  const auto span = lowest ? reader.try_varint() : std::nullopt;
-  if (!span) return std::nullopt;
+  const auto packed = lowest ? reader.try_varint() : std::nullopt;
+  if (!packed) return std::nullopt;
+  const std::uint64_t span = *packed >> kStraightBits;
   const std::int64_t limit = limits::kMaxHeight / step.ticks();
-  if (*lowest < -limit || *lowest > limit || *span > static_cast<std::uint64_t>(limit - *lowest)) {
+  if (*lowest < -limit || *lowest > limit || span > static_cast<std::uint64_t>(limit - *lowest)) {
     throw_damaged("a grid's heights are out of range");
   }
-  return HeightScale(step, static_cast<std::int32_t>(*lowest), static_cast<std::int32_t>(*span));
+  return StreamHead{{step, static_cast<std::int32_t>(*lowest), static_cast<std::int32_t>(span)},
+                    static_cast<int>(*packed % (1 << kStraightBits))};
 }
 
 }  // namespace
 
-StreamWriter::StreamWriter(const HeightScale& scale)
-    : step_(scale.step().ticks()), error_code_(flat_error_code(scale)) {
+StreamWriter::StreamWriter(const StreamHead& head)
+    : step_(head.scale.step().ticks()), error_code_(flat_error_code(head.scale)) {
+  const HeightScale& scale = head.scale;
   bytes_.push_back(
       static_cast<std::uint8_t>(kGridStreamVersion << kStepBits | scale.step().exponent()));
   put_signed(bytes_, scale.lowest());
-  put_varint(bytes_, scale.span());
+  put_varint(bytes_,
+             static_cast<std::uint64_t>(scale.span()) << kStraightBits | head.straight_levels);
 }
 
 void StreamWriter::add_segment(Bytes decisions, std::int32_t error_steps) {
@@ -55,10 +60,10 @@ void StreamWriter::add_segment(Bytes decisions, std::int32_t error_steps) {
 StreamLayout read_layout(ByteView prefix) {
   if (prefix.size() > limits::kMaxStreamBytes) throw_damaged("a grid stream is too long");
   ByteReader reader(prefix);
-  const auto scale = read_head(reader);
-  if (!scale) return {};
-  StreamLayout layout{*scale, {}, {}};
-  std::int64_t code = flat_error_code(*scale);
+  const auto head = read_head(reader);
+  if (!head) return {};
+  StreamLayout layout{*head, {}, {}};
+  std::int64_t code = flat_error_code(head->scale);
   for (std::size_t coded = 0;; coded += layout.segments.back().size()) {
     layout.stops.push_back({reader.position(), decode_error(static_cast<std::uint16_t>(code))});
     const auto change = try_signed(reader);

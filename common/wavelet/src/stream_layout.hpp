@@ -12,14 +12,22 @@ namespace terrace {
 // The most bytes of a head: its first byte and two varints.
 inline constexpr std::size_t kMaxHeadBytes = 11;
 
+// Bits a sample at which a stream ends. Beyond about one, a seal on a short prefix is cheaper.
+inline constexpr std::size_t kUsefulBitRate = 2;
+
 // The size of the next segment, after `coded` bytes of earlier ones.
 constexpr std::size_t segment_size(std::size_t coded) {
   return std::max<std::size_t>(20, coded / 5);
 }
 
+struct StreamHead {
+  HeightScale scale;
+  int straight_levels = 0;  // see cdf97.hpp
+};
+
 class StreamWriter {
  public:
-  explicit StreamWriter(const HeightScale& scale);
+  explicit StreamWriter(const StreamHead& head);
 
   [[nodiscard]] std::size_t capacity() const { return segment_size(coded_); }
   // Pads `decisions` to the capacity.
@@ -35,7 +43,7 @@ class StreamWriter {
 
 // What is complete in a prefix. Stop 0 is the head alone, and segment i ends stop i + 1.
 struct StreamLayout {
-  HeightScale scale;
+  StreamHead head;
   std::vector<Stop> stops;
   std::vector<ByteView> segments;
 };

@@ -1,1 +1,9 @@
-terrace_test(wavelet terrace::wavelet)
+terrace_test(wavelet terrace::wavelet terrace::entropy)
+target_compile_definitions(wavelet_test PRIVATE
+  TERRACE_FROZEN_DIGESTS="${CMAKE_CURRENT_SOURCE_DIR}/frozen_digests.txt")
+
+set(same_heights ${CMAKE_CURRENT_SOURCE_DIR}/compilers/same_heights)
+add_test(NAME GridStream.SameUnoptimised COMMAND ${same_heights} g++ -O0)
+add_test(NAME GridStream.SameWithClang COMMAND ${same_heights} clang++-19 -O2)
+set_tests_properties(GridStream.SameUnoptimised GridStream.SameWithClang PROPERTIES
+  LABELS wavelet_compilers SKIP_RETURN_CODE 77 TIMEOUT 300)

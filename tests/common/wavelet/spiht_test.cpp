@@ -13,6 +13,8 @@ void expect_true_stops(const GridSamples& grid) {
   const std::vector<Stop> stops = list_stops(stream);
   ASSERT_FALSE(stops.empty());
   EXPECT_EQ(stops.back().length, stream.size());
+  // The transform has not overflowed.
+  EXPECT_LE(stops.back().error, stops.front().error);
   for (const Stop& stop : stops) {
     const auto heights =
         decode_spiht(ByteView(stream).first(stop.length), grid.shape.width, grid.shape.height);
@@ -68,11 +70,19 @@ TEST(Spiht, APrefixCutAnywhereGivesItsLastCompleteStop) {
 
 TEST(Spiht, StopsStartEarlyAndStayClose) {
   const std::vector<Stop> stops = list_stops(encode_spiht(hilly_grid(257, 257)));
-  EXPECT_LE(stops.front().length, 5);
+  EXPECT_LE(stops.front().length, 6);
   EXPECT_LE(stops.back().error, stops.front().error / 50);
   for (std::size_t i = 1; i < stops.size(); ++i) {
     EXPECT_LE(stops[i].length, stops[i - 1].length * 6 / 5 + 22);
   }
+}
+
+TEST(Spiht, ASlopeLeavesNoKinkAtTheEdges) {
+  const auto slope = grid_of(200, 131, kCentimetre,
+                             [](SamplePos at) { return static_cast<double>(3 * at.x - at.y); });
+  const std::vector<Stop> stops = list_stops(encode_spiht(slope));
+  EXPECT_EQ(stops.back().error, 0);
+  EXPECT_LE(stops.back().length, 120);
 }
 
 TEST(Spiht, FlatGroundIsItsHeadAlone) {

@@ -13,6 +13,13 @@ using Features = std::array<std::int32_t, kFeatureCount>;
 // Starting weights, in units of 1/1024.
 using Prior = std::array<std::int16_t, kFeatureCount>;
 
+// Working weights are in units of 1/65536.
+constexpr Features weights_from(const Prior& prior) {
+  Features weights{};
+  for (int i = 0; i < kFeatureCount; ++i) weights[i] = prior[i] * 64;
+  return weights;
+}
+
 // The sum of products modulo 2^32, which is defined whatever a damaged stream has taught a model.
 inline std::int32_t wrapping_dot(const Features& weights, const Features& features) {
   std::uint32_t sum = 0;
@@ -42,9 +49,7 @@ class LogisticModel {
   static constexpr std::int32_t kOne = 64;
 
   constexpr LogisticModel() = default;
-  constexpr explicit LogisticModel(const Prior& prior) {
-    for (int i = 0; i < kFeatureCount; ++i) weights_[i] = prior[i] * 64;
-  }
+  constexpr explicit LogisticModel(const Prior& prior) : weights_(weights_from(prior)) {}
 
   [[nodiscard]] Probability chance(const Features& features) const {
     const int odds = std::clamp(wrapping_dot(weights_, features) >> 16, -kMaxOdds, kMaxOdds);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -16,6 +17,9 @@ struct GridShape {
 
   [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(width) * height; }
   [[nodiscard]] bool wants(std::size_t index) const { return wanted.empty() || wanted[index] != 0; }
+  [[nodiscard]] std::size_t wanted_count() const {
+    return size() - static_cast<std::size_t>(std::ranges::count(wanted, 0));
+  }
 };
 
 struct GridSamples {

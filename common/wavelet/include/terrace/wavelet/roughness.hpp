@@ -12,7 +12,7 @@ namespace terrace {
 double roughness(const GridSamples& samples);
 
 // The bytes of SPIHT stream that the paper's rule gives a tile of a pyramid level. It need not be
-// a stop, but it is never short of the first.
+// a stop and may pass the stream's end, but it is never short of the first stop.
 std::size_t auto_length(const GridSamples& samples, int level);
 
 }  // namespace terrace
