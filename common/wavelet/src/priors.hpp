@@ -1,7 +1,6 @@
 #pragma once
 
-// Where each model starts. These are part of the format; docs/grid-stream.md says how they were
-// fitted.
+// Where each model starts. These are part of the format.
 
 #include <array>
 
