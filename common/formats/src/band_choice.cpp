@@ -53,8 +53,9 @@ Subdataset choose_subdataset(GDALDataset& dataset, std::optional<int> asked,
                              const SourceFile& file) {
   std::vector<std::string> paths;
   std::vector<std::string> names;
-  while (const char* path = dataset.GetMetadataItem(
-             ("SUBDATASET_" + std::to_string(paths.size() + 1) + "_NAME").c_str(), "SUBDATASETS")) {
+  CSLConstList listed = dataset.GetMetadata("SUBDATASETS");
+  while (const char* path = CSLFetchNameValue(
+             listed, ("SUBDATASET_" + std::to_string(paths.size() + 1) + "_NAME").c_str())) {
     paths.emplace_back(path);
     names.push_back(paths.back().substr(paths.back().find_last_of(":/") + 1));
   }

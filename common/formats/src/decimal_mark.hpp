@@ -8,7 +8,7 @@
 
 namespace terrace {
 
-// Parses one column of numbers. If it used both marks, one of them would be grouping thousands.
+// Parses the numbers of one table. If it used both marks, one of them would be grouping thousands.
 class DecimalMark {
  public:
   // NaN for the words that programs write for a missing value.

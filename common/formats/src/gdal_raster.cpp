@@ -5,6 +5,7 @@
 
 #include "band_choice.hpp"
 #include "file_length.hpp"
+#include "netcdf_axes.hpp"
 #include "raster_writers.hpp"
 #include "source_crs.hpp"
 #include "spelling.hpp"
@@ -186,19 +187,22 @@ StoredRaster describe_raster(GDALDataset& dataset, const SourceFile& file, std::
   const std::string driver = dataset.GetDriverName();
   const char* format = dataset.GetDriver()->GetMetadataItem(GDAL_DMD_LONGNAME);
   const char* positive = heights.GetMetadataItem("positive");
-  return {.format = format != nullptr ? format : driver,
-          .window = {0, 0, heights.GetXSize(), heights.GetYSize()},
-          .band = heights.GetBand(),
-          .geometry = stored_geometry(dataset, file),
-          .lon_lat_axes = has_lon_lat_axes(dataset),
-          .unit = heights.GetUnitType(),
-          .vertical_datum = implied_vertical_datum(dataset),
-          .scale = as_written(heights.GetScale()),
-          .offset = as_written(heights.GetOffset()),
-          .depths = positive != nullptr && lower_case(positive) == "down",
-          .float32 = type == GDT_Float32 || GDALGetDataTypeSizeBytes(type) <= 2,
-          .read = std::bind_front(&BandReader::read,
-                                  std::make_shared<BandReader>(heights, file, shelf))};
+  if (driver == "netCDF") check_netcdf_axes(dataset, heights, file);
+  StoredRaster raster{.format = format != nullptr ? format : driver,
+                      .window = {0, 0, heights.GetXSize(), heights.GetYSize()},
+                      .band = heights.GetBand(),
+                      .geometry = stored_geometry(dataset, file),
+                      .lon_lat_axes = has_lon_lat_axes(dataset),
+                      .unit = heights.GetUnitType(),
+                      .vertical_datum = implied_vertical_datum(dataset),
+                      .scale = as_written(heights.GetScale()),
+                      .offset = as_written(heights.GetOffset()),
+                      .depths = positive != nullptr && lower_case(positive) == "down",
+                      .float32 = type == GDT_Float32 || GDALGetDataTypeSizeBytes(type) <= 2,
+                      .read = std::bind_front(&BandReader::read,
+                                              std::make_shared<BandReader>(heights, file, shelf))};
+  if (gdal.failed_to_read()) file.refuse_as_damaged(gdal.detail());
+  return raster;
 }
 
 }  // namespace terrace

@@ -62,10 +62,9 @@ void close_network_drivers() {
   if (GDALDriver* netcdf = drivers.GetDriverByName("netCDF")) {
     static const auto open_netcdf = netcdf->pfnOpen;
     netcdf->pfnOpen = [](GDALOpenInfo* file) -> GDALDataset* {
-      if (std::string_view(file->pszFilename).find("://") == std::string_view::npos) {
-        return open_netcdf(file);
-      }
-      refuse_network();
+      const std::string_view name = file->pszFilename;
+      if (name.find("://") == std::string_view::npos) return open_netcdf(file);
+      if (!name.starts_with("HDF5:")) refuse_network();  // whose names for datasets hold "://" too
       return nullptr;
     };
   }
@@ -98,11 +97,13 @@ GdalScope::GdalScope() {
   static std::once_flag once;
   std::call_once(once, set_up_gdal);
   CPLPushErrorHandlerEx(
-      [](CPLErr level, CPLErrorNum /*number*/, const char* message) {
-        auto& failure = *static_cast<std::string*>(CPLGetErrorHandlerUserData());
-        if (level >= CE_Failure && failure.empty()) failure = *message != 0 ? message : "failed";
+      [](CPLErr level, CPLErrorNum number, const char* message) {
+        if (level < CE_Failure) return;
+        auto& scope = *static_cast<GdalScope*>(CPLGetErrorHandlerUserData());
+        if (!scope.failed()) scope.failure_ = *message != 0 ? message : "failed";
+        if (number == CPLE_FileIO) scope.failed_to_read_ = true;
       },
-      &failure_);
+      this);
 }
 
 GdalScope::~GdalScope() {
@@ -111,8 +112,9 @@ GdalScope::~GdalScope() {
 
 std::string GdalScope::detail() const {
   constexpr std::size_t kShown = 300;
-  const std::size_t end = std::min(failure_.find_last_not_of(".\n ") + 1, kShown);
-  return failed() ? " (" + printable(failure_.substr(0, end)) + ")" : "";
+  std::string line = failure_.substr(0, std::min(failure_.find('\n'), kShown));
+  line.erase(line.find_last_not_of(". ") + 1);
+  return failed() ? " (" + printable(line) + ")" : "";
 }
 
 void GdalCloser::operator()(GDALDataset* dataset) const {

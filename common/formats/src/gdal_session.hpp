@@ -21,11 +21,14 @@ class GdalScope {
   GdalScope& operator=(const GdalScope&) = delete;
 
   [[nodiscard]] bool failed() const { return !failure_.empty(); }
+  // Whether a failure was one of reading a file, and not of understanding it.
+  [[nodiscard]] bool failed_to_read() const { return failed_to_read_; }
   // The first failure, in brackets after a space; empty if there was none.
   [[nodiscard]] std::string detail() const;
 
  private:
   std::string failure_;
+  bool failed_to_read_ = false;
 };
 
 struct GdalCloser {

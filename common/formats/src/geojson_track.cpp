@@ -101,19 +101,52 @@ class GeoJsonWalk {
   CrsTransform to_degrees_;
 };
 
+// Forgives what programs put in files that they call JSON: NaN and Infinity, a comma before a
+// closing bracket, and a backslash that is the second byte of a Japanese or Chinese character.
+std::string repaired(std::string_view text) {
+  std::string json;
+  bool quoted = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const std::string_view rest = text.substr(at);
+    if (quoted && rest.starts_with("?\\")) {
+      json += "??";
+      ++at;
+    } else if (quoted && rest[0] == '\\') {
+      json += text.substr(at++, 2);
+    } else if (!quoted && (rest.starts_with("NaN") || rest.starts_with("Infinity"))) {
+      if (json.ends_with('-')) json.pop_back();
+      json += "null";
+      at += rest[0] == 'N' ? 2 : 7;
+    } else {
+      if (rest[0] == '"') quoted = !quoted;
+      const bool closes = !quoted && (rest[0] == ']' || rest[0] == '}');
+      const std::size_t last = closes ? json.find_last_not_of(" \t\n") : std::string::npos;
+      if (last != std::string::npos && json[last] == ',') json[last] = ' ';
+      json += rest[0];
+    }
+  }
+  return json;
+}
+
+// Throws Json::exception.
+Json parse_json(std::string_view text) {
+  Json json = Json::parse(text, nullptr, false, true);
+  if (json.is_discarded()) json = Json::parse(repaired(text), nullptr, true, true);
+  return json;
+}
+
 }  // namespace
 
 void read_geojson(const std::string& text, TrackParts& parts) {
-  const auto parse = [](std::string_view json) { return Json::parse(json, nullptr, true, true); };
   std::vector<Json> documents;
   try {
-    documents.push_back(parse(text));
+    documents.push_back(parse_json(text));
   } catch (const Json::exception& whole_failure) {
     // It may be a sequence, with one feature on each line.
     std::vector<std::string_view> lines;
     split_fields(text, "\n\x1E", lines);
     try {
-      for (const std::string_view line : lines) documents.push_back(parse(line));
+      for (const std::string_view line : lines) documents.push_back(parse_json(line));
     } catch (const Json::exception&) {
       const std::string_view cause = whole_failure.what();
       parts.file().refuse("is not valid JSON (" +

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
+#include <map>
 
 #include "mosaic_layer.hpp"
 #include "overlap_offsets.hpp"
@@ -53,14 +54,15 @@ Mosaic::Mosaic(const std::vector<std::filesystem::path>& files, const SourceOpti
   state.layout = lay_out(state.sources, target);
   state.settle_vertical_datum(target);
   for (std::size_t i = 0; i < state.sources.size(); ++i) {
-    state.best_first.push_back(&state.layers.emplace_back(
-        state.sources[i], state.layout.placements[i], geometry(), state.vertical_datum));
+    state.layers.emplace_back(state.sources[i], state.layout.placements[i], geometry(),
+                              state.vertical_datum);
   }
   // Cells within about a percent of each other are equals, of which the latest comes first.
-  std::ranges::reverse(state.best_first);
-  std::ranges::stable_sort(state.best_first, {}, [](const MosaicLayer* layer) {
-    return std::lround(64 * layer->placement().doublings);
-  });
+  std::multimap<long, const MosaicLayer*> by_cell_size;
+  for (auto layer = state.layers.rbegin(); layer != state.layers.rend(); ++layer) {
+    by_cell_size.emplace(std::lround(64 * layer->placement().doublings), &*layer);
+  }
+  for (const auto& [size, layer] : by_cell_size) state.best_first.push_back(layer);
 }
 
 Mosaic::Mosaic(Mosaic&&) noexcept = default;

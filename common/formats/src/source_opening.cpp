@@ -41,18 +41,25 @@ std::optional<StoredRaster> read_text_grid(const SourceFile& file, std::optional
     file.refuse(
         "is cut short or renamed; an SRTM tile needs its full size and a name like N44W072.hgt");
   }
+  if (is_one_of(extension, {".xyz", ".csv", ".tsv"})) {
+    file.refuse("has no row of x, y and z; write three plain numbers on each, without grouping");
+  }
   if (gdal.failed()) file.refuse_as_damaged(gdal.detail());
   file.refuse("is empty, damaged or no raster; give a DEM, such as a GeoTIFF or an ASCII grid");
 }
 
-std::optional<StoredRaster> read_stored(const SourceFile& file, std::optional<int> band,
+std::optional<StoredRaster> read_stored(SourceFile file, std::optional<int> band,
                                         RasterShelf& shelf) {
   const GdalScope gdal;
   const std::string extension = content_extension(file);
   const bool raster_by_name =
       is_one_of(extension, {".asc", ".bag", ".bil", ".bt", ".dem", ".dt0", ".dt1", ".dt2", ".flt",
                             ".grd", ".hgt", ".img", ".nc", ".tif", ".tiff", ".vrt", ".xyz"});
+  // Under a name that ends in .gz, NetCDF-4 would be taken for plain HDF5, which has no position.
+  if (extension == ".nc" && file.path.starts_with("/vsigzip/"))
+    file.path = "NETCDF:\"" + file.path + '"';
   if (const GdalDataset dataset = open_raster(file.path)) {
+    if (gdal.failed_to_read()) file.refuse_as_damaged(gdal.detail());
     std::array<double, 6> transform{};
     const bool preview =
         is_picture(*dataset) ||

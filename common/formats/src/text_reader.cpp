@@ -25,7 +25,6 @@ std::optional<std::string_view> TextReader::next_line() {
     }
     if (!read_more()) {
       if (text_.empty()) return std::nullopt;
-      line_is_open_ = true;
       text_ += '\n';
     }
     end = text_.find('\n', searched);
@@ -35,8 +34,8 @@ std::optional<std::string_view> TextReader::next_line() {
   return std::string_view(text_).substr(start, end - start);
 }
 
-void TextReader::refuse_line(const std::string& complaint) const {
-  file_.refuse("line " + std::to_string(line_) + " " + complaint);
+void TextReader::refuse_line(const std::string& complaint, std::int64_t lines_back) const {
+  file_.refuse("line " + std::to_string(line_ - lines_back) + " " + complaint);
 }
 
 bool TextReader::read_more() {
@@ -108,6 +107,7 @@ void TextReader::append(char32_t character) {
       text_ += '-';
       break;
     default:
+      if (character > 0xFF00 && character <= 0xFF5E) character -= 0xFF00 - ' ';  // full width
       text_ += character < 0x80 ? static_cast<char>(character) : '?';
   }
 }

@@ -11,21 +11,20 @@
 namespace terrace {
 
 // Reads text in UTF-8, UTF-16, UTF-32 or a code page, with any line ending. Numbers and keywords
-// are all that is wanted of it, so it hands out ASCII: a typographic minus or space becomes the
-// plain one, and any other character a '?'.
+// are all that is wanted of it, so it hands out ASCII: a typographic minus, space or digit becomes
+// the plain one, and any other character a '?'.
 class TextReader {
  public:
   explicit TextReader(const SourceFile& file);
 
   // Without its ending, and valid until the next call. Empty at the end of the file.
   std::optional<std::string_view> next_line();
-  // Whether the line just read is the last and has no ending.
-  [[nodiscard]] bool line_is_open() const { return line_is_open_; }
+
   // The start of the text, a few pages long. Only before the first line is read.
   [[nodiscard]] std::string_view opening() const { return text_; }
 
-  // Throws a message that names the file and the line just read.
-  [[noreturn]] void refuse_line(const std::string& complaint) const;
+  // Throws a message that names the file and the line just read, or one before it.
+  [[noreturn]] void refuse_line(const std::string& complaint, std::int64_t lines_back = 0) const;
 
  private:
   bool read_more();
@@ -41,7 +40,6 @@ class TextReader {
   std::string text_;
   std::size_t position_ = 0;
   std::int64_t line_ = 0;
-  bool line_is_open_ = false;
 };
 
 }  // namespace terrace

@@ -22,7 +22,8 @@ void TrackParts::add_waypoint(LonLat point) {
 }
 
 LonLat TrackParts::checked(LonLat point) {
-  if (!(std::abs(point.lon) <= 360 && std::abs(point.lat) <= 90)) {
+  const bool on_earth = std::abs(point.lon) <= 360 && std::abs(point.lat) <= 90;  // false for NaN
+  if (!on_earth) {
     file_.refuse("has a point at longitude " + decimal(point.lon) + ", latitude " +
                  decimal(point.lat) + "; save it in degrees on WGS 84, longitude first");
   }
@@ -55,7 +56,8 @@ Track read_track(const std::filesystem::path& path) {
   }
   TrackParts parts(file);
   const std::size_t start = text.find_first_not_of(" \t\n\x1E");
-  const char first = start == std::string::npos ? ' ' : text[start];
+  if (start == std::string::npos) file.refuse("is empty; give a GPX or GeoJSON file with a track");
+  const char first = text[start];
   if (first == '<') {
     read_gpx(text, parts);
   } else if (first == '{' || first == '[' || first == '/') {

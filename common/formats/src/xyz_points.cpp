@@ -26,10 +26,20 @@ XyzPoints::XyzPoints(const SourceFile& file) : reader_(file) {
   }
   if (!line) return;
 
+  // A row with a fault must not pass for a title.
+  const auto last = std::find_if_not(above.rbegin(), above.rend(), holds_no_row);
+  if (last != above.rend()) {
+    split(*last);
+    const auto is_number = [](std::string_view field) { return parse_number(field).has_value(); };
+    if (std::ranges::count_if(fields_, is_number) * 2 > std::ssize(fields_)) {
+      reader_.refuse_line("is not a row of three numbers; mend or remove it",
+                          last - above.rbegin() + 1);
+    }
+  }
   const bool named = std::any_of(above.rbegin(), above.rend(),
                                  [&](const std::string& header) { return find_columns(header); });
   split(*line);
-  while (fields_.size() > 3 && fields_.back().empty()) fields_.pop_back();
+  while (!named && fields_.size() > 3 && fields_.back().empty()) fields_.pop_back();
   if (!named && fields_.size() > 3) {
     reader_.refuse_line("has " + std::to_string(fields_.size()) +
                         " columns; keep three, or name x, y and z in a header row");
@@ -119,9 +129,7 @@ XyzPoint XyzPoints::parse_row() {
   if (fields_.size() <= std::ranges::max(columns_) || fields_.size() > row_fields_) {
     reader_.refuse_line("does not have the columns of the rows above it; mend or remove it");
   }
-  const auto number = [&](int axis) {
-    return marks_[axis].parse(fields_[columns_[axis]], reader_);
-  };
+  const auto number = [&](int axis) { return mark_.parse(fields_[columns_[axis]], reader_); };
   const XyzPoint point{number(0), number(1), number(2)};
   if (!std::isfinite(point.x + point.y)) reader_.refuse_line("has no position; mend or remove it");
   return point;

@@ -37,7 +37,7 @@ class XyzPoints {
   std::vector<std::string_view> fields_;
   std::size_t row_fields_ = 0;
   std::array<std::size_t, 3> columns_{0, 1, 2};
-  std::array<DecimalMark, 3> marks_;
+  DecimalMark mark_;
   std::string unit_;
   std::optional<XyzPoint> first_;
 };

@@ -1,0 +1,3 @@
+find_package(GDAL REQUIRED CONFIG)
+find_package(TinyGLTF REQUIRED)
+terrace_test(formats terrace::formats terrace::geodesy GTest::gmock GDAL::GDAL TinyGLTF::TinyGLTF)

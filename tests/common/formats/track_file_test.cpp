@@ -1,0 +1,76 @@
+#include "terrace/formats/track_file.hpp"
+
+#include "made_files.hpp"
+#include "terrace/core/limits.hpp"
+
+namespace terrace {
+
+using TrackFiles = WithFiles;
+
+TEST_F(TrackFiles, ReadAlikeHoweverSaved) {
+  const std::string gpx =
+      "<?xml version='1.0' encoding='UTF-16'?>\r\n<gpx><wpt lat='0' lon='0'/><trk><name>Caf\xE9 & "
+      "bar</name><trkseg>"
+      "<trkpt lat='44.5' lon='-71'><ele>3</ele></trkpt><trkpt lon=' -71,25 ' "
+      "lat='45'/></trkseg><trkseg/></trk></gpx>";
+  const std::string line = R"({"type":"LineString","coordinates":[[-71,44.5,3],[-71.25,45]]})";
+  const std::string prefixed_route =
+      "<g:GPX xmlns:g='x'><g:rte><g:rtept LAT='44.5' LON='-71'/>"
+      "<g:rtept lat='45' lon='-71.25'/></g:rte></g:GPX>";
+  const std::string sequence = "\x1E" + line + "\n\x1E{\"type\":\"Feature\",\"geometry\":null}\n";
+  // In Shift JIS, the name's second byte is a backslash.
+  const std::string sloppy =
+      "{\"features\":[{\"properties\":{\"speed\":NaN,\"name\":\"\x95\x5C\",},\"geometry\":" + line +
+      "}]}";
+  for (const std::string& text : std::vector<std::string>{
+           gpx, utf16(gpx, false), "\xEF\xBB\xBF\n" + gpx, prefixed_route, line, utf16(line, true),
+           sequence, sloppy,
+           R"({"Type":"multilinestring","Coordinates":[[["-71","44.5"],[-71.25,45]],[]]})"}) {
+    EXPECT_EQ(read_track(write("a.txt", text)), (Track{{{-71, 44.5}, {-71.25, 45}}})) << text;
+  }
+}
+
+TEST_F(TrackFiles, KeepSegmentsAndWaypointsApart) {
+  const Track apart{{{2, 1}}, {{4, 3}}};
+  for (const char* text : {"<gpx><wpt lat='1' lon='2'/><wpt lat='3' lon='4'/></gpx>",
+                           "<gpx><trk><trkseg><trkpt lat='1' lon='2'/></trkseg><trkseg><trkpt "
+                           "lat='3' lon='4'/></trkseg></trk></gpx>",
+                           R"({"type":"MultiPoint","coordinates":[[2,1],[4,3]]})"}) {
+    EXPECT_EQ(read_track(write("a.gpx", text)), apart) << text;
+  }
+}
+
+TEST_F(TrackFiles, FollowAGeoJsonCrs) {
+  const Track track = read_track(write(
+      "a.geojson",
+      R"({"crs":{"properties":{"name":"urn:ogc:def:crs:EPSG::32633"}},"type":"Point","coordinates":[500000,0]})"));
+  EXPECT_NEAR(track.at(0).at(0).lon, 15, 1e-9);
+}
+
+TEST_F(TrackFiles, NameTheirFaults) {
+  for (const auto& [text, words] : std::vector<std::pair<std::string, std::string>>{
+           {"", "empty"},
+           {"1,2\n", "neither GPX nor GeoJSON"},
+           {"<kml/>", "not GPX"},
+           {"<gpx/>", "no points"},
+           {"<gpx><trk><trkpt lat='1' lon='2'/>", "well-formed"},
+           {"<gpx><wpt lat='N1' lon='2'/></gpx>", "'N1'"},
+           {R"({"type":"LineString","coordinates":[[1,2],[3)", "line 2"},
+           {R"({"type":"LineString","coordinates":[[1,2],[3,null]]})", "two numbers"},
+           {R"({"type":"Point","coordinates":[500000,4000000]})", "degrees"},
+           {std::string(100'000, '[') + std::string(100'000, ']'), "too deeply"}}) {
+    const Path file = write("a.gpx", text);
+    EXPECT_TRUE(testing::fails_with(Fault::kBadRequest, words, [&] { read_track(file); })) << words;
+  }
+}
+
+TEST_F(TrackFiles, StopAtTheLimit) {
+  std::string points = "[1,2]";
+  for (std::size_t i = 1; i < limits::kMaxTrackPoints; ++i) points += ",[1,2]";
+  EXPECT_EQ(read_track(write("a.json", "{\"coordinates\":[" + points + "]}")).at(0).size(),
+            limits::kMaxTrackPoints);
+  const Path over = write("b.json", "{\"coordinates\":[" + points + ",[1,2]]}");
+  EXPECT_TRUE(testing::fails_with(Fault::kTooLarge, "simplify", [&] { read_track(over); }));
+}
+
+}  // namespace terrace

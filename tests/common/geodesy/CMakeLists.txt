@@ -1,0 +1,2 @@
+find_package(PROJ REQUIRED CONFIG)
+terrace_test(geodesy terrace::geodesy PROJ::proj)
