@@ -2,6 +2,7 @@
 #include <map>
 
 #include "decimal_mark.hpp"
+#include "spelling.hpp"
 #include "terrace/core/limits.hpp"
 #include "text_grid.hpp"
 
@@ -28,7 +29,7 @@ class AsciiHeader {
     if (line.starts_with('"')) line.remove_prefix(1);
     split_fields(line, line.starts_with(',') ? " \t," : " \t;=:", fields);
     if (fields.empty()) reader.refuse_line("gives no value for " + key + "; add it");
-    values_[key] = DecimalMark().parse(fields[0], reader);
+    values_[key] = DecimalMark().parse_position(fields[0], reader);
     if (key == "cellsize" && fields.size() > 1) {
       if (const auto second = parse_number(fields[1])) values_["dy"] = *second;
     }
@@ -102,7 +103,7 @@ std::optional<StoredRaster> read_ascii_grid(const SourceFile& file, SpillFile& s
   std::optional<std::string_view> line;
   const auto is_blank = [&] {
     split_row(*line, fields);
-    return fields.empty() || fields[0].starts_with('#');
+    return fields.empty() || opens_comment(fields[0]);
   };
   // Whatever stands above the header is a title.
   while ((line = reader.next_line()) &&
@@ -126,7 +127,7 @@ std::optional<StoredRaster> read_ascii_grid(const SourceFile& file, SpillFile& s
   for (; line; line = reader.next_line()) {
     if (is_blank()) continue;
     for (const std::string_view field : fields) {
-      const double value = mark.parse(field, reader);
+      const double value = mark.parse_height(field, reader);
       if (++count > raster.window.area()) {
         reader.refuse_line("has values past the header's " + size + "; correct ncols and nrows");
       }
@@ -138,6 +139,7 @@ std::optional<StoredRaster> read_ascii_grid(const SourceFile& file, SpillFile& s
   if (count < raster.window.area()) {
     file.refuse_as_damaged(" (" + std::to_string(count) + " values for a grid of " + size + ")");
   }
+  if (const auto doubt = mark.doubt()) raster.doubts.push_back(*doubt);
   raster.read = std::bind_front(&SpilledRaster::read, place);
   return raster;
 }

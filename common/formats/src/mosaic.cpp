@@ -59,8 +59,9 @@ Mosaic::Mosaic(const std::vector<std::filesystem::path>& files, const SourceOpti
   }
   // Cells within about a percent of each other are equals, of which the latest comes first.
   std::multimap<long, const MosaicLayer*> by_cell_size;
-  for (auto layer = state.layers.rbegin(); layer != state.layers.rend(); ++layer) {
-    by_cell_size.emplace(std::lround(64 * layer->placement().doublings), &*layer);
+  for (const MosaicLayer& layer : state.layers) {
+    const long size = std::lround(64 * layer.placement().doublings);
+    by_cell_size.emplace_hint(by_cell_size.lower_bound(size), size, &layer);
   }
   for (const auto& [size, layer] : by_cell_size) state.best_first.push_back(layer);
 }

@@ -48,6 +48,12 @@ Source::Source(SourceFile file, StoredRaster raster, const SourceOptions& option
     notes.notices.push_back(about("has scale " + decimal(raster_.scale) + " and offset " +
                                   decimal(raster_.offset) + ", which are applied"));
   }
+  for (const std::string& doubt : raster_.doubts) notes.warnings.push_back(about(doubt));
+  if (raster_.named_depth && !depths) {
+    notes.warnings.push_back(
+        about("calls its values depths, which are taken as heights; if they grow downwards, add "
+              "+5715 to the EPSG code in --crs"));
+  }
   if (depths) notes.notices.push_back(about("holds depths, converted to heights"));
   if (options.nodata) {
     const bool single = raster_.float32 && std::abs(*options.nodata) < 3.4028235e38;

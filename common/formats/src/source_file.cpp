@@ -12,12 +12,6 @@
 namespace terrace {
 namespace {
 
-bool is_side_file(const std::string& path) {
-  return is_one_of(extension_of(path), {".aux", ".blw", ".clr", ".hdr", ".msk", ".num", ".ovr",
-                                        ".pgw", ".prj", ".rrd", ".sgrd", ".stx", ".tfw", ".wld"}) ||
-         lower_case(path).ends_with(".aux.xml");
-}
-
 // Inflating checks a stream's length and checksum only if it is read from end to end.
 void check_packing(const SourceFile& file) {
   const GdalScope gdal;
@@ -92,6 +86,12 @@ void SourceFile::refuse(const std::string& complaint, Fault fault) const {
 
 void SourceFile::refuse_as_damaged(const std::string& detail) const {
   refuse("is damaged or cut short" + detail + "; fetch or export it again");
+}
+
+bool is_side_file(const std::string& path) {
+  return is_one_of(extension_of(path), {".aux", ".blw", ".clr", ".hdr", ".msk", ".num", ".ovr",
+                                        ".pgw", ".prj", ".rrd", ".sgrd", ".stx", ".tfw", ".wld"}) ||
+         lower_case(path).ends_with(".aux.xml");
 }
 
 SourceFile local_file(const std::filesystem::path& path) {

@@ -19,6 +19,9 @@ struct SourceFile {
   [[noreturn]] void refuse_as_damaged(const std::string& detail) const;
 };
 
+// Whether `path` is named like a file that only describes a raster beside it, such as a .prj.
+bool is_side_file(const std::string& path);
+
 // Throws unless `path` is a file or folder on this machine that can be read.
 SourceFile local_file(const std::filesystem::path& path);
 

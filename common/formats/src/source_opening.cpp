@@ -68,6 +68,7 @@ std::optional<StoredRaster> read_stored(SourceFile file, std::optional<int> band
     if (preview && !file.named) return std::nullopt;
     return describe_raster(*dataset, file, band, shelf);
   }
+  if (is_side_file(file.name)) file.refuse("only describes a raster; name the raster beside it");
   if (auto raster = read_text_grid(file, band, shelf.spill)) return raster;
   if (file.named || raster_by_name) refuse_unread(file, gdal);
   return std::nullopt;

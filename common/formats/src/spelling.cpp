@@ -56,6 +56,12 @@ std::optional<double> parse_number(std::string_view field) {
   return parsed.ec == std::errc{} && parsed.ptr == end ? std::optional(value) : std::nullopt;
 }
 
+bool opens_comment(std::string_view text) {
+  if (!text.starts_with('#')) return false;
+  const std::string_view word = text.substr(0, text.find_first_of(" \t,;|\""));
+  return !word.ends_with('!') && !word.ends_with('?') && !is_one_of(word, {"#N/A", "#N/D", "#NV"});
+}
+
 bool names_heights(std::string_view name) {
   const std::string lower = lower_case(name);
   const bool of_quality =

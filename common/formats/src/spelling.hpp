@@ -34,6 +34,9 @@ inline bool is_one_of(std::string_view word, std::initializer_list<std::string_v
   return std::ranges::find(words, word) != words.end();
 }
 
+// Whether `text` opens a comment, rather than starting with a spreadsheet's error such as #REF!.
+bool opens_comment(std::string_view text);
+
 // Whether a band, variable or column is called what heights are usually called.
 bool names_heights(std::string_view name);
 

@@ -5,6 +5,7 @@
 #include <limits>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "terrace/core/grid_geometry.hpp"
 
@@ -23,8 +24,10 @@ struct StoredRaster {
   std::string vertical_datum;  // where the format implies one
   double scale = 1;
   double offset = 0;
-  bool depths = false;   // whether values grow downwards
-  bool float32 = false;  // whether a Float32 holds every value of its type
+  bool depths = false;              // whether values grow downwards
+  bool named_depth = false;         // which does not say whether they do
+  bool float32 = false;             // whether a Float32 holds every value of its type
+  std::vector<std::string> doubts;  // warnings, each to follow the file's name
   // Fills in stored values, with NaN where the file declares a void. Safe from several threads.
   std::function<void(const Window&, std::span<double>)> read;
 };

@@ -116,14 +116,17 @@ std::optional<StoredRaster> read_xyz_grid(const SourceFile& file, SpillFile& spi
   }
   place_heights(heights, place, file);
 
-  return StoredRaster{
+  StoredRaster raster{
       .format = "XYZ",
       .window = window,
       .geometry = {.origin = {x.first, y.first + y.step * static_cast<double>(y.count - 1)},
                    .column = {x.step == 0 ? y.step : x.step, 0},
                    .row = {0, y.step == 0 ? -x.step : -y.step}},
       .unit = points.unit(),
+      .named_depth = points.named_depth(),
       .read = std::bind_front(&SpilledRaster::read, place)};
+  if (const auto doubt = points.mark().doubt()) raster.doubts.push_back(*doubt);
+  return raster;
 }
 
 }  // namespace terrace

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "spelling.hpp"
+
 namespace terrace {
 namespace {
 
@@ -10,7 +12,7 @@ constexpr std::string_view kBlanks = " \t";
 
 bool holds_no_row(std::string_view line) {
   const std::size_t first = line.find_first_not_of(" \t,;|\"");
-  return first == std::string_view::npos || line[first] == '#';
+  return first == std::string_view::npos || opens_comment(line.substr(first));
 }
 
 }  // namespace
@@ -41,8 +43,9 @@ XyzPoints::XyzPoints(const SourceFile& file) : reader_(file) {
   split(*line);
   while (!named && fields_.size() > 3 && fields_.back().empty()) fields_.pop_back();
   if (!named && fields_.size() > 3) {
-    reader_.refuse_line("has " + std::to_string(fields_.size()) +
-                        " columns; keep three, or name x, y and z in a header row");
+    reader_.refuse_line(
+        "has " + std::to_string(fields_.size()) +
+        " columns; keep three, with no blanks inside numbers, or name x, y and z in a header row");
   }
   row_fields_ = named ? std::numeric_limits<std::size_t>::max() : 3;
   first_ = parse_row();
@@ -118,6 +121,7 @@ bool XyzPoints::find_columns(std::string_view header) {
   columns_ = {*found[0], *found[1], *found[2]};
 
   const std::string_view name = fields_[columns_[2]];
+  named_depth_ = first_word(name) == "depth";
   const std::string_view rest = header.substr(name.data() - header.data());
   const std::size_t open = rest.find_first_of("([");
   if (open <= name.size() + 1) unit_ = rest.substr(open + 1, rest.find_first_of(")]") - open - 1);
@@ -129,8 +133,9 @@ XyzPoint XyzPoints::parse_row() {
   if (fields_.size() <= std::ranges::max(columns_) || fields_.size() > row_fields_) {
     reader_.refuse_line("does not have the columns of the rows above it; mend or remove it");
   }
-  const auto number = [&](int axis) { return mark_.parse(fields_[columns_[axis]], reader_); };
-  const XyzPoint point{number(0), number(1), number(2)};
+  const XyzPoint point{mark_.parse_position(fields_[columns_[0]], reader_),
+                       mark_.parse_position(fields_[columns_[1]], reader_),
+                       mark_.parse_height(fields_[columns_[2]], reader_)};
   if (!std::isfinite(point.x + point.y)) reader_.refuse_line("has no position; mend or remove it");
   return point;
 }

@@ -24,6 +24,8 @@ class XyzPoints {
   [[nodiscard]] bool is_table() const { return first_.has_value(); }
   // What the header puts in brackets after the heights' name.
   [[nodiscard]] const std::string& unit() const { return unit_; }
+  [[nodiscard]] bool named_depth() const { return named_depth_; }
+  [[nodiscard]] const DecimalMark& mark() const { return mark_; }
   std::optional<XyzPoint> next();
 
  private:
@@ -39,6 +41,7 @@ class XyzPoints {
   std::array<std::size_t, 3> columns_{0, 1, 2};
   DecimalMark mark_;
   std::string unit_;
+  bool named_depth_ = false;
   std::optional<XyzPoint> first_;
 };
 

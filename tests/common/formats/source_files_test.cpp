@@ -57,6 +57,7 @@ TEST_F(SourceFiles, WhatIsNoDemIsRefusedAsWhatItIs) {
   EXPECT_TRUE(refused({write("b.laz", "LASF")}, "scattered points"));
   EXPECT_TRUE(refused({write("c.tif", "")}, "empty"));
   EXPECT_TRUE(refused({write("d.flt", "1234")}, ".hdr"));
+  EXPECT_TRUE(refused({write("e.prj", "GEOGCS[a,1,2,3]")}, "name the raster beside it"));
   std::filesystem::create_directory(folder / "none");
   EXPECT_TRUE(refused({folder / "none"}, "no raster"));
   EXPECT_TRUE(testing::fails_with(Fault::kNotFound, "does not exist",

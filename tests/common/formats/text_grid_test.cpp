@@ -30,7 +30,7 @@ TEST_F(TextGrids, AsciiGridsReadAlikeHoweverSaved) {
         utf16(windows, true), "H\xF6hen 2020\n" + clean,
         header + "1.5,\xE2\x88\x92"
                  "2\n-9999, +1004.25\n",
-        header + "1.5\n-2 -9999.0\n1004.25"}) {
+        header + "# a comment\n1.5\t-2\n#N/A\t1004.25\n", header + "1.5\n-2 -9999.0\n1004.25"}) {
     expect_clean("a.ASC", text);
   }
 }
@@ -80,6 +80,31 @@ TEST_F(TextGrids, XyzTakesItsUnitFromItsHeader) {
       3.048);
 }
 
+TEST_F(TextGrids, MarksThatCouldGroupThousandsAreWarnedOf) {
+  const auto warnings = [&](const std::string& text) {
+    return Imported({write("a.txt", text)}, options).report.warnings;
+  };
+  for (const std::string& text : std::vector<std::string>{
+           header + "998 1,002\n999 1,010\n", "x;y;z\n100.000;200.000;1.200\n100.010;200.000;998\n",
+           "500000,4000000,\"1,200\"\n500010,4000000,998\n"}) {
+    EXPECT_THAT(warnings(text), Contains(HasSubstr("without grouping"))) << text;
+  }
+  for (const std::string& text : std::vector<std::string>{
+           header + "1.998 1.002\n2.999 1.010\n", header + "0,998 1,002\n1,999 1,010\n",
+           header + "187,250 1,002\n1 2\n", header + "1,25 1,002\n1 2\n",
+           "500000 4000000 1.200\n500010 4000000 1.201\n"}) {
+    EXPECT_THAT(warnings(text), ::testing::IsEmpty()) << text;
+  }
+}
+
+TEST_F(TextGrids, AColumnOfDepthsIsWarnedOfUntilItsDirectionIsGiven) {
+  const Path file = write("a.csv", "x,y,Depth\n500000,4000000,10\n500010,4000000,20\n");
+  EXPECT_THAT(Imported({file}, options).report.warnings, Contains(HasSubstr("+5715")));
+  const Imported told({file}, {.crs = "EPSG:32633+5715"});
+  EXPECT_THAT(told.heights, heights_are({-10, -20}));
+  EXPECT_THAT(told.report.warnings, ::testing::IsEmpty());
+}
+
 TEST_F(TextGrids, XyzWithRoundedDegreesKeepsItsGrid) {
   std::string text;
   for (int i = 0; i < 1200; ++i) {
@@ -102,6 +127,8 @@ TEST_F(TextGrids, FaultyXyzNamesItsFault) {
            {"0 0 1\n1 0 1\n2.5 0 1\n", "scattered points"},
            {"0 0 1\n1 0 2\n1 0 3\n", "heights"},
            {"x,y,z\nn/a,0,1\n1,0,2\n2,0,3\n", "line 2"},
+           {"x,y,z\n#DIV/0!,0,1\n1,0,2\n2,0,3\n", "line 2"},
+           {"0;0;1\n# a comment\n1;0;2\n#REF!;0;3\n", "line 4 has '#REF!'"},
            {"0 0 1\n1 0\n", "line 2"},
            {"1 0 0 1\n2 1 0 1\n", "4 columns"},
            {"x,y,z\n", "no row"}}) {
