@@ -31,7 +31,7 @@ class AsciiHeader {
     if (fields.empty()) reader.refuse_line("gives no value for " + key + "; add it");
     values_[key] = DecimalMark().parse_position(fields[0], reader);
     if (key == "cellsize" && fields.size() > 1) {
-      if (const auto second = parse_number(fields[1])) values_["dy"] = *second;
+      if (const auto second = spelled_number(fields[1])) values_["dy"] = *second;
     }
     return true;
   }
@@ -83,7 +83,7 @@ void split_row(std::string_view line, std::vector<std::string_view>& fields) {
   split_fields(line, " \t;", fields);
   if (line.find(',') == std::string_view::npos) return;
   const auto listed = [&](std::string_view field) {
-    return field.ends_with(',') || (fields.size() == 1 && !parse_number(field));
+    return field.ends_with(',') || (fields.size() == 1 && !spelled_number(field));
   };
   if (std::ranges::any_of(fields, listed)) split_fields(line, " \t,", fields);
 }

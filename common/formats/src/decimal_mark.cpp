@@ -25,7 +25,7 @@ std::optional<std::string> DecimalMark::doubt() const {
 }
 
 double DecimalMark::parse(std::string_view field, const TextReader& reader, double most_thousands) {
-  const auto value = parse_number(field);
+  const auto value = spelled_number(field);
   if (!value) {
     if (is_one_of(lower_case(field), {"", "*", "na", "n/a", "#n/a", "null", "none", "nodata",
                                       "1.#qnan", "-1.#qnan", "-1.#ind"})) {

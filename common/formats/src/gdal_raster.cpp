@@ -122,7 +122,7 @@ double as_written(double value) {
   std::array<char, 32> text{};
   const char* end = std::to_chars(text.begin(), text.end(), static_cast<float>(value)).ptr;
   constexpr std::ptrdiff_t kShort = 7;
-  return end - text.data() > kShort ? value : parse_number({text.data(), end}).value_or(value);
+  return end - text.data() > kShort ? value : spelled_number({text.data(), end}).value_or(value);
 }
 
 bool has_lon_lat_axes(GDALDataset& dataset) {

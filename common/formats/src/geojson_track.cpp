@@ -82,7 +82,8 @@ class GeoJsonWalk {
       std::optional<double> found;
       if (value.is_array() && axis < value.size()) {
         if (value[axis].is_number()) found = value[axis].get<double>();
-        if (value[axis].is_string()) found = parse_number(trimmed(value[axis].get<std::string>()));
+        if (value[axis].is_string())
+          found = spelled_number(trimmed(value[axis].get<std::string>()));
       }
       if (!found) refuse("has a position that is not two numbers");
       return *found;

@@ -22,7 +22,7 @@ std::vector<const CPLXMLNode*> elements_called(const CPLXMLNode* first, std::str
 LonLat gpx_point(const CPLXMLNode* node, const SourceFile& file) {
   const auto degrees = [&](const std::string& name) {
     const std::string_view text = CPLGetXMLValue(node, name.c_str(), "");
-    const auto value = parse_number(trimmed(text));
+    const auto value = spelled_number(trimmed(text));
     if (!value) {
       file.refuse("has a point whose " + name + " is " + in_quotes(text) +
                   "; write it in decimal degrees");

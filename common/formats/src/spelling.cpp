@@ -46,7 +46,7 @@ std::string first_word(std::string_view text) {
   return word.substr(0, word.find_first_not_of(kLetters));
 }
 
-std::optional<double> parse_number(std::string_view field) {
+std::optional<double> spelled_number(std::string_view field) {
   if (field.starts_with('+')) field.remove_prefix(1);
   std::array<char, 400> text;  // room for the largest double in full, a common nodata value
   if (field.empty() || field.size() > text.size()) return std::nullopt;

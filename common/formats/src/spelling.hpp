@@ -28,7 +28,7 @@ void split_fields(std::string_view line, std::string_view separators,
 std::string first_word(std::string_view text);
 
 // A whole field as a number, with a decimal point or comma. "nan" is one.
-std::optional<double> parse_number(std::string_view field);
+std::optional<double> spelled_number(std::string_view field);
 
 inline bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
   return std::ranges::find(words, word) != words.end();

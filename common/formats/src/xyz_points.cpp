@@ -32,7 +32,7 @@ XyzPoints::XyzPoints(const SourceFile& file) : reader_(file) {
   const auto last = std::find_if_not(above.rbegin(), above.rend(), holds_no_row);
   if (last != above.rend()) {
     split(*last);
-    const auto is_number = [](std::string_view field) { return parse_number(field).has_value(); };
+    const auto is_number = [](std::string_view field) { return spelled_number(field).has_value(); };
     if (std::ranges::count_if(fields_, is_number) * 2 > std::ssize(fields_)) {
       reader_.refuse_line("is not a row of three numbers; mend or remove it",
                           last - above.rbegin() + 1);
@@ -67,11 +67,11 @@ bool XyzPoints::find_separators(std::string_view line) {
     separators_ = separators;
     split(line);
     const auto numbers = std::ranges::count_if(fields_, [](std::string_view field) {
-      return !field.ends_with(',') && parse_number(field);
+      return !field.ends_with(',') && spelled_number(field);
     });
-    const bool no_height = numbers == 2 && fields_.size() == 3 && parse_number(fields_[0]) &&
+    const bool no_height = numbers == 2 && fields_.size() == 3 && spelled_number(fields_[0]) &&
                            is_one_of(lower_case(fields_[2]), {"", "na", "n/a", "#n/a", "null"});
-    if (numbers >= 3 && separators == kBlanks && !parse_number(fields_[0])) continue;  // a title
+    if (numbers >= 3 && separators == kBlanks && !spelled_number(fields_[0])) continue;  // a title
     if (numbers >= 3 || no_height) return true;
   }
   return false;

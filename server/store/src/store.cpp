@@ -1,5 +1,7 @@
 #include "terrace/store/store.hpp"
 
+#include <filesystem>
+
 #include "terrace/core/error.hpp"
 
 namespace terrace {
@@ -15,6 +17,11 @@ StoredPart Snapshot::require(const DatasetInfo& dataset, TileKey key, TilePart p
   if (auto stored = read(dataset, key, part)) return *std::move(stored);
   throw Error(Fault::kDamaged, "part of tile " + to_string(key) + " of " + in_quotes(dataset.name) +
                                    " is missing; restore the store from a backup, or import again");
+}
+
+bool store_exists(const std::string& location) {
+  std::error_code unreadable;
+  return std::filesystem::exists(location, unreadable);
 }
 
 }  // namespace terrace

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -13,6 +14,7 @@ namespace terrace {
 
 using Bytes = std::vector<std::uint8_t>;
 using ByteView = std::span<const std::uint8_t>;
+using SharedBytes = std::shared_ptr<const Bytes>;
 
 // CRC-32, as in zlib and PNG.
 std::uint32_t checksum(ByteView bytes);

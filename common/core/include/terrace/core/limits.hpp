@@ -28,6 +28,8 @@ inline constexpr std::size_t kMaxRegionRuns = 200'000;
 inline constexpr std::size_t kMaxCorridorLegs = 4 * kMaxTrackPoints;
 inline constexpr std::size_t kMaxCorridorSteps = 500'000'000;
 
+inline constexpr std::uint32_t kMaxHttpHeaderBytes = 64 << 10;
+inline constexpr std::size_t kMaxHttpBodyBytes = std::size_t{4} << 20;
 inline constexpr std::size_t kMaxMessageBytes = std::size_t{16} << 20;
 inline constexpr std::size_t kMaxStreamBytes = std::size_t{1} << 20;
 inline constexpr std::size_t kMaxAnswerStreams = 65'536;
@@ -37,6 +39,8 @@ inline constexpr std::int64_t kMaxEditSamples = 3'000'000;
 inline constexpr std::int64_t kMaxEditSide = 16'384;
 inline constexpr std::size_t kMaxEditIdBytes = 64;
 inline constexpr std::size_t kMaxOpenRequests = 64;
+inline constexpr std::size_t kMaxTileWishes = 4096;
+inline constexpr int kMaxThreads = 256;
 
 inline constexpr std::int64_t kMaxRasterSamples = std::int64_t{1} << 31;
 inline constexpr std::size_t kMaxMeshVertices = 100'000'000;

@@ -16,8 +16,6 @@ namespace terrace {
 
 class BlobCache;
 
-using SharedBytes = std::shared_ptr<const Bytes>;
-
 // What is made from tiles on first use. A key names the exact content that it was made from, so
 // an edit never meets a stale entry, and the file can be deleted whenever the server is stopped.
 class DerivedCache {

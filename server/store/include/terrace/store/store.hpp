@@ -80,6 +80,8 @@ class Store {
   virtual std::unique_ptr<Transaction> begin() = 0;
 };
 
+bool store_exists(const std::string& location);
+
 // Opens an SQLite file, creating it if it is missing.
 std::unique_ptr<Store> open_store(const std::string& location);
 

@@ -1,0 +1,41 @@
+#include "terrace/describe/dataset_json.hpp"
+
+#include "terrace/core/tile_key.hpp"
+#include "terrace/geodesy/place_resolution.hpp"
+
+namespace terrace {
+
+std::string to_line(const Json& json) {
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+Json dataset_json(const DatasetInfo& dataset) {
+  const GridGeometry& grid = dataset.geometry;
+  const Window& extent = dataset.extent;
+  const DegreeBox box = bounds_in_degrees(dataset);
+  const MapPoint corner =
+      grid.to_map({static_cast<double>(extent.x0) - 0.5, static_cast<double>(extent.y0) - 0.5});
+  return {
+      {"name", dataset.name},
+      {"revision", dataset.revision},
+      {"width", extent.width()},
+      {"height", extent.height()},
+      {"bbox", {box.west, box.south, box.east, box.north}},
+      {"crs", grid.crs},
+      {"geotransform", {corner.x, grid.column.x, grid.row.x, corner.y, grid.column.y, grid.row.y}},
+      {"vertical_datum", dataset.vertical_datum.empty() ? Json() : Json(dataset.vertical_datum)},
+      {"precision", to_metres(dataset.precision.ticks()).value},
+      {"rounding_loss", to_metres(dataset.loss).value},
+      {"min_height", to_metres(dataset.lowest).value},
+      {"max_height", to_metres(dataset.highest).value},
+      {"first_sample", {extent.x0, extent.y0}},
+      {"top_level", top_level_of(extent)}};
+}
+
+Json catalogue_json(std::span<const DatasetInfo> datasets) {
+  Json list = Json::array();
+  for (const DatasetInfo& dataset : datasets) list.push_back(dataset_json(dataset));
+  return {{"datasets", list}};
+}
+
+}  // namespace terrace

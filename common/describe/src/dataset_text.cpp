@@ -1,0 +1,68 @@
+#include "terrace/describe/dataset_text.hpp"
+
+#include <cmath>
+#include <iomanip>
+#include <sstream>
+
+#include "terrace/core/error.hpp"
+#include "terrace/geodesy/place_resolution.hpp"
+
+namespace terrace {
+namespace {
+
+std::string metres_text(Ticks ticks) {
+  return decimal(to_metres(ticks).value) + " m";
+}
+
+std::string size_text(const DatasetInfo& dataset) {
+  return std::to_string(dataset.extent.width()) + " x " + std::to_string(dataset.extent.height());
+}
+
+std::string bbox_text(const DatasetInfo& dataset) {
+  const DegreeBox box = bounds_in_degrees(dataset);
+  const auto rounded = [](double degrees) {
+    return decimal(std::round(degrees * 1e5) / 1e5 + 0.0);
+  };
+  return rounded(box.west) + "," + rounded(box.south) + "," + rounded(box.east) + "," +
+         rounded(box.north);
+}
+
+}  // namespace
+
+std::string dataset_text(const DatasetInfo& dataset) {
+  const GridGeometry& grid = dataset.geometry;
+  const double unit = grid.geographic ? 1 : grid.unit_metres;
+  std::ostringstream text;
+  text << "name       " << printable(dataset.name) << "\nrevision   " << dataset.revision
+       << "\nextent     " << bbox_text(dataset) << " (W,S,E,N)\nsamples    " << size_text(dataset)
+       << ", spaced " << std::hypot(grid.column.x, grid.column.y) * unit << " x "
+       << std::hypot(grid.row.x, grid.row.y) * unit << (grid.geographic ? " degrees" : " m")
+       << "\nCRS        " << printable(grid.crs) << "\ndatum      "
+       << (dataset.vertical_datum.empty() ? "unknown" : printable(dataset.vertical_datum))
+       << "\nheights    " << metres_text(dataset.lowest) << " to " << metres_text(dataset.highest)
+       << "\nprecision  " << metres_text(dataset.precision.ticks());
+  if (dataset.loss > 0) text << "; rounding moved heights by up to " << metres_text(dataset.loss);
+  text << '\n';
+  return text.str();
+}
+
+std::string catalogue_text(std::span<const DatasetInfo> datasets) {
+  if (datasets.empty()) return "No datasets. Add one with 'terrace-server import'.\n";
+  std::size_t name_width = 4;
+  for (const DatasetInfo& dataset : datasets)
+    name_width = std::max(name_width, dataset.name.size());
+  std::ostringstream text;
+  const auto row = [&](const std::string& name, const std::string& revision,
+                       const std::string& size, const std::string& box) {
+    text << std::left << std::setw(static_cast<int>(name_width) + 2) << name << std::setw(10)
+         << revision << std::setw(18) << size << box << '\n';
+  };
+  row("NAME", "REVISION", "SAMPLES", "EXTENT (W,S,E,N)");
+  for (const DatasetInfo& dataset : datasets) {
+    row(printable(dataset.name), std::to_string(dataset.revision), size_text(dataset),
+        bbox_text(dataset));
+  }
+  return text.str();
+}
+
+}  // namespace terrace

@@ -1,0 +1,1 @@
+terrace_module(intake PUBLIC terrace::command terrace::formats)

@@ -1,0 +1,1 @@
+terrace_module(terrain PUBLIC terrace::proto PRIVATE terrace::quadtree terrace::wavelet)

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "terrace/proto/plan.hpp"
+#include "terrace/terrain/terrain.hpp"
+
+namespace terrace {
+
+// An answer, as far as it has arrived.
+struct Delivery {
+  Plan plan;
+  // For each of the plan's streams, its first bytes. Those past its target are ignored.
+  std::vector<SharedBytes> streams;
+
+  [[nodiscard]] ByteView bytes(std::size_t stream) const;
+  [[nodiscard]] bool complete(std::size_t stream) const;
+  [[nodiscard]] bool complete() const;
+  // The bound over the tiles that meet `region`; empty if one has no picture yet. Decodes nothing.
+  [[nodiscard]] std::optional<Ticks> error_within(const Region& region) const;
+};
+
+// Tiles are decoded on first use. Those that `earlier` has decoded from the same bytes are shared.
+Terrain terrain_of(Delivery delivery, const Terrain* earlier = nullptr);
+
+// A region pieced together from answers of one revision; the first that has a sample gives it.
+Terrain terrain_of(const Region& region, std::vector<Delivery> layers, std::optional<Ticks> error);
+
+}  // namespace terrace

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "terrace/core/dataset_info.hpp"
+#include "terrace/core/height_field.hpp"
+#include "terrace/core/mesh.hpp"
+#include "terrace/core/region.hpp"
+
+namespace terrace {
+
+// The source's height is within `error` of `value`.
+struct Height {
+  Metres value;
+  Metres error;
+};
+
+// A point in the dataset's CRS and vertical datum.
+struct Position {
+  MapPoint place;
+  Metres height;
+};
+
+// A unit vector in metres along the CRS's axes.
+struct Direction {
+  double x = 0;
+  double y = 0;
+  double up = 1;
+};
+
+enum class Sight : std::uint8_t {
+  kVisible,
+  kHidden,
+  kTooCloseToCall,  // at this error; a smaller one may settle it
+  kUnknown,         // nothing known hides it, but it crosses a void or leaves the region
+};
+
+struct BoundedMesh {
+  Mesh mesh;
+  Metres max_error;
+};
+
+// One revision of a region, as far as it has arrived. It never changes, it is cheap to copy, and
+// any number of threads may read it. Between samples it follows the quadtree's finest triangles,
+// so every build on every processor gives the same heights.
+class Terrain {
+ public:
+  struct State;
+  explicit Terrain(std::shared_ptr<const State> state) : state_(std::move(state)) {}
+
+  [[nodiscard]] const DatasetInfo& dataset() const;
+  [[nodiscard]] const Region& region() const;
+  // Whether all that was asked for has arrived.
+  [[nodiscard]] bool complete() const;
+  // Guaranteed at every sample that has a height. Empty until every tile has a first picture.
+  [[nodiscard]] std::optional<Metres> max_error() const;
+
+  // Empty in a void, outside the region, and where nothing has arrived yet.
+  [[nodiscard]] std::optional<Height> height_at(MapPoint place) const;
+  [[nodiscard]] std::optional<Direction> normal_at(MapPoint place) const;
+
+  // Lines are straight in the CRS: the Earth's curvature is not allowed for.
+  // The first point of the segment that is on or under the surface.
+  [[nodiscard]] std::optional<Position> first_hit(Position from, Position to) const;
+  // Whether the source's surface, rather than the one held, lies above any of the segment.
+  [[nodiscard]] Sight line_of_sight(Position from, Position to) const;
+
+  // Without cracks, and clipped to the region and the voids. Throws unless it came by Via::kMesh.
+  [[nodiscard]] BoundedMesh mesh() const;
+  // The region's frame as a raster, NaN where there is no height. It keeps the terrain alive.
+  [[nodiscard]] HeightField raster() const;
+
+  [[nodiscard]] const State& state() const { return *state_; }
+
+ private:
+  std::shared_ptr<const State> state_;
+};
+
+}  // namespace terrace

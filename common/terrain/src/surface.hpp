@@ -1,0 +1,108 @@
+#pragma once
+
+#include <atomic>
+#include <mutex>
+
+#include "terrace/quadtree/lattice.hpp"
+#include "terrace/quadtree/triangulation.hpp"
+#include "tile_streams.hpp"
+
+namespace terrace {
+
+// A value that the first of several threads to need it makes.
+template <class Value>
+class Lazy {
+ public:
+  template <class Make>
+  const Value& get(Make make) const {
+    if (!ready_.load(std::memory_order_acquire)) {
+      const std::lock_guard lock(mutex_);
+      if (!value_) value_ = std::make_unique<Value>(make());
+      ready_.store(true, std::memory_order_release);
+    }
+    return *value_;
+  }
+
+ private:
+  mutable std::atomic<bool> ready_ = false;
+  mutable std::mutex mutex_;
+  mutable std::unique_ptr<Value> value_;
+};
+
+// Tiles that do not overlap, on any levels.
+template <class Tile>
+class TileIndex {
+ public:
+  void add(TileKey key, std::shared_ptr<const Tile> tile) {
+    if (std::ranges::count(levels_, key.level) == 0) levels_.push_back(key.level);
+    tiles_.emplace(key, std::move(tile));
+  }
+
+  [[nodiscard]] std::shared_ptr<const Tile> find(TileKey key) const {
+    const auto found = tiles_.find(key);
+    return found == tiles_.end() ? nullptr : found->second;
+  }
+
+  [[nodiscard]] const Tile* owner_of(SamplePos sample) const {
+    for (const int level : levels_) {
+      const auto found =
+          tiles_.find({level, static_cast<std::int32_t>(sample.x >> (kTileShift + level)),
+                       static_cast<std::int32_t>(sample.y >> (kTileShift + level))});
+      if (found != tiles_.end()) return found->second.get();
+    }
+    return nullptr;
+  }
+
+  [[nodiscard]] const auto& all() const { return tiles_; }
+
+ private:
+  std::vector<int> levels_;
+  std::map<TileKey, std::shared_ptr<const Tile>> tiles_;
+};
+
+struct SampleHeight {
+  double ticks = 0;
+  Ticks error = 0;
+};
+
+// The heights of one answer. Threads may share one.
+class Surface {
+ public:
+  Surface(Delivery delivery, const Surface* earlier);
+
+  [[nodiscard]] const Delivery& delivery() const { return delivery_; }
+  [[nodiscard]] std::optional<SampleHeight> at(SamplePos sample) const;
+  // Sets the samples of `part` that the answer covers, in an array of `window`.
+  void paint(const Window& part, const Window& window, std::span<double> metres) const;
+  [[nodiscard]] Triangulation triangulate(const Region& region) const;
+
+ private:
+  struct Tile {
+    TileStreams streams;
+    Window extent;
+    Lazy<Lattice> kept;
+
+    [[nodiscard]] Lattice decode() const;
+    [[nodiscard]] const Lattice& lattice() const {
+      return kept.get([this] { return decode(); });
+    }
+  };
+  struct Mask {
+    TileKey key;
+    UsablePart part;
+    Lazy<CellCovers> kept;
+
+    [[nodiscard]] CellCovers decode() const { return VoidMask::decode(part.view()).covers(); }
+    [[nodiscard]] bool valid(const CellCovers& covers, SamplePos sample) const;
+  };
+
+  // The rectangle of `side` whose samples the answer's tiles own. A mesh's last row and column
+  // can come from the border of the tiles before them.
+  [[nodiscard]] Window owned_part(const Window& side) const;
+
+  Delivery delivery_;
+  TileIndex<Tile> tiles_;
+  TileIndex<Mask> masks_;
+};
+
+}  // namespace terrace

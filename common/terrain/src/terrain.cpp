@@ -1,0 +1,172 @@
+#include <cmath>
+
+#include "terrace/core/error.hpp"
+#include "terrace/quadtree/dependency_graph.hpp"
+#include "terrain_state.hpp"
+#include "wrap_seam.hpp"
+
+namespace terrace {
+namespace {
+
+// A sample's own coordinates come back from a CRS this close to whole, and must mean that sample.
+constexpr double kSnap = 1e-7;
+
+// Where a coordinate lies among the cells between `first` and `last`.
+struct InCell {
+  std::int64_t cell = 0;
+  double share = 0;
+};
+
+std::optional<InCell> locate(double position, std::int64_t first, std::int64_t last) {
+  const double offset = position - static_cast<double>(first);
+  if (!(offset >= -kSnap && offset <= static_cast<double>(last - first) + kSnap))
+    return std::nullopt;
+  const auto cell = std::min(static_cast<std::int64_t>(offset + kSnap),
+                             std::max<std::int64_t>(last - first - 1, 0));
+  const double share = offset - static_cast<double>(cell);
+  if (share < kSnap) return InCell{first + cell, 0};
+  return InCell{first + cell, share > 1 - kSnap ? 1 : share};
+}
+
+}  // namespace
+
+GridPoint Terrain::State::to_frame(MapPoint place) const {
+  const GridGeometry& geometry = dataset().geometry;
+  if (geometry.geographic) {
+    const Window frame = region.frame();
+    const double middle = geometry.to_map({static_cast<double>(frame.x0 + frame.x1 - 1) / 2, 0}).x;
+    if (std::abs(place.x - middle) > 180) place.x -= 360 * std::round((place.x - middle) / 360);
+  }
+  return geometry.to_grid(place);
+}
+
+std::optional<SampleHeight> Terrain::State::at(SamplePos sample) const {
+  if (sample.x >= region.window.x1) {
+    if (region.wrapped.empty()) return std::nullopt;
+    sample.x -= wrap();
+  }
+  if (pieced && !region.contains(sample)) return std::nullopt;
+  for (const Surface& layer : layers) {
+    if (const auto height = layer.at(sample)) return height;
+  }
+  return std::nullopt;
+}
+
+std::optional<Ground> Terrain::State::ground_at(GridPoint point) const {
+  const Window frame = region.frame();
+  const auto x = locate(point.x, frame.x0, frame.x1 - 1);
+  const auto y = locate(point.y, frame.y0, frame.y1 - 1);
+  if (!x || !y) return std::nullopt;
+  // The triangle's right angle is at corner (right, lower) of the cell.
+  const bool main = has_main_diagonal(x->cell, y->cell);
+  const bool lower = main ? x->share < y->share : x->share + y->share > 1;
+  const bool right = lower != main;
+  const SamplePos corner{x->cell + (right ? 1 : 0), y->cell + (lower ? 1 : 0)};
+  const double across = right ? 1 - x->share : x->share;
+  const double down = lower ? 1 - y->share : y->share;
+  const std::array weights{1 - across - down, across, down};
+  const std::array heights{at(corner), at({corner.x + (right ? -1 : 1), corner.y}),
+                           at({corner.x, corner.y + (lower ? -1 : 1)})};
+  Ground ground;
+  for (std::size_t i = 0; i < heights.size(); ++i) {
+    const std::optional<SampleHeight>& height = heights[i];
+    if (weights[i] == 0) continue;
+    if (!height) return std::nullopt;
+    ground.facet.height += weights[i] * height->ticks;
+    ground.error = std::max(ground.error, height->error);
+  }
+  const auto rise = [&](const std::optional<SampleHeight>& other, bool backwards) {
+    const std::optional<SampleHeight>& own = heights[0];
+    return own && other ? (other->ticks - own->ticks) * (backwards ? -1 : 1) : 0;
+  };
+  ground.facet.rise_x = rise(heights[1], right);
+  ground.facet.rise_y = rise(heights[2], lower);
+  return ground;
+}
+
+const DatasetInfo& Terrain::dataset() const {
+  return state_->dataset();
+}
+
+const Region& Terrain::region() const {
+  return state_->region;
+}
+
+bool Terrain::complete() const {
+  return state_->complete;
+}
+
+std::optional<Metres> Terrain::max_error() const {
+  return state_->error ? std::optional(to_metres(*state_->error)) : std::nullopt;
+}
+
+std::optional<Height> Terrain::height_at(MapPoint place) const {
+  const auto ground = state_->ground_at(state_->to_frame(place));
+  if (!ground) return std::nullopt;
+  return Height{to_metres(ground->facet.height), to_metres(ground->error)};
+}
+
+std::optional<Direction> Terrain::normal_at(MapPoint place) const {
+  const auto ground = state_->ground_at(state_->to_frame(place));
+  if (!ground) return std::nullopt;
+  const GridGeometry& grid = dataset().geometry;
+  const MapPoint unit = grid.metres_per_unit(place);
+  const Direction a{grid.column.x * unit.x, grid.column.y * unit.y,
+                    to_metres(ground->facet.rise_x).value};
+  const Direction b{grid.row.x * unit.x, grid.row.y * unit.y,
+                    to_metres(ground->facet.rise_y).value};
+  const Direction n{a.y * b.up - a.up * b.y, a.up * b.x - a.x * b.up, a.x * b.y - a.y * b.x};
+  const double length = std::copysign(std::sqrt(n.x * n.x + n.y * n.y + n.up * n.up), n.up);
+  return length == 0 ? Direction() : Direction{n.x / length, n.y / length, n.up / length};
+}
+
+BoundedMesh Terrain::mesh() const {
+  if (state_->layers.size() > 1) {
+    throw Error(Fault::kBadRequest,
+                "this terrain is pieced from several answers, which share no "
+                "mesh; fetch the region in one request");
+  }
+  Triangulation made = state_->layers.front().triangulate(region());
+  if (!region().wrapped.empty()) join_wrapped_part(made.mesh, region());
+  return {std::move(made.mesh), to_metres(made.error)};
+}
+
+HeightField Terrain::raster() const {
+  const auto read = [state = state_](const Window& window, std::span<double> metres) {
+    std::ranges::fill(metres, NAN);
+    const Region& region = state->region;
+    const Window unwrapped = window.shifted(-state->wrap(), 0);
+    for (auto layer = state->layers.rbegin(); layer != state->layers.rend(); ++layer) {
+      layer->paint(region.window.clipped(window), window, metres);
+      if (!region.wrapped.empty())
+        layer->paint(region.wrapped.clipped(unwrapped), unwrapped, metres);
+    }
+    if (!state->pieced || region.runs.empty()) return;
+    for (auto y = window.y0; y < window.y1; ++y) {
+      for (auto x = window.x0; x < window.x1; ++x) {
+        if (!region.contains({x < region.window.x1 ? x : x - state->wrap(), y}))
+          metres[window.offset_of({x, y})] = NAN;
+      }
+    }
+  };
+  return {dataset().geometry, region().frame(), read};
+}
+
+Terrain terrain_of(Delivery delivery, const Terrain* earlier) {
+  const auto state = std::make_shared<Terrain::State>();
+  state->region = delivery.plan.region;
+  state->error = delivery.error_within(state->region);
+  state->complete = delivery.complete();
+  state->layers.emplace_back(std::move(delivery),
+                             earlier != nullptr ? earlier->state().layers.data() : nullptr);
+  return Terrain(state);
+}
+
+Terrain terrain_of(const Region& region, std::vector<Delivery> layers, std::optional<Ticks> error) {
+  const auto state = std::make_shared<Terrain::State>(
+      Terrain::State{.region = region, .error = error, .pieced = true});
+  for (Delivery& layer : layers) state->layers.emplace_back(std::move(layer), nullptr);
+  return Terrain(state);
+}
+
+}  // namespace terrace

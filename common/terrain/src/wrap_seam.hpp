@@ -1,0 +1,12 @@
+#pragma once
+
+#include "terrace/core/mesh.hpp"
+#include "terrace/core/region.hpp"
+
+namespace terrace {
+
+// Moves the mesh of a region's wrapped part to the right of its window, and closes the column of
+// cells between them. No sample lies inside that column, so the bound holds.
+void join_wrapped_part(Mesh& mesh, const Region& region);
+
+}  // namespace terrace

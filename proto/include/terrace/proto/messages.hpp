@@ -1,0 +1,33 @@
+#pragma once
+
+// Between the protobuf messages and Terrace's own types. What comes from the wire is checked here.
+
+#include "terrace.pb.h"
+#include "terrace/core/edit.hpp"
+#include "terrace/core/error.hpp"
+#include "terrace/proto/plan.hpp"
+
+namespace terrace {
+
+v1::Window to_message(const Window& window);
+Window from_message(const v1::Window& message);
+
+v1::Dataset to_message(const DatasetInfo& dataset);
+// `known` supplies the grid if the message leaves it out.
+DatasetInfo from_message(const v1::Dataset& message, const DatasetInfo* known = nullptr);
+
+v1::Failure to_message(const Error& error);
+Error from_message(const v1::Failure& message);
+
+v1::Query to_message(const Query& query);
+Query from_message(const v1::Query& message);
+
+// A plan leans on its query for the dataset's name, the grid and the streams already held.
+v1::Plan to_message(const Plan& plan, const Query& query);
+Plan from_message(const v1::Plan& message, const Query& query, const DatasetInfo* known);
+
+// Rounds the heights to the edit's precision.
+v1::Edit to_message(const Edit& edit, const std::string& dataset);
+Edit from_message(const v1::Edit& message);
+
+}  // namespace terrace

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "terrace/core/bytes.hpp"
+#include "terrace/core/footprint.hpp"
+#include "terrace/core/units.hpp"
+
+namespace terrace {
+
+// The numbers travel on the wire.
+enum class StreamKind : std::uint8_t { kMesh = 0, kMask = 1, kGrid = 2, kSeal = 3 };
+
+// Names a run of bytes that depends only on a tile's content.
+struct StreamId {
+  StreamKind kind = StreamKind::kMesh;
+  TileKey tile;
+  Footprint footprint;
+  // For a seal: the length of grid stream that it sits on, and the tolerance that it was made for.
+  std::uint32_t stop = 0;
+  Ticks tolerance = 0;
+
+  auto operator<=>(const StreamId&) const = default;
+};
+
+void put_stream_id(Bytes& out, const StreamId& id);
+StreamId read_stream_id(ByteReader& reader);
+
+// The first bytes of a stream. The checksum is the content's version: it tells either side whether
+// the other's bytes are its own, whatever revision or replica they came from.
+struct Prefix {
+  StreamId id;
+  std::uint32_t length = 0;
+  std::uint32_t checksum = 0;
+
+  static Prefix of(const StreamId& id, ByteView bytes);
+  [[nodiscard]] bool starts(ByteView stream) const;
+  bool operator==(const Prefix&) const = default;
+};
+
+void put_prefix(Bytes& out, const Prefix& prefix);
+Prefix read_prefix(ByteReader& reader);
+
+}  // namespace terrace

@@ -1,0 +1,76 @@
+#include <cmath>
+
+#include "terrace/proto/messages.hpp"
+
+namespace terrace {
+
+v1::Window to_message(const Window& window) {
+  v1::Window message;
+  message.set_x0(window.x0);
+  message.set_y0(window.y0);
+  message.set_x1(window.x1);
+  message.set_y1(window.y1);
+  return message;
+}
+
+Window from_message(const v1::Window& message) {
+  const Window window{message.x0(), message.y0(), message.x1(), message.y1()};
+  if (!within_reach(window)) throw_damaged("a window lies past any dataset");
+  return window;
+}
+
+v1::Dataset to_message(const DatasetInfo& dataset) {
+  v1::Dataset message;
+  message.set_name(dataset.name);
+  message.set_identity(dataset.identity);
+  message.set_revision(dataset.revision);
+  *message.mutable_extent() = to_message(dataset.extent);
+  message.set_step_exponent(dataset.precision.exponent());
+  message.set_loss_ticks(dataset.loss);
+  message.set_lowest_ticks(dataset.lowest);
+  message.set_highest_ticks(dataset.highest);
+  const GridGeometry& geometry = dataset.geometry;
+  v1::Grid& grid = *message.mutable_grid();
+  grid.set_crs(geometry.crs);
+  grid.set_geographic(geometry.geographic);
+  grid.set_unit_metres(geometry.unit_metres);
+  grid.set_origin_x(geometry.origin.x);
+  grid.set_origin_y(geometry.origin.y);
+  grid.set_column_x(geometry.column.x);
+  grid.set_column_y(geometry.column.y);
+  grid.set_row_x(geometry.row.x);
+  grid.set_row_y(geometry.row.y);
+  grid.set_vertical_datum(dataset.vertical_datum);
+  return message;
+}
+
+DatasetInfo from_message(const v1::Dataset& message, const DatasetInfo* known) {
+  DatasetInfo dataset{
+      .name = message.name(),
+      .identity = message.identity(),
+      .revision = message.revision(),
+      .extent = from_message(message.extent()),
+      .precision = Step::from_exponent(static_cast<int>(message.step_exponent())),
+      .loss = static_cast<Ticks>(std::min<std::uint32_t>(message.loss_ticks(), limits::kMaxError)),
+      .lowest = message.lowest_ticks(),
+      .highest = message.highest_ticks()};
+  if (!message.has_grid() && known != nullptr && known->identity == dataset.identity) {
+    dataset.geometry = known->geometry;
+    dataset.vertical_datum = known->vertical_datum;
+    return dataset;
+  }
+  const v1::Grid& grid = message.grid();
+  if (!std::isnormal(grid.column_x() * grid.row_y() - grid.column_y() * grid.row_x())) {
+    throw_damaged("a dataset has no grid");
+  }
+  dataset.geometry = {grid.crs(),
+                      grid.geographic(),
+                      grid.unit_metres(),
+                      {grid.origin_x(), grid.origin_y()},
+                      {grid.column_x(), grid.column_y()},
+                      {grid.row_x(), grid.row_y()}};
+  dataset.vertical_datum = grid.vertical_datum();
+  return dataset;
+}
+
+}  // namespace terrace

@@ -1,0 +1,65 @@
+#include <cmath>
+
+#include "terrace/proto/messages.hpp"
+
+namespace terrace {
+
+v1::Edit to_message(const Edit& edit, const std::string& dataset) {
+  check_edit_window(edit.window);
+  if (std::ssize(edit.metres) != edit.window.area()) {
+    throw Error(Fault::kBadRequest, "the edit's heights do not fill its window; give one a sample");
+  }
+  v1::Edit message;
+  message.set_dataset(dataset);
+  message.set_id(edit.id);
+  if (edit.if_revision) message.set_if_revision(*edit.if_revision);
+  *message.mutable_window() = to_message(edit.window);
+  message.set_step_exponent(edit.precision.exponent());
+  Rounding round(edit.precision);
+  auto& runs = *message.mutable_runs();
+  runs.Add(0);
+  std::int32_t before = 0;
+  for (const double height : edit.metres) {
+    const bool setting = runs.size() % 2 == 0;
+    if (setting == std::isnan(height)) runs.Add(0);
+    ++runs[runs.size() - 1];
+    if (std::isnan(height)) continue;
+    const std::int32_t steps = round({height}) / edit.precision.ticks();
+    message.add_rises(steps - before);
+    before = steps;
+  }
+  message.set_loss_ticks(round.loss());
+  return message;
+}
+
+Edit from_message(const v1::Edit& message) {
+  Edit edit{.window = from_message(message.window()),
+            .precision = Step::from_exponent(static_cast<int>(message.step_exponent())),
+            .id = message.id()};
+  if (message.has_if_revision()) edit.if_revision = message.if_revision();
+  check_edit_window(edit.window);
+  const auto require = [](bool sound, const std::string& what) {
+    if (!sound) throw Error(Fault::kBadRequest, "the edit's " + what + "; see terrace.proto");
+  };
+  require(edit.id.size() <= limits::kMaxEditIdBytes,
+          "id is over " + std::to_string(limits::kMaxEditIdBytes) + " bytes");
+  require(message.loss_ticks() <= static_cast<std::uint32_t>(edit.precision.ticks()),
+          "loss is over its step");
+  std::array<std::int64_t, 2> counts{};
+  for (int i = 0; i < message.runs_size(); ++i) counts[i % 2] += message.runs(i);
+  require(counts[0] + counts[1] == edit.window.area() && counts[1] == message.rises_size(),
+          "runs do not match its window and heights");
+  require(counts[1] > 0, "samples are all void");
+
+  auto rise = message.rises().begin();
+  double steps = 0;
+  for (int i = 0; i < message.runs_size(); ++i) {
+    for (std::uint32_t left = message.runs(i); left > 0; --left) {
+      if (i % 2 == 1) steps += *rise++;
+      edit.metres.push_back(i % 2 == 1 ? to_metres(steps * edit.precision.ticks()).value : NAN);
+    }
+  }
+  return edit;
+}
+
+}  // namespace terrace

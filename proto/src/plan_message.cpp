@@ -1,0 +1,155 @@
+#include <map>
+
+#include "terrace/proto/messages.hpp"
+
+namespace terrace {
+namespace {
+
+// How a stream's record starts. A higher number is kFirstHeld + its index in Query.held.
+constexpr std::uint64_t kFresh = 0;
+constexpr std::uint64_t kContinued = 1;
+constexpr std::uint64_t kDelta = 2;
+constexpr std::uint64_t kFirstHeld = 3;
+
+bool states_an_error(const StreamId& id) {
+  return id.kind == StreamKind::kSeal || id.kind == StreamKind::kGrid;
+}
+
+Bytes stream_records(const Plan& plan, const Query& query) {
+  std::map<StreamId, std::size_t> held;
+  for (std::size_t i = 0; i < query.held.size(); ++i) held.emplace(query.held[i].id, i);
+  Bytes bytes;
+  for (const PlannedStream& stream : plan.streams) {
+    const auto same = held.find(stream.target.id);
+    if (same != held.end() && query.held[same->second] == stream.target) {
+      put_varint(bytes, kFirstHeld + same->second);
+    } else {
+      put_varint(bytes, stream.delta ? kDelta : (stream.kept > 0 ? kContinued : kFresh));
+      put_prefix(bytes, stream.target);
+      if (stream.delta) {
+        put_varint(bytes, stream.delta->size());
+        put_bytes(bytes, *stream.delta);
+      } else if (stream.kept > 0) {
+        put_varint(bytes, stream.kept);
+      }
+    }
+    if (states_an_error(stream.target.id)) put_varint(bytes, stream.error);
+  }
+  return bytes;
+}
+
+std::vector<PlannedStream> read_stream_records(ByteView bytes, const Query& query) {
+  std::vector<PlannedStream> streams;
+  std::size_t total = 0;
+  for (ByteReader reader(bytes); reader.remaining() > 0;) {
+    PlannedStream stream;
+    const auto form = reader.varint_within(kFirstHeld + query.held.size() - 1);
+    if (form >= kFirstHeld) {
+      stream.target = query.held[form - kFirstHeld];
+      stream.kept = stream.target.length;
+    } else {
+      stream.target = read_prefix(reader);
+    }
+    if (form == kContinued) stream.kept = reader.varint_within(stream.target.length);
+    if (form == kDelta) {
+      const ByteView delta = reader.take(reader.varint());
+      stream.delta.emplace(delta.begin(), delta.end());
+    }
+    if (states_an_error(stream.target.id)) stream.error = reader.varint_within(limits::kMaxError);
+    total += stream.target.length;
+    if (streams.size() == limits::kMaxAnswerStreams || total > limits::kMaxAnswerBytes) {
+      throw_damaged("a plan is larger than any answer");
+    }
+    streams.push_back(std::move(stream));
+  }
+  return streams;
+}
+
+v1::Plan::Region region_message(const Region& region) {
+  v1::Plan::Region message;
+  *message.mutable_window() = to_message(region.window);
+  if (!region.wrapped.empty()) *message.mutable_wrapped() = to_message(region.wrapped);
+  BlockRun before;
+  for (const BlockRun& run : region.runs) {
+    for (const auto number : {run.y - before.y, run.x0 - before.x0, run.x1 - run.x0}) {
+      message.add_runs(number);
+    }
+    before = run;
+  }
+  return message;
+}
+
+Region read_region(const v1::Plan::Region& message, const Window& extent) {
+  Region region{from_message(message.window()), from_message(message.wrapped())};
+  bool sound = !region.window.empty() && extent.contains(region.window) &&
+               extent.contains(region.wrapped) &&
+               message.runs().size() <= 3 * std::int64_t{limits::kMaxRegionRuns};
+  BlockRun run;
+  for (int i = 0; sound && i + 2 < message.runs_size(); i += 3) {
+    sound = within_reach(Window{message.runs(i), message.runs(i + 1), message.runs(i + 2), 0});
+    if (!sound) break;
+    run.y += message.runs(i);
+    run.x0 += message.runs(i + 1);
+    run.x1 = run.x0 + message.runs(i + 2);
+    region.runs.push_back(run);
+  }
+  if (!sound) throw_damaged("a plan's region lies outside its dataset");
+  region.runs = merge_runs(std::move(region.runs));
+  return region;
+}
+
+}  // namespace
+
+std::vector<Prefix> Plan::targets() const {
+  std::vector<Prefix> prefixes;
+  prefixes.reserve(streams.size());
+  for (const PlannedStream& stream : streams) prefixes.push_back(stream.target);
+  return prefixes;
+}
+
+v1::Plan to_message(const Plan& plan, const Query& query) {
+  v1::Plan message;
+  *message.mutable_dataset() = to_message(plan.dataset);
+  message.mutable_dataset()->clear_name();
+  if (query.known_grid == plan.dataset.identity) message.mutable_dataset()->clear_grid();
+  *message.mutable_region() = region_message(plan.region);
+  message.set_via(static_cast<v1::Via>(plan.via));
+  message.set_error_ticks(plan.error);
+  message.set_rough_voids(plan.rough_voids);
+  const Bytes records = stream_records(plan, query);
+  message.set_streams(records.data(), records.size());
+  message.set_data_bytes(plan.data_bytes);
+  for (const TileFacts& facts : plan.tiles) {
+    v1::Plan::Tile& tile = *message.add_tiles();
+    tile.set_exists(facts.exists);
+    tile.set_floor(facts.floor);
+    tile.set_children(facts.children);
+    tile.set_lowest_ticks(facts.lowest);
+    tile.set_highest_ticks(facts.highest);
+  }
+  return message;
+}
+
+Plan from_message(const v1::Plan& message, const Query& query, const DatasetInfo* known) {
+  if (!v1::Via_IsValid(message.via()) || message.error_ticks() > limits::kMaxError) {
+    throw_damaged("a plan has an unknown stream or error");
+  }
+  Plan plan{.dataset = from_message(message.dataset(), known),
+            .via = static_cast<Via>(message.via()),
+            .error = static_cast<Ticks>(message.error_ticks()),
+            .rough_voids = message.rough_voids(),
+            .streams = read_stream_records(as_bytes(message.streams()), query),
+            .data_bytes = message.data_bytes()};
+  plan.dataset.name = query.dataset;
+  plan.region = read_region(message.region(), plan.dataset.extent);
+  if (message.tiles_size() != std::ssize(query.tiles))
+    throw_damaged("a plan has other tiles than its query");
+  for (const v1::Plan::Tile& tile : message.tiles()) {
+    plan.tiles.push_back(
+        {query.tiles[plan.tiles.size()].key, tile.exists(), static_cast<std::uint8_t>(tile.floor()),
+         static_cast<std::uint8_t>(tile.children()), tile.lowest_ticks(), tile.highest_ticks()});
+  }
+  return plan;
+}
+
+}  // namespace terrace

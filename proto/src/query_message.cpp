@@ -1,0 +1,158 @@
+#include <cmath>
+
+#include "terrace/proto/messages.hpp"
+
+namespace terrace {
+namespace {
+
+constexpr double kStepsPerDegree = 1e7;
+
+void set_field(v1::Query& /*message*/, WholeDataset /*whole*/) {}
+
+void set_field(v1::Query& message, const SampleBox& box) {
+  auto& samples = *message.mutable_samples();
+  samples.set_column(box.column);
+  samples.set_row(box.row);
+  samples.set_width(box.width);
+  samples.set_height(box.height);
+}
+
+void set_field(v1::Query& message, const DegreeBox& box) {
+  auto& degrees = *message.mutable_degrees();
+  degrees.set_west(box.west);
+  degrees.set_south(box.south);
+  degrees.set_east(box.east);
+  degrees.set_north(box.north);
+}
+
+void set_field(v1::Query& message, const Corridor& corridor) {
+  message.mutable_corridor()->set_within_metres(corridor.within.value);
+  for (const auto& points : corridor.track) {
+    auto& line = *message.mutable_corridor()->add_lines();
+    const auto steps = [](double degrees) { return std::llround(degrees * kStepsPerDegree); };
+    LonLat before;
+    for (const LonLat point : points) {
+      line.add_steps(steps(point.lon) - steps(before.lon));
+      line.add_steps(steps(point.lat) - steps(before.lat));
+      before = point;
+    }
+  }
+}
+
+void set_field(v1::Query& message, MaxError error) {
+  message.set_max_error(error.metres.value);
+}
+
+void set_field(v1::Query& message, MaxBytes budget) {
+  message.set_max_bytes(budget.bytes);
+}
+
+void set_field(v1::Query& message, AutoQuality /*automatic*/) {
+  message.mutable_automatic();
+}
+
+Place place_of(const v1::Query& message) {
+  if (message.has_samples()) {
+    const auto& box = message.samples();
+    return SampleBox{box.column(), box.row(), box.width(), box.height()};
+  }
+  if (message.has_degrees()) {
+    const auto& box = message.degrees();
+    return DegreeBox{box.west(), box.south(), box.east(), box.north()};
+  }
+  if (!message.has_corridor()) return WholeDataset{};
+  Corridor corridor{.within = {message.corridor().within_metres()}};
+  for (const auto& line : message.corridor().lines()) {
+    auto& points = corridor.track.emplace_back();
+    double lon = 0;
+    double lat = 0;
+    for (int i = 0; i + 1 < line.steps_size(); i += 2) {
+      lon += static_cast<double>(line.steps(i));
+      lat += static_cast<double>(line.steps(i + 1));
+      points.push_back({lon / kStepsPerDegree, lat / kStepsPerDegree});
+    }
+  }
+  return corridor;
+}
+
+Quality quality_of(const v1::Query& message) {
+  if (message.has_max_error()) return MaxError{{message.max_error()}};
+  if (message.has_max_bytes()) return MaxBytes{message.max_bytes()};
+  if (message.has_automatic() || message.tiles_size() > 0) return AutoQuality{};
+  throw Error(Fault::kBadRequest,
+              "the query has no quality; set max_error, max_bytes or automatic");
+}
+
+std::vector<TileWish> wishes_of(const v1::Query& message) {
+  if (static_cast<std::size_t>(message.tiles_size()) > limits::kMaxTileWishes) {
+    throw Error(Fault::kTooLarge, "the query names more than " +
+                                      std::to_string(limits::kMaxTileWishes) + " tiles; split it");
+  }
+  std::vector<TileWish> wishes;
+  for (const auto& tile : message.tiles()) {
+    const TileKey key{tile.level(), tile.x(), tile.y()};
+    if (!within_reach(key)) {
+      throw Error(Fault::kBadRequest,
+                  "no dataset has tile " + to_string(key) + "; check its level");
+    }
+    wishes.push_back(
+        {key, static_cast<std::uint8_t>(std::min<std::uint32_t>(tile.rung(), UINT8_MAX))});
+  }
+  return wishes;
+}
+
+}  // namespace
+
+v1::Query to_message(const Query& query) {
+  v1::Query message;
+  message.set_dataset(query.dataset);
+  std::visit([&](const auto& place) { set_field(message, place); }, query.request.place);
+  if (query.tiles.empty()) {
+    std::visit([&](const auto& quality) { set_field(message, quality); }, query.request.quality);
+  }
+  for (const auto& [key, rung] : query.tiles) {
+    auto& tile = *message.add_tiles();
+    tile.set_level(key.level);
+    tile.set_x(key.x);
+    tile.set_y(key.y);
+    tile.set_rung(rung);
+  }
+  message.set_via(static_cast<v1::Via>(query.request.via));
+  Bytes held;
+  for (const Prefix& prefix : query.held) put_prefix(held, prefix);
+  message.set_held(held.data(), held.size());
+  if (query.known_grid) message.set_known_grid(*query.known_grid);
+  message.set_dry_run(query.dry_run);
+  message.set_subscribe(query.subscribe);
+  if (query.resume) {
+    message.mutable_resume()->set_streams_checksum(query.resume->streams_checksum);
+    message.mutable_resume()->set_data_received(query.resume->data_received);
+  }
+  return message;
+}
+
+Query from_message(const v1::Query& message) {
+  if (!v1::Via_IsValid(message.via())) {
+    throw Error(Fault::kUnsupported, "the server does not know this kind of stream; upgrade it");
+  }
+  Query query{.dataset = message.dataset(),
+              .request = {place_of(message), quality_of(message), static_cast<Via>(message.via())},
+              .dry_run = message.dry_run(),
+              .subscribe = message.subscribe(),
+              .tiles = wishes_of(message)};
+  check_place(query.request.place);
+  for (ByteReader reader(as_bytes(message.held())); reader.remaining() > 0;) {
+    if (query.held.size() == limits::kMaxAnswerStreams) {
+      throw Error(Fault::kTooLarge,
+                  "the query lists too many held streams; list only the region's");
+    }
+    query.held.push_back(read_prefix(reader));
+  }
+  if (message.has_known_grid()) query.known_grid = message.known_grid();
+  if (message.has_resume()) {
+    query.resume = {message.resume().streams_checksum(), message.resume().data_received()};
+  }
+  return query;
+}
+
+}  // namespace terrace

@@ -1,0 +1,74 @@
+#include "terrace/proto/stream_id.hpp"
+
+#include "terrace/core/limits.hpp"
+
+namespace terrace {
+namespace {
+
+// An id's first number is zigzag(level), a footprint flag, and three bits of kind.
+constexpr int kKindBits = 3;
+constexpr std::uint64_t kHasFootprint = 1 << kKindBits;
+constexpr int kLevelShift = kKindBits + 2;
+
+std::int32_t read_tile_number(ByteReader& reader) {
+  return static_cast<std::int32_t>(
+      std::clamp<std::int64_t>(reader.signed_varint(), INT32_MIN, INT32_MAX));
+}
+
+}  // namespace
+
+void put_stream_id(Bytes& out, const StreamId& id) {
+  const Bytes footprint = id.footprint.to_bytes();
+  put_varint(out, static_cast<std::uint64_t>(id.tile.level) << kLevelShift |
+                      (footprint.empty() ? 0 : kHasFootprint) |
+                      static_cast<std::uint64_t>(id.kind));
+  put_signed(out, id.tile.x);
+  put_signed(out, id.tile.y);
+  if (!footprint.empty()) {
+    put_varint(out, footprint.size());
+    put_bytes(out, footprint);
+  }
+  if (id.kind == StreamKind::kSeal) {
+    put_varint(out, id.stop);
+    put_varint(out, id.tolerance);
+  }
+}
+
+StreamId read_stream_id(ByteReader& reader) {
+  const auto head = reader.varint_within<std::uint32_t>(UINT16_MAX);
+  StreamId id{.kind = static_cast<StreamKind>(head % kHasFootprint)};
+  id.tile = {static_cast<std::int32_t>(head >> kLevelShift), read_tile_number(reader),
+             read_tile_number(reader)};
+  const bool negative_level = (head >> (kLevelShift - 1) & 1) != 0;
+  if (id.kind > StreamKind::kSeal || negative_level || !within_reach(id.tile)) {
+    throw_damaged("a stream's kind or tile is unknown");
+  }
+  if ((head & kHasFootprint) != 0)
+    id.footprint = Footprint::from_bytes(reader.take(reader.varint()));
+  if (id.kind == StreamKind::kSeal) {
+    id.stop = reader.varint_within<std::uint32_t>(limits::kMaxStreamBytes);
+    id.tolerance = reader.varint_within(limits::kMaxError);
+  }
+  return id;
+}
+
+Prefix Prefix::of(const StreamId& id, ByteView bytes) {
+  return {id, static_cast<std::uint32_t>(bytes.size()), terrace::checksum(bytes)};
+}
+
+bool Prefix::starts(ByteView stream) const {
+  return length <= stream.size() && terrace::checksum(stream.first(length)) == checksum;
+}
+
+void put_prefix(Bytes& out, const Prefix& prefix) {
+  put_stream_id(out, prefix.id);
+  put_varint(out, prefix.length);
+  put_u32(out, prefix.checksum);
+}
+
+Prefix read_prefix(ByteReader& reader) {
+  return {read_stream_id(reader), reader.varint_within<std::uint32_t>(limits::kMaxStreamBytes),
+          reader.u32()};
+}
+
+}  // namespace terrace

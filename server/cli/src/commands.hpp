@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "terrace/command/command.hpp"
+
+namespace terrace {
+
+void define_import(Command& root);
+void define_serve(Command& root);
+// list and remove
+void define_catalogue(Command& root);
+void define_token(Command& root);
+
+inline void add_store_argument(Command& command, std::string& store) {
+  command.argument("STORE", "An SQLite file, created if missing", into(store));
+}
+
+}  // namespace terrace

@@ -1,0 +1,84 @@
+#include <iostream>
+
+#include "commands.hpp"
+#include "terrace/command/terminal.hpp"
+#include "terrace/core/parallel_for.hpp"
+#include "terrace/core/parsing.hpp"
+#include "terrace/describe/dataset_text.hpp"
+#include "terrace/formats/mosaic.hpp"
+#include "terrace/ingest/ingest.hpp"
+#include "terrace/intake/source_flags.hpp"
+#include "terrace/quadtree/tile_summary.hpp"
+
+namespace terrace {
+namespace {
+
+struct ImportFlags {
+  std::string store;
+  std::string dataset;
+  std::vector<std::filesystem::path> files;
+  SourceOptions source;
+  Step precision = Step::from_metres(kDefaultPrecision);
+  int threads = available_cores();
+};
+
+std::int64_t count_voids(Snapshot& snapshot, const DatasetInfo& dataset) {
+  std::int64_t voids = dataset.extent.area();
+  for (const TileKey key : tiles_owning(dataset.extent, top_level_of(dataset.extent))) {
+    if (const auto part = snapshot.read(dataset, key, TilePart::kSummary)) {
+      voids -= TileSummary::from_bytes(part->bytes).valid_samples;
+    }
+  }
+  return voids;
+}
+
+void run_import(const ImportFlags& flags) {
+  const std::stop_token stop = stop_on_signal();
+  // Files are opened first, so that a bad one leaves no new store behind.
+  std::optional<Mosaic> mosaic;
+  if (!store_exists(flags.store)) mosaic.emplace(flags.files, flags.source, std::nullopt);
+  const auto store = open_store(flags.store);
+  const auto transaction = store->begin();
+  const std::optional<DatasetInfo> existing = transaction->find(flags.dataset);
+  if (!mosaic || existing) mosaic.emplace(flags.files, flags.source, existing);
+  DatasetInfo dataset = existing ? *existing : new_dataset(flags.dataset, mosaic->geometry(), "");
+  dataset.vertical_datum = mosaic->vertical_datum();
+
+  ProgressBar bar;
+  const auto progress = [&](double share) {
+    if (stop.stop_requested()) {
+      throw Error(Fault::kCancelled, "interrupted, and the store is unchanged; import again");
+    }
+    bar.show(share, "importing");
+  };
+  const SampleSource source{mosaic->coverage(), std::bind_front(&Mosaic::read, &*mosaic),
+                            flags.precision};
+  dataset = ingest(*transaction, dataset, source, {.threads = flags.threads, .progress = progress})
+                .dataset;
+  const std::int64_t voids = count_voids(*transaction, dataset);
+  transaction->commit();
+  bar.erase();
+  print_report(mosaic->report());
+  std::cout << dataset_text(dataset) << "voids      " << voids << " of " << dataset.extent.area()
+            << " samples\n";
+}
+
+}  // namespace
+
+void define_import(Command& root) {
+  const auto flags = std::make_shared<ImportFlags>();
+  Command command = root.subcommand("import", "Create a dataset from rasters, or add to one");
+  command.examples(
+      {"terrace-server import terrain.db alps N46E007.hgt N46E008.hgt",
+       "terrace-server import terrain.db site survey.asc --crs EPSG:2263 --z-unit us-ft"});
+  add_store_argument(command, flags->store);
+  command.argument("DATASET", "The dataset's name", into(flags->dataset, parse_dataset_name));
+  command.arguments("FILE", "Rasters, archives or folders; the finest wins, then the latest",
+                    [flags](const std::string& file) { flags->files.emplace_back(file); });
+  add_source_flags(command, flags->source, flags->precision);
+  command.option("--threads", "N", "Threads to use (default: all cores)",
+                 into(flags->threads, whole_within(1, limits::kMaxThreads)));
+  command.action([flags] { run_import(*flags); });
+}
+
+}  // namespace terrace

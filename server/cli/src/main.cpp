@@ -1,0 +1,15 @@
+#include "commands.hpp"
+
+int main(int argc, char** argv) {
+  using namespace terrace;
+  return run_program("terrace-server",
+                     "Stores elevation data and streams it with a guaranteed error.", argc, argv,
+                     [](Command& root) {
+                       root.examples({"terrace-server import terrain.db alps alps.tif",
+                                      "terrace-server serve terrain.db"});
+                       define_import(root);
+                       define_serve(root);
+                       define_catalogue(root);
+                       define_token(root);
+                     });
+}

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "terrace/store/store.hpp"
+
+namespace terrace {
+
+// Returns a new token. The store keeps only its SHA-256, so it cannot be shown again.
+std::string issue_token(Transaction& store, Scope scope, const std::string& dataset);
+
+// The part of a token that `Grant::id` shows; an id is its own.
+std::string_view token_id(std::string_view token);
+
+// Throws Fault::kDenied unless the token allows `scope` on the dataset.
+void authorise(Snapshot& store, std::string_view token, Scope scope, std::string_view dataset);
+
+}  // namespace terrace

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "terrace/core/bytes.hpp"
+
+namespace terrace {
+
+Bytes sha256(ByteView bytes);
+std::string to_hex(ByteView bytes);
+
+}  // namespace terrace

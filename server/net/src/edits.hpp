@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string_view>
+
+#include "service.hpp"
+#include "terrace.pb.h"
+
+namespace terrace {
+
+// Commits an edit, unless its id shows that it already has been. Returns its revision.
+std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_view token);
+
+}  // namespace terrace

@@ -1,0 +1,58 @@
+#pragma once
+
+// HTTP as the routes see it, apart from the library that speaks it.
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "terrace/core/error.hpp"
+
+namespace terrace {
+
+using Headers = std::map<std::string, std::string, std::less<>>;
+
+struct HttpRequest {
+  std::string method;
+  std::string target;
+  Headers headers;  // names in lower case
+  std::string body;
+
+  [[nodiscard]] std::string_view header(std::string_view name) const;
+};
+
+struct HttpResponse {
+  int status = 200;
+  Headers headers;
+  std::string body;
+};
+
+// A request's path and query, percent-decoded.
+class Target {
+ public:
+  explicit Target(std::string_view target);
+
+  [[nodiscard]] const std::vector<std::string>& path() const { return path_; }
+  [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
+  // What `parse` makes of a parameter, if it is there. A failure names the parameter.
+  template <class Parse>
+  auto parsed(std::string_view name, Parse parse) const -> std::optional<decltype(parse(name))> {
+    const std::optional<std::string> given = text(name);
+    try {
+      return given ? std::optional(parse(*given)) : std::nullopt;
+    } catch (const Error& error) {
+      throw Error(error.fault(), std::string(name) + ": " + error.what());
+    }
+  }
+
+ private:
+  std::vector<std::string> path_;
+  std::map<std::string, std::string, std::less<>> query_;
+};
+
+HttpResponse error_response(int status, std::string_view message);
+HttpResponse error_response(const Error& error);
+
+}  // namespace terrace

@@ -1,0 +1,97 @@
+#include "replies.hpp"
+
+#include "edits.hpp"
+#include "terrace/proto/messages.hpp"
+
+namespace terrace {
+namespace {
+
+// Damage in what a client sent is not the server's damage.
+Query checked_query(const v1::Query& message) {
+  try {
+    return from_message(message);
+  } catch (const Error& error) {
+    if (error.fault() != Fault::kDamaged) throw;
+    throw Error(Fault::kBadRequest, "the query's held streams are malformed; see docs/protocol.md");
+  }
+}
+
+Reply describe(Service& service, const v1::Describe& message) {
+  const auto snapshot = service.store.snapshot();
+  Reply reply{v1::ServerMessage()};
+  v1::Catalogue& catalogue = *reply.message->mutable_catalogue();
+  for (const DatasetInfo& dataset : message.dataset().empty()
+                                        ? snapshot->datasets()
+                                        : std::vector{snapshot->require(message.dataset())}) {
+    *catalogue.add_datasets() = to_message(dataset);
+  }
+  return reply;
+}
+
+void resume(Reply& reply, const Resume& from) {
+  if (checksum(as_bytes(reply.message->plan().streams())) != from.streams_checksum ||
+      from.data_received > reply.answer->plan.data_bytes) {
+    throw Error(Fault::kConflict, "the answer has changed; ask again without resuming");
+  }
+  reply.message.reset();
+  for (std::uint64_t left = from.data_received; left > 0;) {
+    left -=
+        reply.cursor.read(*reply.answer, std::min<std::uint64_t>(left, kDataMessageBytes)).size();
+  }
+}
+
+Reply answer(Service& service, Query query, const Answer* before,
+             const std::function<bool()>& cancelled) {
+  if (before != nullptr) {
+    query.held = before->plan.targets();
+    query.known_grid = before->plan.dataset.identity;
+    query.resume.reset();
+  }
+  const auto snapshot = service.store.snapshot();
+  TileSource source(*snapshot, service.cache, snapshot->require(query.dataset));
+  auto made = std::make_shared<const Answer>(
+      answer_query(source, query, {service.threads, before, cancelled}));
+  if (before != nullptr && made->plan.targets() == query.held &&
+      made->plan.tiles == before->plan.tiles && made->plan.region == before->plan.region &&
+      made->plan.error == before->plan.error && made->plan.dataset.identity == query.known_grid) {
+    return {};
+  }
+  Reply reply{v1::ServerMessage(), made, !query.dry_run};
+  *reply.message->mutable_plan() = to_message(made->plan, query);
+  if (query.resume) resume(reply, *query.resume);
+  return reply;
+}
+
+}  // namespace
+
+Reply failure_reply(const Error& error) {
+  Reply reply{v1::ServerMessage()};
+  *reply.message->mutable_failure() = to_message(error);
+  return reply;
+}
+
+Reply reply_to(Service& service, const v1::ClientMessage& message, const Answer* before,
+               const std::function<bool()>& cancelled) {
+  try {
+    if (message.version() != kProtocolVersion) {
+      throw Error(Fault::kUnsupported, "the client speaks protocol " +
+                                           std::to_string(message.version()) + " and the server " +
+                                           std::to_string(kProtocolVersion) +
+                                           "; upgrade the older one");
+    }
+    if (message.has_describe()) return describe(service, message.describe());
+    if (message.has_query())
+      return answer(service, checked_query(message.query()), before, cancelled);
+    if (!message.has_edit()) {
+      throw Error(Fault::kUnsupported, "the server knows no such request; upgrade it");
+    }
+    Reply reply{v1::ServerMessage()};
+    reply.message->mutable_receipt()->set_revision(
+        apply_edit(service, message.edit(), message.token()));
+    return reply;
+  } catch (const std::exception& exception) {
+    return failure_reply(explain(exception));
+  }
+}
+
+}  // namespace terrace

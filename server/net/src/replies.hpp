@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "service.hpp"
+#include "terrace.pb.h"
+#include "terrace/query/answer.hpp"
+
+namespace terrace {
+
+// What goes back for one request: a message, then an answer's data. Either may be missing.
+struct Reply {
+  std::optional<v1::ServerMessage> message;
+  std::shared_ptr<const Answer> answer;
+  bool with_data = false;
+  DataCursor cursor;
+};
+
+Reply failure_reply(const Error& error);
+
+// Does a request's work, on a worker thread. A failure becomes the reply. For a subscription,
+// `before` is its last answer, and there is no message if the new one is the same.
+Reply reply_to(Service& service, const v1::ClientMessage& message, const Answer* before,
+               const std::function<bool()>& cancelled);
+
+}  // namespace terrace

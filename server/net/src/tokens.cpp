@@ -1,0 +1,52 @@
+#include "terrace/net/tokens.hpp"
+
+#include <openssl/rand.h>
+
+#include "digest.hpp"
+#include "terrace/core/error.hpp"
+
+namespace terrace {
+namespace {
+
+std::string random_hex(int bytes) {
+  Bytes random(bytes);
+  if (RAND_bytes(random.data(), bytes) != 1) {
+    throw Error(Fault::kUnavailable, "the system has no random numbers; try again");
+  }
+  return to_hex(random);
+}
+
+}  // namespace
+
+std::string issue_token(Transaction& store, Scope scope, const std::string& dataset) {
+  if (!dataset.empty()) check_dataset_name(dataset);
+  const Grant grant{random_hex(4), scope, dataset};
+  std::string token = grant.id + "." + random_hex(20);
+  store.add_grant(grant, sha256(as_bytes(token)));
+  return token;
+}
+
+std::string_view token_id(std::string_view token) {
+  return token.substr(0, token.find('.'));
+}
+
+void authorise(Snapshot& store, std::string_view token, Scope scope, std::string_view dataset) {
+  const auto grant = store.find_grant(sha256(as_bytes(token)));
+  std::string cause;
+  if (token.empty()) {
+    cause = "this needs a token";
+  } else if (!grant) {
+    cause = "the token is unknown or revoked";
+  } else if (grant->scope < scope) {
+    cause = "the token can only read";
+  } else if (!grant->dataset.empty() && grant->dataset != dataset) {
+    cause = "the token is for another dataset";
+  } else {
+    return;
+  }
+  throw Error(Fault::kDenied, cause + "; make one with 'terrace-server token add STORE --scope " +
+                                  (scope == Scope::kWrite ? "write" : "read") +
+                                  "' and pass it as --token or TERRACE_TOKEN");
+}
+
+}  // namespace terrace

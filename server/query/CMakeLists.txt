@@ -1,0 +1,3 @@
+terrace_module(query
+  PUBLIC terrace::proto terrace::quadtree terrace::store terrace::wavelet
+  PRIVATE terrace::geodesy)

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <optional>
+
+#include "terrace/proto/stream_id.hpp"
+#include "terrace/quadtree/tile_summary.hpp"
+#include "terrace/store/derived_cache.hpp"
+#include "terrace/store/store.hpp"
+#include "terrace/wavelet/seal.hpp"
+
+namespace terrace {
+
+// Every stream of one revision of a dataset, stored or derived. Threads may share one.
+// All but `summary` are for tiles that exist.
+class TileSource {
+ public:
+  TileSource(Snapshot& snapshot, DerivedCache& cache, DatasetInfo dataset)
+      : snapshot_(snapshot), cache_(cache), dataset_(std::move(dataset)) {}
+
+  [[nodiscard]] const DatasetInfo& dataset() const { return dataset_; }
+
+  std::optional<TileSummary> summary(TileKey key);
+  SharedBytes mesh(TileKey key, const Footprint& footprint = {});
+  // Ground outside the footprint or the extent counts as valid, which costs least.
+  SharedBytes mask(TileKey key, const Footprint& footprint = {});
+  SharedBytes grid(TileKey key, const Footprint& footprint = {});
+  Seal best_seal(TileKey key, const Footprint& footprint, Ticks tolerance, std::size_t held_length);
+  Seal seal(const StreamId& id);
+  // The length of grid stream that automatic quality gives it.
+  std::size_t automatic_length(TileKey key, const Footprint& footprint);
+  SharedBytes delta(const StreamId& id, ByteView before, ByteView after);
+
+ private:
+  enum class Product : std::uint8_t;
+
+  SharedBytes stored(TileKey key, TilePart part);
+  Bytes key_of(Product product, TileKey key, const Footprint& footprint,
+               std::initializer_list<std::uint64_t> details = {});
+  MeshTile tile(TileKey key);
+  GridSamples samples(TileKey key, const Footprint& footprint);
+  Seal cached_seal(const Bytes& key, const std::function<Seal()>& make);
+
+  Snapshot& snapshot_;
+  DerivedCache& cache_;
+  DatasetInfo dataset_;
+};
+
+// Within the extent.
+inline bool has_voids(const DatasetInfo& dataset, TileKey key, const TileSummary& summary) {
+  return summary.valid_samples != key.owned().clipped(dataset.extent).area();
+}
+
+// How far the source can be from the surface through the heights of a tile's grid stream.
+Ticks level_error(TileKey key, const TileSummary& summary);
+
+}  // namespace terrace

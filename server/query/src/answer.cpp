@@ -1,0 +1,51 @@
+#include "terrace/query/answer.hpp"
+
+#include "grid_selection.hpp"
+#include "mask_selection.hpp"
+#include "mesh_selection.hpp"
+#include "terrace/core/error.hpp"
+
+namespace terrace {
+namespace {
+
+// Exact voids can outweigh a whole budget, so they get no more than this part of it.
+constexpr std::uint64_t kMaskShareDivisor = 3;
+
+Selection select_for(const Planning& planning, Via via, MaxError quality) {
+  const Ticks tolerance = tolerance_in_ticks(quality.metres);
+  if (via == Via::kGrid) return select_grid(planning, tolerance);
+  return select_mesh(planning, select_masks(planning), rung_within(tolerance));
+}
+
+Selection select_for(const Planning& planning, Via via, MaxBytes quality) {
+  // Trying a finer answer than fits must stay within the limit on answers.
+  const std::uint64_t budget = std::min<std::uint64_t>(quality.bytes, limits::kMaxAnswerBytes / 8);
+  const Selection masks = select_masks_within(planning, budget / kMaskShareDivisor);
+  Selection selection = via == Via::kGrid ? select_grid_within(planning, masks, budget)
+                                          : select_mesh_within(planning, masks, budget);
+  if (const std::uint64_t least = planning.wire_bytes(selection); least > budget) {
+    throw Error(Fault::kBadRequest,
+                "the byte budget is too small for any picture of this region; "
+                "raise it by " +
+                    std::to_string(2 * (least - budget)) + " or more");
+  }
+  return selection;
+}
+
+Selection select_for(const Planning& planning, Via via, AutoQuality /*quality*/) {
+  Selection grid = select_grid_automatically(planning);
+  if (via == Via::kGrid) return grid;
+  return select_mesh(planning, select_masks(planning), rung_within(grid.error()));
+}
+
+}  // namespace
+
+Answer answer_query(TileSource& source, const Query& query, const AnswerOptions& options) {
+  const Planning planning(source, query, options);
+  if (!query.tiles.empty()) return planning.assemble(select_tiles(planning, query.tiles));
+  return planning.assemble(std::visit(
+      [&](const auto& quality) { return select_for(planning, query.request.via, quality); },
+      query.request.quality));
+}
+
+}  // namespace terrace

@@ -1,0 +1,69 @@
+#include "mesh_selection.hpp"
+
+#include "terrace/core/error.hpp"
+#include "terrace/quadtree/mesh_stream.hpp"
+
+namespace terrace {
+namespace {
+
+Pick pick_mesh(const Planning& planning, TileKey key, const Footprint& footprint, Rung rung) {
+  Pick pick =
+      planning.pick({StreamKind::kMesh, key, footprint}, planning.source().mesh(key, footprint));
+  const std::vector<Slice> slices = list_slices(*pick.bytes);
+  const Slice& last = last_slice_at(slices, rung);
+  pick.length = last.end;
+  pick.error = last.error;
+  return pick;
+}
+
+}  // namespace
+
+Selection select_mesh(const Planning& planning, Selection masks, Rung rung) {
+  // With voids, the tile before a region's last column may not exist.
+  const Region region = masks.picks.empty() ? planning.region().cells() : planning.region();
+  const auto pieces =
+      planning.cover(region, [&](const Piece& piece) { return piece.summary.floor <= rung; });
+  masks.add(planning.choose_for_each(
+      pieces, StreamKind::kMesh, [&](const Piece& piece, const Footprint& footprint) {
+        return Picks{pick_mesh(planning, piece.key, footprint, rung)};
+      }));
+  return masks;
+}
+
+Selection select_mesh_within(const Planning& planning, const Selection& masks,
+                             std::uint64_t budget) {
+  Selection best = select_mesh(planning, masks, kHighestRung);
+  for (Rung rung = rung_covering(best.error()); rung-- > 0;) {
+    Selection finer = select_mesh(planning, masks, rung);
+    if (planning.wire_bytes(finer) > budget) break;
+    best = std::move(finer);
+  }
+  return best;
+}
+
+Selection select_tiles(const Planning& planning, std::span<const TileWish> wishes) {
+  TileSource& source = planning.source();
+  Selection selection;
+  std::size_t total = 0;
+  for (const auto& [key, rung] : wishes) {
+    planning.check_cancelled();
+    if (rung > kHighestRung)
+      throw Error(Fault::kBadRequest, "a tile's rung is off the ladder; see docs/protocol.md");
+    TileFacts& facts = selection.tiles.emplace_back(TileFacts{key});
+    const auto summary = source.summary(key);
+    if (!summary) continue;
+    facts = {key, true, summary->floor, 0, summary->lowest, summary->highest};
+    for (int quadrant = 0; quadrant < 4 && key.level > 0; ++quadrant) {
+      if (source.summary(key.child(quadrant)))
+        facts.children |= static_cast<std::uint8_t>(1 << quadrant);
+    }
+    if (has_voids(source.dataset(), key, *summary)) {
+      selection.picks.push_back(planning.pick({StreamKind::kMask, key}, source.mask(key)));
+    }
+    selection.picks.push_back(pick_mesh(planning, key, {}, rung));
+    check_size(selection.picks.size(), total += selection.picks.back().bytes->size());
+  }
+  return selection;
+}
+
+}  // namespace terrace

@@ -1,0 +1,169 @@
+#include "terrace/query/tile_source.hpp"
+
+#include <cstring>
+
+#include "terrace/quadtree/grid_layout.hpp"
+#include "terrace/quadtree/mesh_delta.hpp"
+#include "terrace/quadtree/mesh_stream.hpp"
+#include "terrace/wavelet/roughness.hpp"
+#include "terrace/wavelet/spiht.hpp"
+
+namespace terrace {
+
+enum class TileSource::Product : std::uint8_t {
+  kStored,
+  kMesh,
+  kMask,
+  kSamples,
+  kGrid,
+  kBestSeal,
+  kSeal,
+  kAutomaticLength,
+  kDelta,
+};
+
+namespace {
+
+// Part of every key in the derived cache. Raise it when any product's bytes change.
+constexpr std::uint8_t kDerivationVersion = 1;
+constexpr auto kInMemory = DerivedCache::Keep::kInMemory;
+
+std::uint64_t fingerprint(ByteView bytes) {
+  return std::uint64_t{bytes.size()} << 32 | checksum(bytes);
+}
+
+}  // namespace
+
+SharedBytes TileSource::stored(TileKey key, TilePart part) {
+  Bytes name{static_cast<std::uint8_t>(Product::kStored), static_cast<std::uint8_t>(part)};
+  put_varint(name, dataset_.identity);
+  put_varint(name, dataset_.revision);
+  put_stream_id(name, {.tile = key});
+  return cache_.get(name, [&] { return snapshot_.require(dataset_, key, part).bytes; }, kInMemory);
+}
+
+Bytes TileSource::key_of(Product product, TileKey key, const Footprint& footprint,
+                         std::initializer_list<std::uint64_t> details) {
+  Bytes name{static_cast<std::uint8_t>(product), kDerivationVersion};
+  put_varint(name, dataset_.identity);
+  put_stream_id(name, {.tile = key, .footprint = footprint});
+  const Window cells = cells_within(key, dataset_.extent);
+  for (const std::int64_t edge : {cells.x0, cells.y0, cells.x1, cells.y1}) put_varint(name, edge);
+  put_varint(name, fingerprint(*stored(key, TilePart::kMask)));
+  if (product != Product::kMask) put_varint(name, fingerprint(*stored(key, TilePart::kMesh)));
+  for (const std::uint64_t detail : details) put_varint(name, detail);
+  return name;
+}
+
+std::optional<TileSummary> TileSource::summary(TileKey key) {
+  const auto part = snapshot_.read(dataset_, key, TilePart::kSummary);
+  return part ? std::optional(TileSummary::from_bytes(part->bytes)) : std::nullopt;
+}
+
+MeshTile TileSource::tile(TileKey key) {
+  return to_tile(decode_mesh(key, {}, *stored(key, TilePart::kMesh)));
+}
+
+SharedBytes TileSource::mesh(TileKey key, const Footprint& footprint) {
+  if (footprint.whole()) return stored(key, TilePart::kMesh);
+  return cache_.get(key_of(Product::kMesh, key, footprint),
+                    [&] { return encode_mesh(tile(key), footprint); });
+}
+
+SharedBytes TileSource::mask(TileKey key, const Footprint& footprint) {
+  const auto make = [&] {
+    CellCovers cells = VoidMask::decode(*stored(key, TilePart::kMask)).covers();
+    const Window inside = cells_within(key, dataset_.extent);
+    for (int y = 0; y < kTileCells; ++y) {
+      for (int x = 0; x < kTileCells; ++x) {
+        if (inside.contains(SamplePos{x, y}) && footprint.has_block(x / kBlockSide, y / kBlockSide))
+          continue;
+        cells[y * kTileCells + x] = Cover::kValid;
+      }
+    }
+    return VoidMask(std::move(cells)).encode();
+  };
+  return cache_.get(key_of(Product::kMask, key, footprint), make, kInMemory);
+}
+
+GridSamples TileSource::samples(TileKey key, const Footprint& footprint) {
+  const VoidMask voids = VoidMask::decode(*stored(key, TilePart::kMask));
+  GridLayout layout = grid_layout(key, footprint, dataset_.extent, &voids);
+  const auto decode = [&] {
+    const MeshTile whole = tile(key);
+    Bytes raw(kTileVertices * sizeof(Ticks));
+    std::memcpy(raw.data(), whole.heights.data(), raw.size());
+    return raw;
+  };
+  const SharedBytes raw = cache_.get(key_of(Product::kSamples, key, {}), decode, kInMemory);
+  const auto width = static_cast<int>(layout.vertices.width());
+  const auto height = static_cast<int>(layout.vertices.height());
+  GridSamples samples{{width, height, std::move(layout.wanted)},
+                      std::vector<Ticks>(width * height)};
+  for (int y = 0; y < height; ++y) {
+    const auto first = (layout.vertices.y0 + y) * kTileSide + layout.vertices.x0;
+    std::memcpy(&samples.heights[y * width], &(*raw)[first * sizeof(Ticks)], width * sizeof(Ticks));
+  }
+  return samples;
+}
+
+SharedBytes TileSource::grid(TileKey key, const Footprint& footprint) {
+  return cache_.get(key_of(Product::kGrid, key, footprint),
+                    [&] { return encode_spiht(samples(key, footprint)); });
+}
+
+Seal TileSource::cached_seal(const Bytes& key, const std::function<Seal()>& make) {
+  const SharedBytes packed = cache_.get(key, [&] {
+    const Seal made = make();
+    Bytes bytes;
+    put_varint(bytes, made.prefix_length);
+    put_varint(bytes, made.error);
+    put_bytes(bytes, made.bytes);
+    return bytes;
+  });
+  ByteReader reader(*packed);
+  Seal seal{reader.varint(), reader.varint_within(limits::kMaxError)};
+  put_bytes(seal.bytes, reader.take(reader.remaining()));
+  return seal;
+}
+
+Seal TileSource::best_seal(TileKey key, const Footprint& footprint, Ticks tolerance,
+                           std::size_t held_length) {
+  const auto wide_tolerance = static_cast<std::uint64_t>(tolerance);
+  return cached_seal(
+      key_of(Product::kBestSeal, key, footprint, {wide_tolerance, held_length}), [&] {
+        return choose_seal(samples(key, footprint), *grid(key, footprint), tolerance, held_length);
+      });
+}
+
+Seal TileSource::seal(const StreamId& id) {
+  const auto tolerance = static_cast<std::uint64_t>(id.tolerance);
+  return cached_seal(key_of(Product::kSeal, id.tile, id.footprint, {tolerance, id.stop}), [&] {
+    return make_seal(samples(id.tile, id.footprint), *grid(id.tile, id.footprint), id.stop,
+                     id.tolerance);
+  });
+}
+
+std::size_t TileSource::automatic_length(TileKey key, const Footprint& footprint) {
+  const SharedBytes packed = cache_.get(key_of(Product::kAutomaticLength, key, footprint), [&] {
+    Bytes bytes;
+    put_varint(bytes, auto_length(samples(key, footprint), key.level));
+    return bytes;
+  });
+  return ByteReader(*packed).varint();
+}
+
+SharedBytes TileSource::delta(const StreamId& id, ByteView before, ByteView after) {
+  return cache_.get(
+      key_of(Product::kDelta, id.tile, id.footprint, {fingerprint(before), fingerprint(after)}),
+      [&] { return make_mesh_delta(id.tile, id.footprint, before, after); }, kInMemory);
+}
+
+Ticks level_error(TileKey key, const TileSummary& summary) {
+  if (key.level == 0) return summary.loss;
+  if (summary.valid_samples == key.owned().area()) return summary.lattice_errors[0];
+  // Where the mesh needed no vertex in a void, the grid has its plane there to the nearest step.
+  return std::max(summary.lattice_errors[0], summary.loss + (summary.step.ticks() + 1) / 2);
+}
+
+}  // namespace terrace
