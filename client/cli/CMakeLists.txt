@@ -1,0 +1,1 @@
+terrace_program(terrace terrace::describe terrace::flags terrace::geodesy terrace::intake)

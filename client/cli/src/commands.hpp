@@ -1,0 +1,12 @@
+#pragma once
+
+#include "terrace/flags/client_flags.hpp"
+
+namespace terrace {
+
+void define_info(Command& root);
+void define_get(Command& root);
+void define_watch(Command& root);
+void define_push(Command& root);
+
+}  // namespace terrace

@@ -1,0 +1,68 @@
+#include <iostream>
+
+#include "output.hpp"
+#include "terrace/command/terminal.hpp"
+#include "terrace/describe/dataset_json.hpp"
+#include "terrace/sdk/client.hpp"
+
+namespace terrace {
+namespace {
+
+struct GetFlags : RequestFlags {
+  bool dry_run = false;
+};
+
+void print_estimate(const Estimate& estimate, bool json) {
+  if (json) {
+    std::cout << to_line({{"bytes", estimate.bytes},
+                          {"max_error", estimate.max_error.value},
+                          {"revision", estimate.revision}})
+              << '\n';
+  } else {
+    std::cout << "would fetch " << estimate.bytes << " bytes, for an error within "
+              << decimal(estimate.max_error.value) << " m (revision " << estimate.revision << ")\n";
+  }
+}
+
+Terrain fetch_with_progress(Client& client, const Request& request) {
+  ProgressBar bar;
+  FetchOptions options{stop_on_signal()};
+  if (bar.visible()) {
+    options.progress = [&](const Progress& progress) {
+      const std::optional<Metres> error = progress.terrain.max_error();
+      bar.show(progress.share, bytes_text(client.bytes_received()) +
+                                   (error ? ", within " + decimal(error->value) + " m" : "") +
+                                   (progress.connected ? "" : ", reconnecting"));
+    };
+  }
+  return client.fetch(request, options);
+}
+
+void run_get(const GetFlags& flags) {
+  if (flags.output.empty() && !flags.dry_run) throw UsageError("no output is given; add -o FILE");
+  const Request request = flags.request();
+  Client client(flags.url, flags.client);
+  if (flags.dry_run) {
+    print_estimate(client.estimate(request), flags.json);
+    return;
+  }
+  const Terrain terrain = fetch_with_progress(client, request);
+  write_output(flags, terrain, client.bytes_received());
+}
+
+}  // namespace
+
+void define_get(Command& root) {
+  const auto flags = std::make_shared<GetFlags>();
+  Command command = root.subcommand("get", "Fetch a region as a raster, a mesh or a picture");
+  command.examples(
+      {"terrace get http://127.0.0.1:8470/world --bbox 5,43,17,49 --max-error 20 -o alps.tif",
+       "terrace get http://127.0.0.1:8470/world --max-bytes 20000 -o world.png",
+       "terrace get http://127.0.0.1:8470/hills --along walk.gpx --within 500 --max-error 2 -o "
+       "walk.glb"});
+  flags->add_to(command);
+  command.flag("--dry-run", "Print the size and the error, and fetch nothing", flags->dry_run);
+  command.action([flags] { run_get(*flags); });
+}
+
+}  // namespace terrace

@@ -1,0 +1,49 @@
+#include "output.hpp"
+
+#include <iostream>
+
+#include "terrace/command/terminal.hpp"
+#include "terrace/core/error.hpp"
+#include "terrace/describe/dataset_json.hpp"
+#include "terrace/formats/file_kind.hpp"
+#include "terrace/formats/mesh_file.hpp"
+#include "terrace/formats/raster_file.hpp"
+
+namespace terrace {
+
+void write_output(const RequestFlags& flags, const Terrain& terrain, std::uint64_t bytes) {
+  const DatasetInfo& dataset = terrain.dataset();
+  Metres error = terrain.max_error().value_or(to_metres(limits::kMaxError));
+  Json size;
+  std::string size_text;
+  if (is_mesh(file_kind_of(flags.output))) {
+    const auto [mesh, bound] = terrain.mesh();
+    write_mesh(flags.output, mesh, dataset.geometry);
+    error = bound;
+    size = {{"vertices", mesh.vertices.size()}, {"triangles", mesh.triangles.size()}};
+    size_text = std::to_string(mesh.triangles.size()) + " triangles";
+  } else {
+    const HeightField raster = terrain.raster();
+    write_raster(flags.output, raster, {dataset.precision, dataset.vertical_datum, error});
+    size = {{"width", raster.window.width()}, {"height", raster.window.height()}};
+    size_text = std::to_string(raster.window.width()) + " x " +
+                std::to_string(raster.window.height()) + " samples";
+  }
+  if (flags.json) {
+    Json line{{"bytes", bytes}, {"max_error", error.value}, {"revision", dataset.revision}};
+    line.update(size);
+    std::cout << to_line(line);
+  } else {
+    std::cout << printable(flags.output.string()) << ": " << size_text << " within "
+              << decimal(error.value) << " m, from " << bytes_text(bytes) << " (revision "
+              << dataset.revision << ")";
+  }
+  std::cout << '\n' << std::flush;
+  const auto* asked = flags.quality ? std::get_if<MaxError>(&*flags.quality) : nullptr;
+  if (asked != nullptr && asked->metres < error) {
+    std::cerr << "note: these are the stored heights, which rounding moved by up to "
+              << decimal(error.value) << " m; import with a finer --precision for less\n";
+  }
+}
+
+}  // namespace terrace

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "request_flags.hpp"
+#include "terrace/terrain/terrain.hpp"
+
+namespace terrace {
+
+// Replaces the output file, and prints one line about it.
+void write_output(const RequestFlags& flags, const Terrain& terrain, std::uint64_t bytes);
+
+}  // namespace terrace

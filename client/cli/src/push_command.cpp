@@ -1,0 +1,63 @@
+#include <iostream>
+
+#include "commands.hpp"
+#include "terrace/core/parsing.hpp"
+#include "terrace/describe/dataset_json.hpp"
+#include "terrace/formats/mosaic.hpp"
+#include "terrace/intake/source_flags.hpp"
+#include "terrace/sdk/client.hpp"
+
+namespace terrace {
+namespace {
+
+struct PushFlags {
+  std::string url;
+  ClientOptions client;
+  std::filesystem::path file;
+  SourceOptions source;
+  Edit edit;
+  bool json = false;
+};
+
+void run_push(const PushFlags& flags) {
+  Client client(flags.url, flags.client);
+  const Mosaic mosaic({flags.file}, flags.source, client.info());
+  Edit edit = flags.edit;
+  edit.window = mosaic.extent();
+  check_edit_window(edit.window);
+  edit.metres.resize(edit.window.area());
+  mosaic.read(edit.window, edit.metres);
+  const Window window = edit.window;
+  const std::uint64_t revision = client.push(std::move(edit));
+  if (flags.json) {
+    std::cout << to_line({{"revision", revision}}) << '\n';
+    return;
+  }
+  print_report(mosaic.report());
+  std::cout << "pushed     " << window.width() << " x " << window.height()
+            << " samples as revision " << revision << '\n';
+}
+
+}  // namespace
+
+void define_push(Command& root) {
+  const auto flags = std::make_shared<PushFlags>();
+  Command command = root.subcommand("push", "Send a raster as an edit");
+  command.examples({"terrace push http://127.0.0.1:8470/site trench.tif --token \"$TOKEN\"",
+                    "terrace push http://127.0.0.1:8470/site survey.tif --if-revision 7"});
+  add_url_argument(command, flags->url);
+  command.argument("FILE", "A raster; its voids leave the dataset as it is", into(flags->file));
+  command.option("--if-revision", "N", "Only if the dataset is still at this revision",
+                 into(flags->edit.if_revision, [](const std::string& text) {
+                   return static_cast<std::uint64_t>(parse_whole(text, 0, INT64_MAX));
+                 }));
+  command.option("--id", "TEXT",
+                 "Names the edit, so that running this again does not apply it twice",
+                 into(flags->edit.id));
+  add_source_flags(command, flags->source, flags->edit.precision);
+  command.flag("--json", "Print one line of JSON", flags->json);
+  add_client_flags(command, flags->client);
+  command.action([flags] { run_push(*flags); });
+}
+
+}  // namespace terrace

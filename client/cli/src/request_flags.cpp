@@ -1,0 +1,73 @@
+#include "request_flags.hpp"
+
+#include "terrace/core/parsing.hpp"
+#include "terrace/formats/file_kind.hpp"
+#include "terrace/formats/track_file.hpp"
+#include "terrace/geodesy/place_resolution.hpp"
+
+namespace terrace {
+namespace {
+
+void make_exclusive(std::vector<Option> options) {
+  for (std::size_t i = 0; i < options.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) options[i].excludes(options[j]);
+  }
+}
+
+}  // namespace
+
+void RequestFlags::add_to(Command& command) {
+  client.resolve_place = resolve_place;
+  add_url_argument(command, url);
+  command.option("-o,--output", "FILE", "The file to write: .tif .asc .png .obj .ply or .glb",
+                 [this](const std::string& path) {
+                   file_kind_of(path);
+                   output = path;
+                 });
+  Option along =
+      command.option("--along", "TRACK", "Only around a GPX or GeoJSON line", into(track));
+  Option distance =
+      command.option("--within", "METRES", "How far from that line", into(within, parse_tolerance));
+  along.needs(distance);
+  distance.needs(along);
+  make_exclusive(
+      {along,
+       command.option("--bbox", "W,S,E,N", "A box in degrees", into(place, parse_degree_box)),
+       command.option("--window", "COL,ROW,WIDTH,HEIGHT", "A box in samples, from the top left",
+                      into(place, parse_sample_box))});
+  make_exclusive(
+      {command.option(
+           "--max-error", "M", "The vertical error allowed at any sample, in metres",
+           into(quality, [](const std::string& text) { return MaxError{parse_tolerance(text)}; })),
+       command.option("--max-bytes", "N", "The best terrain that N received bytes can buy",
+                      into(quality,
+                           [](const std::string& text) {
+                             return MaxBytes{
+                                 static_cast<std::uint64_t>(parse_whole(text, 1, INT64_MAX))};
+                           })),
+       command.option("--quality", "auto", "A bit rate that suits the terrain's roughness",
+                      into(quality, [](const std::string& text) {
+                        parse_choice(text, {"auto"});
+                        return AutoQuality{};
+                      }))});
+  command.option("--via", "mesh|grid", "The stream (default: mesh for meshes, else grid)",
+                 into(via, [](const std::string& text) {
+                   return static_cast<Via>(parse_choice(text, {"mesh", "grid"}));
+                 }));
+  command.flag("--json", "Print one line of JSON for each result", json);
+  add_client_flags(command, client);
+}
+
+Request RequestFlags::request() const {
+  if (!quality)
+    throw UsageError("no quality is given; add --max-error M, --max-bytes N or --quality auto");
+  const bool mesh = !output.empty() && is_mesh(file_kind_of(output));
+  if (mesh && via == Via::kGrid) {
+    throw UsageError("the grid stream has no triangles; leave out --via, or write a raster");
+  }
+  if (!output.empty()) check_writable(output);
+  return {track.empty() ? place : Corridor{read_track(track), within}, *quality,
+          via.value_or(mesh ? Via::kMesh : Via::kGrid)};
+}
+
+}  // namespace terrace

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "commands.hpp"
+#include "terrace/core/request.hpp"
+
+namespace terrace {
+
+// What `get` and `watch` share.
+struct RequestFlags {
+  std::string url;
+  ClientOptions client;
+  Place place;
+  std::filesystem::path track;
+  Metres within;
+  std::optional<Quality> quality;
+  std::optional<Via> via;
+  std::filesystem::path output;
+  bool json = false;
+
+  void add_to(Command& command);
+  // Also checks the output, so that no byte is spent on a file that cannot be written.
+  [[nodiscard]] Request request() const;
+};
+
+}  // namespace terrace

@@ -1,0 +1,34 @@
+#include "output.hpp"
+#include "terrace/command/terminal.hpp"
+#include "terrace/sdk/client.hpp"
+
+namespace terrace {
+namespace {
+
+void run_watch(const RequestFlags& flags) {
+  if (flags.output.empty()) throw UsageError("no output is given; add -o FILE");
+  const Request request = flags.request();
+  const std::stop_token stop = stop_on_signal();
+  Subscription subscription = Client(flags.url, flags.client).subscribe(request);
+  std::uint64_t reported = 0;
+  while (const std::optional<Terrain> terrain = subscription.next(stop)) {
+    const std::uint64_t received = subscription.bytes_received();
+    write_output(flags, *terrain, received - reported);
+    reported = received;
+  }
+}
+
+}  // namespace
+
+void define_watch(Command& root) {
+  const auto flags = std::make_shared<RequestFlags>();
+  Command command =
+      root.subcommand("watch", "Like get, then replace the file at each edit of the region");
+  command.examples(
+      {"terrace watch http://127.0.0.1:8470/site --max-error 0.1 -o site.obj",
+       "terrace watch http://127.0.0.1:8470/site --max-error 0.1 --via mesh -o site.tif --json"});
+  flags->add_to(command);
+  command.action([flags] { run_watch(*flags); });
+}
+
+}  // namespace terrace

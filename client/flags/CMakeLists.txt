@@ -1,0 +1,1 @@
+terrace_module(flags PUBLIC terrace::command terrace::sdk)

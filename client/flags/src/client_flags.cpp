@@ -1,0 +1,40 @@
+#include "terrace/flags/client_flags.hpp"
+
+#include "terrace/core/address.hpp"
+#include "terrace/core/parsing.hpp"
+
+namespace terrace {
+
+void add_url_argument(Command& command, std::string& url) {
+  command.argument("URL", "http[s]://HOST:PORT/DATASET",
+                   into(url, [](const std::string& text) { return to_string(parse_url(text)); }));
+}
+
+void add_client_flags(Command& command, ClientOptions& options) {
+  const auto seconds = [](const std::string& text) {
+    return std::chrono::seconds(parse_whole(text, 1, INT32_MAX));
+  };
+  options.cache_folder = default_cache_folder();
+  command.option("--token", "TOKEN", "From 'terrace-server token add'", into(options.token))
+      .from_environment("TERRACE_TOKEN");
+  command.option("--ca-file", "FILE", "Trust these certificates, not the system's",
+                 into(options.ca_file));
+  const Option cache =
+      command.option("--cache", "DIR", "Keep what arrives here (default: the XDG cache folder)",
+                     into(options.cache_folder));
+  command.option("--cache-size", "MIB",
+                 "Past this the cache drops what was used longest ago (default: 1024)",
+                 into(options.cache_bytes, [](const std::string& text) {
+                   return static_cast<std::uint64_t>(parse_whole(text, 1, INT32_MAX)) << 20;
+                 }));
+  const Option offline = command.flag("--offline", "Answer from the cache alone", options.offline);
+  command.flag("--no-cache", "Keep nothing on disk", [&options] { options.cache_folder.clear(); })
+      .excludes(cache)
+      .excludes(offline);
+  command.option("--stall", "SECONDS", "Reconnect after this long without a byte (default: 30)",
+                 into(options.stall, seconds));
+  command.option("--patience", "SECONDS", "Give up after this long without progress (default: 120)",
+                 into(options.patience, seconds));
+}
+
+}  // namespace terrace

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrace/proto/plan.hpp"
+
+namespace terrace {
+
+struct FedTile {
+  TileFacts facts;
+  // A prefix of the whole tile's mesh stream, with at least one slice. It may end inside a slice.
+  // Null if the tile does not exist.
+  SharedBytes mesh;
+  SharedBytes mask;  // whole; null if the tile has no void within the extent
+  std::uint64_t revision = 0;
+};
+
+struct FeedNews {
+  std::optional<DatasetInfo> dataset;  // the latest, once it is known
+  std::vector<FedTile> tiles;          // those that have changed since the last poll
+  bool settled = false;                // no more is coming for the latest wishes
+  bool connected = false;
+  std::uint64_t bytes = 0;
+  std::string problem;  // why it is not connected, or what the server refused
+};
+
+// Coded tiles, for a renderer that chooses its own levels. It follows edits, reconnects for ever,
+// and draws on the cache while the link is down. Any thread may call it, and it never waits.
+class TileFeed {
+ public:
+  class State;
+  explicit TileFeed(std::unique_ptr<State> state);
+  TileFeed(TileFeed&& other) noexcept;
+  TileFeed& operator=(TileFeed&& other) noexcept;
+  ~TileFeed();
+
+  // Replaces the wishes. Missing slices arrive worst first, by their error over the wish's. A tile
+  // that is wished for anew is given again.
+  void want(std::vector<TileWish> wishes);
+  FeedNews poll();
+
+ private:
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace terrace

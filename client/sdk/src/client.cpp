@@ -1,0 +1,146 @@
+#include "terrace/sdk/client.hpp"
+
+#include <random>
+
+#include "followers.hpp"
+#include "offline.hpp"
+
+namespace terrace {
+namespace {
+
+Remote remote_of(std::string_view text, ClientOptions options) {
+  // It goes into a header.
+  if (!std::ranges::all_of(options.token, [](char c) { return c > ' ' && c <= '~'; })) {
+    throw Error(Fault::kBadRequest,
+                "the token has a space or a character that no token has; copy it again");
+  }
+  Url url = parse_url(text);
+  auto cache = std::make_shared<ClientCache>(url, options);
+  return {std::move(url), std::move(options), std::move(cache)};
+}
+
+std::string random_edit_id() {
+  std::random_device random;
+  Bytes id;
+  for (int word = 0; word < 4; ++word) put_u32(id, random());
+  return std::string(as_text(id));
+}
+
+}  // namespace
+
+void check_request(const Request& request) {
+  check_place(request.place);
+  if (const auto* asked = std::get_if<MaxError>(&request.quality))
+    tolerance_in_ticks(asked->metres);
+}
+
+struct Client::State {
+  Remote remote;
+  Link link{remote.url, remote.options};
+
+  [[nodiscard]] const Remote& with_dataset() const {
+    if (remote.url.dataset.empty()) {
+      throw Error(Fault::kBadRequest, "the URL names no dataset; add /NAME, from 'terrace info " +
+                                          to_string(remote.url) + "'");
+    }
+    return remote;
+  }
+
+  [[nodiscard]] Query query_for(const Request& request) const {
+    check_request(request);
+    return {with_dataset().url.dataset, request};
+  }
+
+  std::vector<DatasetInfo> describe(const std::string& dataset) {
+    v1::ClientMessage message;
+    message.mutable_describe()->set_dataset(dataset);
+    const v1::ServerMessage answer = link.call(message);
+    std::vector<DatasetInfo> datasets;
+    for (const v1::Dataset& entry : answer.catalogue().datasets())
+      datasets.push_back(from_message(entry));
+    return datasets;
+  }
+};
+
+Client::Client(std::string_view url, ClientOptions options)
+    : state_(std::make_unique<State>(remote_of(url, std::move(options)))) {}
+
+Client::Client(Client&& other) noexcept = default;
+Client& Client::operator=(Client&& other) noexcept = default;
+Client::~Client() = default;
+
+std::vector<DatasetInfo> Client::datasets() {
+  return state_->describe("");
+}
+
+DatasetInfo Client::info() {
+  const Remote& remote = state_->with_dataset();
+  if (remote.options.offline) return cached_dataset(*remote.cache);
+  std::vector<DatasetInfo> found = state_->describe(remote.url.dataset);
+  if (found.size() != 1) throw_damaged("the server did not describe the dataset");
+  remote.cache->save(found.front());
+  return std::move(found.front());
+}
+
+Terrain Client::fetch(const Request& request, const FetchOptions& options) {
+  Query query = state_->query_for(request);
+  ClientCache& cache = *state_->remote.cache;
+  if (state_->remote.options.offline) return answer_from_cache(cache, request);
+  std::optional<Progress> progress;
+  Exchange exchange(
+      state_->link, cache, std::move(query), [&](const Delivery& delivery, double share) {
+        if (!options.progress && share < 1) return;
+        progress = {terrain_of(delivery, progress ? &progress->terrain : nullptr), share};
+        if (options.progress) options.progress(*progress);
+      });
+  const auto on_loss = [&](const LinkLost& /*loss*/) {
+    if (options.progress && progress) options.progress({progress->terrain, progress->share, false});
+  };
+  state_->link.persist({.stop = options.stop, .on_loss = on_loss}, [&](Connection& connection) {
+    exchange.run(connection, options.stop, options.stop);
+  });
+  if (!progress || !progress->terrain.complete()) throw_cancelled();
+  return progress->terrain;
+}
+
+Estimate Client::estimate(const Request& request) {
+  if (state_->remote.options.offline) {
+    const Terrain terrain = fetch(request);
+    return {0, terrain.max_error().value_or(Metres()), terrain.dataset().revision};
+  }
+  Query query = state_->query_for(request);
+  query.dry_run = true;
+  Exchange exchange(state_->link, *state_->remote.cache, std::move(query), {});
+  std::uint64_t handshake_bytes = 0;
+  state_->link.persist({}, [&](Connection& connection) {
+    handshake_bytes = connection.handshake_bytes();
+    exchange.run(connection, {}, {});
+  });
+  return {handshake_bytes + exchange.answer_bytes(), to_metres(exchange.plan().error),
+          exchange.plan().dataset.revision};
+}
+
+std::uint64_t Client::push(Edit edit) {
+  const Remote& remote = state_->with_dataset();
+  if (edit.id.empty()) edit.id = random_edit_id();
+  v1::ClientMessage message;
+  message.set_token(remote.options.token);
+  *message.mutable_edit() = to_message(edit, remote.url.dataset);
+  const v1::ServerMessage answer = state_->link.call(message);
+  if (!answer.has_receipt()) throw_damaged("the server did not confirm the edit");
+  return answer.receipt().revision();
+}
+
+Subscription Client::subscribe(const Request& request, Subscription::Listener listener) {
+  return start_subscription(state_->with_dataset(), request, std::move(listener));
+}
+
+TileFeed Client::feed() {
+  return start_feed(state_->with_dataset());
+}
+
+std::uint64_t Client::bytes_received() const {
+  return state_->link.received();
+}
+
+}  // namespace terrace

@@ -1,0 +1,314 @@
+#include "client_cache.hpp"
+
+#include <cstdlib>
+#include <deque>
+
+#include "terrace/proto/messages.hpp"
+#include "terrace/quadtree/mesh_stream.hpp"
+
+namespace terrace {
+namespace {
+
+// Listing a stream costs about 15 bytes, and without a region any of them may be of no use.
+constexpr std::size_t kMostListedBlindly = 256;
+
+std::filesystem::path cache_file(const std::filesystem::path& folder) {
+  if (folder.empty()) return {};
+  std::error_code failure;
+  std::filesystem::create_directories(folder, failure);
+  if (failure) {
+    throw Error(Fault::kBadRequest, "cannot make the cache folder " + in_quotes(folder.string()) +
+                                        " (" + failure.message() +
+                                        "); choose another with --cache, or use --no-cache");
+  }
+  return folder / "cache.db";
+}
+
+void put_message(Bytes& out, const google::protobuf::MessageLite& message) {
+  put_varint(out, message.ByteSizeLong());
+  put_bytes(out, as_bytes(message.SerializeAsString()));
+}
+
+template <class Message>
+Message read_message(ByteReader& reader) {
+  const ByteView bytes = reader.take(reader.varint());
+  Message message;
+  if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())))
+    throw_damaged("a cache entry is malformed");
+  return message;
+}
+
+// Each field of the place goes before the rest, so the keys of one place sort together.
+Bytes place_bytes(const Place& place) {
+  v1::Query message = to_message(Query{.request = {place, AutoQuality{}}});
+  message.clear_quality();
+  Bytes bytes;
+  put_message(bytes, message);
+  return bytes;
+}
+
+Bytes answer_entry(const Delivery& delivery) {
+  Plan plan = delivery.plan;
+  for (PlannedStream& stream : plan.streams) stream = {stream.target, 0, stream.error};
+  Bytes entry;
+  put_message(entry, to_message(plan, Query()));
+  for (std::size_t i = 0; i < plan.streams.size(); ++i) {
+    if (delivery.complete(i)) continue;
+    put_varint(entry, i);
+    put_varint(entry, delivery.bytes(i).size());
+    put_u32(entry, checksum(delivery.bytes(i)));
+  }
+  return entry;
+}
+
+Bytes tile_entry(const FedTile& tile, const DatasetInfo& dataset) {
+  const TileFacts& facts = tile.facts;
+  Bytes entry{static_cast<std::uint8_t>(facts.exists), facts.floor, facts.children};
+  put_signed(entry, facts.lowest);
+  put_signed(entry, facts.highest);
+  put_varint(entry, dataset.identity);
+  put_varint(entry, dataset.revision);
+  if (tile.mesh) put_prefix(entry, Prefix::of({StreamKind::kMesh, facts.key}, *tile.mesh));
+  if (tile.mask) put_prefix(entry, Prefix::of({StreamKind::kMask, facts.key}, *tile.mask));
+  return entry;
+}
+
+bool serves(const StreamId& id, const Request& request) {
+  if (id.kind == StreamKind::kMask) return true;
+  if ((id.kind == StreamKind::kMesh) != (request.via == Via::kMesh)) return false;
+  const auto* asked = std::get_if<MaxError>(&request.quality);
+  return id.kind != StreamKind::kSeal || asked == nullptr ||
+         to_metres(id.tolerance) <= asked->metres;
+}
+
+bool meets(const StreamId& id, const Region& region) {
+  const Window cells = id.footprint.bounds();
+  const SamplePos first = id.tile.position(static_cast<int>(cells.x0), static_cast<int>(cells.y0));
+  const SamplePos last = id.tile.position(static_cast<int>(cells.x1), static_cast<int>(cells.y1));
+  return region.overlap({first.x, first.y, last.x, last.y}) != Overlap::kNone;
+}
+
+}  // namespace
+
+std::filesystem::path default_cache_folder() {
+  for (const auto& [variable, rest] :
+       {std::pair{"XDG_CACHE_HOME", "terrace"}, {"HOME", ".cache/terrace"}}) {
+    const char* value = secure_getenv(variable);
+    if (value != nullptr && value[0] == '/') return std::filesystem::path(value) / rest;
+  }
+  return {};
+}
+
+std::vector<FedTile> fed_tiles_of(const Delivery& delivery) {
+  std::map<TileKey, FedTile> tiles;
+  for (const TileFacts& facts : delivery.plan.tiles) {
+    tiles[facts.key] = {.facts = facts, .revision = delivery.plan.dataset.revision};
+  }
+  for (std::size_t i = 0; i < delivery.streams.size(); ++i) {
+    const StreamId& id = delivery.plan.streams[i].target.id;
+    const auto tile = tiles.find(id.tile);
+    if (tile == tiles.end()) continue;
+    const bool mask = id.kind == StreamKind::kMask;
+    if (mask ? delivery.complete(i) : !list_slices(delivery.bytes(i)).empty()) {
+      (mask ? tile->second.mask : tile->second.mesh) = delivery.streams[i];
+    } else {
+      tiles.erase(tile);
+    }
+  }
+  std::vector<FedTile> usable;
+  for (auto& [key, tile] : tiles) {
+    if (tile.mesh || !tile.facts.exists) usable.push_back(std::move(tile));
+  }
+  return usable;
+}
+
+ClientCache::ClientCache(const Url& url, const ClientOptions& options)
+    : url_(to_string(url)),
+      name_(url.dataset),
+      resolve_place_(options.resolve_place),
+      blobs_(cache_file(options.cache_folder), options.cache_bytes) {}
+
+Bytes ClientCache::key_of(Entry entry) const {
+  Bytes key{static_cast<std::uint8_t>(entry)};
+  put_bytes(key, as_bytes(url_));
+  key.push_back(0);
+  return key;
+}
+
+Bytes ClientCache::key_of(Entry entry, const StreamId& id) const {
+  Bytes key = key_of(entry);
+  put_stream_id(key, id);
+  return key;
+}
+
+Bytes ClientCache::key_of(const Request& request) const {
+  Bytes key = key_of(Entry::kAnswer);
+  put_bytes(key, place_bytes(request.place));
+  put_message(key, to_message(Query{.request = {WholeDataset{}, request.quality, request.via}}));
+  return key;
+}
+
+std::optional<DatasetInfo> ClientCache::dataset() {
+  const auto entry = blobs_.get(key_of(Entry::kDataset));
+  if (!entry) return std::nullopt;
+  ByteReader reader(*entry);
+  return from_message(read_message<v1::Dataset>(reader));
+}
+
+void ClientCache::save(const DatasetInfo& dataset) {
+  Bytes entry;
+  put_message(entry, to_message(dataset));
+  blobs_.put(std::array{BlobCache::Entry{key_of(Entry::kDataset), entry}});
+}
+
+void ClientCache::save(const Query& query, const Delivery& delivery,
+                       const std::set<std::size_t>& grown) {
+  std::deque<Bytes> values;
+  std::vector<BlobCache::Entry> entries;
+  for (const std::size_t i : grown) {
+    Bytes key = key_of(Entry::kStream, delivery.plan.streams[i].target.id);
+    const ByteView bytes = delivery.bytes(i);
+    // Another request may have fetched more of the same stream.
+    const auto earlier = blobs_.get(key);
+    if (earlier && !bytes.empty() && as_text(*earlier).starts_with(as_text(bytes))) continue;
+    entries.push_back({std::move(key), bytes});
+  }
+  if (query.tiles.empty()) {
+    entries.push_back({key_of(query.request), values.emplace_back(answer_entry(delivery))});
+  }
+  for (const FedTile& tile : fed_tiles_of(delivery)) {
+    Bytes key = key_of(Entry::kTile, {.tile = tile.facts.key});
+    const Bytes& entry = values.emplace_back(tile_entry(tile, delivery.plan.dataset));
+    if (blobs_.get(key) != entry) entries.push_back({std::move(key), entry});
+  }
+  put_message(values.emplace_back(), to_message(delivery.plan.dataset));
+  entries.push_back({key_of(Entry::kDataset), values.back()});
+  blobs_.put(entries);
+}
+
+std::optional<CachedAnswer> ClientCache::answer(const Bytes& key) {
+  const auto entry = blobs_.get(key);
+  if (!entry) return std::nullopt;
+  ByteReader reader(*entry);
+  CachedAnswer answer{
+      key, from_message(read_message<v1::Plan>(reader), Query{.dataset = name_}, nullptr)};
+  answer.arrived = answer.plan.targets();
+  while (reader.remaining() > 0 && !answer.arrived.empty()) {
+    Prefix& prefix = answer.arrived[reader.varint_within(answer.arrived.size() - 1)];
+    prefix.length = reader.varint_within(prefix.length);
+    prefix.checksum = reader.u32();
+  }
+  return answer;
+}
+
+std::vector<CachedAnswer> ClientCache::answers() {
+  std::vector<CachedAnswer> all;
+  for (const Bytes& key : blobs_.keys(key_of(Entry::kAnswer))) {
+    if (auto found = answer(key)) all.push_back(*std::move(found));
+  }
+  return all;
+}
+
+SharedBytes ClientCache::verified(const Prefix& prefix) {
+  auto bytes = blobs_.get(key_of(Entry::kStream, prefix.id));
+  if (!bytes || !prefix.starts(*bytes)) return nullptr;
+  bytes->resize(prefix.length);
+  return std::make_shared<const Bytes>(*std::move(bytes));
+}
+
+Delivery ClientCache::load(const CachedAnswer& answer) {
+  Delivery delivery{answer.plan};
+  for (std::size_t i = 0; i < answer.arrived.size(); ++i) {
+    // A later request may have completed what this one began.
+    const Prefix& target = answer.plan.streams[i].target;
+    SharedBytes bytes = verified(target);
+    if (!bytes && answer.arrived[i] != target) bytes = verified(answer.arrived[i]);
+    delivery.streams.push_back(bytes ? bytes : std::make_shared<const Bytes>());
+  }
+  return delivery;
+}
+
+std::optional<FedTile> ClientCache::tile(TileKey key, const DatasetInfo& dataset) {
+  const auto entry = blobs_.get(key_of(Entry::kTile, {.tile = key}));
+  if (!entry) return std::nullopt;
+  ByteReader reader(*entry);
+  FedTile tile{{key, reader.u8() != 0, reader.u8(), reader.u8(),
+                static_cast<Ticks>(reader.signed_varint()),
+                static_cast<Ticks>(reader.signed_varint())}};
+  if (reader.varint() != dataset.identity) return std::nullopt;
+  tile.revision = reader.varint();
+  if (tile.revision != dataset.revision) return std::nullopt;
+  for (SharedBytes* stream : {&tile.mesh, &tile.mask}) {
+    if (reader.remaining() == 0) break;
+    *stream = verified(read_prefix(reader));
+    if (!*stream) return std::nullopt;
+  }
+  return tile;
+}
+
+std::optional<Region> ClientCache::region_of(const Place& place, const DatasetInfo& dataset) {
+  if (std::holds_alternative<WholeDataset>(place)) return Region{dataset.extent};
+  if (const auto* box = std::get_if<SampleBox>(&place))
+    return terrace::region_of(*box, dataset.extent);
+  Bytes same_place = key_of(Entry::kAnswer);
+  put_bytes(same_place, place_bytes(place));
+  for (const Bytes& key : blobs_.keys(same_place)) {
+    const auto earlier = answer(key);
+    if (earlier && earlier->plan.dataset.identity == dataset.identity &&
+        earlier->plan.dataset.extent == dataset.extent) {
+      return earlier->plan.region;
+    }
+  }
+  return resolve_place_ ? std::optional(resolve_place_(place, dataset)) : std::nullopt;
+}
+
+std::vector<StreamId> ClientCache::streams_for(const Query& query, const DatasetInfo& dataset) {
+  std::vector<StreamId> ids;
+  for (const TileWish& wish : query.tiles) {
+    ids.push_back({StreamKind::kMesh, wish.key});
+    ids.push_back({StreamKind::kMask, wish.key});
+  }
+  if (!ids.empty()) return ids;
+  std::optional<Region> region;
+  try {
+    region = region_of(query.request.place, dataset);
+  } catch (const Error&) {
+    // The place lies outside the dataset as it was. Only the server knows whether it has grown.
+    return ids;
+  }
+  const Bytes all = key_of(Entry::kStream);
+  for (const Bytes& key : blobs_.keys(all)) {
+    ByteReader reader(ByteView(key).subspan(all.size()));
+    const StreamId id = read_stream_id(reader);
+    if (serves(id, query.request) && (!region || meets(id, *region))) ids.push_back(id);
+    if (ids.size() == (region ? limits::kMaxAnswerStreams : kMostListedBlindly)) break;
+  }
+  return ids;
+}
+
+Holdings ClientCache::holdings(const Query& query, const DatasetInfo& dataset) {
+  Holdings held;
+  const auto hold = [&](const StreamId& id, const SharedBytes& bytes) {
+    if (!bytes->empty()) held.emplace(id, Holding{Prefix::of(id, *bytes), bytes});
+  };
+  // The same request will most likely get the same answer, which then costs a byte a stream. A
+  // budget asked again buys more, so it needs the whole list.
+  const bool repeats =
+      query.tiles.empty() && !std::holds_alternative<MaxBytes>(query.request.quality);
+  if (const auto same = repeats ? answer(key_of(query.request)) : std::nullopt) {
+    const Delivery delivery = load(*same);
+    if (delivery.complete()) {
+      for (std::size_t i = 0; i < same->arrived.size(); ++i)
+        hold(same->arrived[i].id, delivery.streams[i]);
+      if (same->plan.dataset == dataset) return held;
+      held.clear();
+    }
+  }
+  for (const StreamId& id : streams_for(query, dataset)) {
+    if (auto bytes = blobs_.get(key_of(Entry::kStream, id)))
+      hold(id, std::make_shared<const Bytes>(*std::move(bytes)));
+  }
+  return held;
+}
+
+}  // namespace terrace

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "terrace/core/address.hpp"
+#include "terrace/sdk/client_options.hpp"
+#include "terrace/sdk/tile_feed.hpp"
+#include "terrace/sqlite/blob_cache.hpp"
+#include "transfer.hpp"
+
+namespace terrace {
+
+// The last answer to one request. Its checksums tie it to the bytes of its own revision.
+struct CachedAnswer {
+  Bytes key;
+  Plan plan;
+  std::vector<Prefix> arrived;  // for each of the plan's streams
+};
+
+// All that has arrived of one dataset. docs/protocol.md gives its entries. Threads and processes
+// may share one.
+class ClientCache {
+ public:
+  ClientCache(const Url& url, const ClientOptions& options);
+
+  std::optional<DatasetInfo> dataset();
+  void save(const DatasetInfo& dataset);
+
+  // The streams that could save the server from sending something for `query`.
+  Holdings holdings(const Query& query, const DatasetInfo& dataset);
+  // In one transaction: the streams that have `grown`, and what the answer needs to be read again.
+  void save(const Query& query, const Delivery& delivery, const std::set<std::size_t>& grown);
+
+  [[nodiscard]] Bytes key_of(const Request& request) const;
+  std::vector<CachedAnswer> answers();
+  // A stream that has been dropped or replaced since is empty.
+  Delivery load(const CachedAnswer& answer);
+  std::optional<FedTile> tile(TileKey key, const DatasetInfo& dataset);
+
+  // Empty if it takes a map projection that the client lacks.
+  std::optional<Region> region_of(const Place& place, const DatasetInfo& dataset);
+
+ private:
+  enum class Entry : std::uint8_t { kDataset = 'D', kStream = 'S', kAnswer = 'A', kTile = 'T' };
+
+  [[nodiscard]] Bytes key_of(Entry entry) const;
+  [[nodiscard]] Bytes key_of(Entry entry, const StreamId& id) const;
+  std::optional<CachedAnswer> answer(const Bytes& key);
+  SharedBytes verified(const Prefix& prefix);
+  std::vector<StreamId> streams_for(const Query& query, const DatasetInfo& dataset);
+
+  std::string url_;
+  std::string name_;
+  std::function<Region(const Place&, const DatasetInfo&)> resolve_place_;
+  BlobCache blobs_;
+};
+
+// The tiles of a delivery for tile wishes that have a slice and all of their mask.
+std::vector<FedTile> fed_tiles_of(const Delivery& delivery);
+
+}  // namespace terrace

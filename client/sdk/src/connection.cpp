@@ -1,0 +1,242 @@
+#include "connection.hpp"
+
+// clang-format off
+#include "terrace/transport/transport.hpp"
+// clang-format on
+
+#include <boost/asio/connect.hpp>
+#include <boost/beast/websocket.hpp>
+
+#include "terrace/core/limits.hpp"
+
+namespace terrace {
+namespace {
+
+namespace asio = boost::asio;
+namespace beast = boost::beast;
+namespace websocket = beast::websocket;
+using Tcp = asio::ip::tcp;
+
+// How ServerMessage's `request` and `data` start.
+constexpr std::uint64_t kRequestTag = 0x08;
+constexpr std::uint64_t kDataTag = 0x12;
+constexpr std::size_t kReadBytes = 65'536;
+
+// The end of one asynchronous operation.
+struct Outcome {
+  bool pending = false;
+  beast::error_code failure;
+};
+
+// One handler type for all operations, so that Beast is instantiated once for each.
+struct Notifier {
+  explicit Notifier(Outcome& given) : outcome(&given) { given = {true}; }
+
+  template <class... Results>
+  void operator()(beast::error_code failure, const Results&... /*results*/) const {
+    *outcome = {false, failure};
+  }
+
+  Outcome* outcome;
+};
+
+}  // namespace
+
+void throw_cancelled() {
+  throw Error(Fault::kCancelled, "interrupted; what has arrived is kept, so ask again to carry on");
+}
+
+class Connection::Socket {
+ public:
+  Socket(const ClientOptions& options, std::atomic<std::uint64_t>& received)
+      : stall_(options.stall), total_(received) {}
+
+  void open(const Url& url, const ClientOptions& options, const std::stop_token& stop) {
+    connect(url.address, stop);
+    if (url.tls) secure(url.address, options.ca_file, stop);
+    stream_.binary(true);
+    stream_.auto_fragment(false);
+    stream_.read_message_max(limits::kMaxMessageBytes);
+    stream_.set_option(websocket::stream_base::decorator(
+        [token = options.token](websocket::request_type& request) {
+          request.set(beast::http::field::user_agent, "terrace");
+          if (!token.empty()) request.set(beast::http::field::authorization, "Bearer " + token);
+        }));
+    stream_.async_handshake(response_, to_string(url.address), url.prefix + "/v1/stream",
+                            Notifier(step_));
+    const beast::error_code failure = finish(stop);
+    if (failure == websocket::error::upgrade_declined) refuse(url, response_.result_int());
+    if (failure == beast::http::error::bad_version) refuse(url, 0);
+    if (failure) throw LinkLost("the handshake failed: " + failure.message());
+    handshake_bytes = counted_;
+  }
+
+  void send(std::string message, const std::stop_token& stop) {
+    // The server's pings show that the link is alive while a long message drains.
+    start_reading();
+    sending_ = std::move(message);
+    stream_.async_write(asio::buffer(sending_), Notifier(step_));
+    if (const beast::error_code failure = finish(stop)) throw LinkLost(failure.message());
+  }
+
+  std::optional<v1::ServerMessage> receive(const std::stop_token& stop, Clock::time_point until) {
+    for (;;) {
+      start_reading();
+      if (!wait_for(read_, stop, until)) return std::nullopt;
+      reading_ = false;
+      if (read_.failure == websocket::error::message_too_big)
+        throw_damaged("a message is too large");
+      if (read_.failure) throw LinkLost("the link was cut");
+      if (auto message = take_message()) return message;
+    }
+  }
+
+  std::uint64_t handshake_bytes = 0;
+  std::uint32_t last_request = 0;
+
+ private:
+  void connect(const Address& address, const std::stop_token& stop) {
+    Tcp::resolver resolver(context_);
+    resolver.async_resolve(address.host, std::to_string(address.port),
+                           [this, notify = Notifier(step_)](beast::error_code failure,
+                                                            Tcp::resolver::results_type found) {
+                             endpoints_ = std::move(found);
+                             notify(failure);
+                           });
+    if (finish(stop)) throw LinkLost("its name is unknown", true);
+    Tcp::socket& socket = stream_.next_layer().socket();
+    asio::async_connect(socket, endpoints_, Notifier(step_));
+    if (const beast::error_code failure = finish(stop)) {
+      throw LinkLost(failure.message(), failure == asio::error::connection_refused ||
+                                            failure == asio::error::network_unreachable);
+    }
+    beast::error_code ignored;
+    ignored = socket.set_option(Tcp::no_delay(true), ignored);
+  }
+
+  void secure(const Address& address, const std::string& ca_file, const std::stop_token& stop) {
+    Transport& transport = stream_.next_layer();
+    transport.connect_tls(client_tls(ca_file), address.host, Transport::Done(Notifier(step_)));
+    const beast::error_code failure = finish(stop);
+    if (const std::string problem = transport.certificate_problem(); !problem.empty()) {
+      throw Error(Fault::kDenied,
+                  "the certificate of " + to_string(address) + " is refused (" + problem +
+                      "); check the host name, or name its authority with --ca-file");
+    }
+    if (failure)
+      throw LinkLost("TLS failed, perhaps as the server speaks plain http: " + failure.message());
+  }
+
+  [[noreturn]] static void refuse(const Url& url, unsigned status) {
+    if (status == 401 || status == 403) {
+      throw Error(Fault::kDenied,
+                  "the server needs a valid token; give one with --token or TERRACE_TOKEN");
+    }
+    if (status == 429 || (status >= 502 && status <= 504)) {
+      throw LinkLost("it is busy or down, with HTTP status " + std::to_string(status));
+    }
+    throw Error(Fault::kBadRequest, to_string(url.address) +
+                                        " does not answer as a Terrace server; "
+                                        "check the URL, and that any proxy passes WebSockets");
+  }
+
+  // False if stopped or `until` came first.
+  bool wait_for(const Outcome& outcome, const std::stop_token& stop, Clock::time_point until) {
+    const std::stop_callback wake(stop, [this] { asio::post(context_, [] {}); });
+    while (outcome.pending) {
+      if (stop.stop_requested()) return false;
+      context_.restart();
+      // Each handler stands for some bytes, even inside a TLS record that is not yet whole.
+      if (context_.poll_one() > 0 ||
+          context_.run_one_until(std::min(until, active_ + stall_)) > 0) {
+        active_ = Clock::now();
+        const std::uint64_t received = stream_.next_layer().received();
+        total_ += received - std::exchange(counted_, received);
+      } else if (Clock::now() >= active_ + stall_) {
+        throw LinkLost("the link has stalled");
+      } else if (Clock::now() >= until) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  beast::error_code finish(const std::stop_token& stop) {
+    active_ = Clock::now();
+    if (!wait_for(step_, stop, Clock::time_point::max())) throw_cancelled();
+    return step_.failure;
+  }
+
+  void start_reading() {
+    if (!std::exchange(reading_, true))
+      stream_.async_read_some(buffer_, kReadBytes, Notifier(read_));
+  }
+
+  std::optional<v1::ServerMessage> take_message() {
+    ByteReader reader({static_cast<const std::uint8_t*>(buffer_.data().data()), buffer_.size()});
+    if (!data_request_ && reader.try_varint() == kRequestTag) {
+      const auto request = reader.try_varint();
+      if (request && reader.try_varint() == kDataTag && reader.try_varint()) {
+        data_request_ = static_cast<std::uint32_t>(*request);
+      }
+    }
+    const bool whole = stream_.is_message_done();
+    if (!data_request_ && !whole) return std::nullopt;
+    v1::ServerMessage message;
+    if (data_request_) {
+      message.set_request(*data_request_);
+      message.set_data(std::string(as_text(reader.take(reader.remaining()))));
+    } else if (!message.ParseFromArray(buffer_.data().data(), static_cast<int>(buffer_.size()))) {
+      throw_damaged("the server sent what is not a message");
+    }
+    buffer_.clear();
+    if (whole) data_request_.reset();
+    return message;
+  }
+
+  asio::io_context context_{1};
+  websocket::stream<Transport, false> stream_{Transport(Tcp::socket(context_))};
+  Tcp::resolver::results_type endpoints_;
+  websocket::response_type response_;
+  std::chrono::milliseconds stall_;
+  Clock::time_point active_;
+  std::atomic<std::uint64_t>& total_;
+  std::uint64_t counted_ = 0;
+  Outcome step_;
+  Outcome read_;
+  bool reading_ = false;  // a read is pending, or has ended and not been looked at
+  std::string sending_;
+  beast::flat_buffer buffer_;
+  std::optional<std::uint32_t> data_request_;  // of the `data` message that is arriving
+};
+
+Connection::Connection(const Url& url, const ClientOptions& options,
+                       std::atomic<std::uint64_t>& received, const std::stop_token& stop)
+    : socket_(std::make_unique<Socket>(options, received)) {
+  socket_->open(url, options, stop);
+}
+
+Connection::~Connection() = default;
+
+std::uint64_t Connection::handshake_bytes() const {
+  return socket_->handshake_bytes;
+}
+
+std::uint32_t Connection::send(v1::ClientMessage message, const std::stop_token& stop) {
+  message.set_version(kProtocolVersion);
+  if (message.request() == 0) message.set_request(++socket_->last_request);
+  if (message.ByteSizeLong() > limits::kMaxMessageBytes) {
+    throw Error(
+        Fault::kTooLarge,
+        "the request is over " + std::to_string(limits::kMaxMessageBytes >> 20) + " MiB; split it");
+  }
+  socket_->send(message.SerializeAsString(), stop);
+  return message.request();
+}
+
+std::optional<v1::ServerMessage> Connection::receive(const std::stop_token& stop,
+                                                     Clock::time_point until) {
+  return socket_->receive(stop, until);
+}
+
+}  // namespace terrace

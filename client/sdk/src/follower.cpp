@@ -1,0 +1,71 @@
+#include "follower.hpp"
+
+namespace terrace {
+
+Follower::Follower(Remote remote, Link::GiveUp give_up, Listener listener)
+    : remote_(std::move(remote)),
+      give_up_(give_up),
+      listener_(std::move(listener)),
+      link_(remote_.url, remote_.options),
+      thread_([this](const std::stop_token& stop) { run(stop); }) {}
+
+void Follower::follow(std::uint64_t number, Query query) {
+  query.dataset = remote_.url.dataset;
+  query.subscribe = true;
+  const std::lock_guard lock(mutex_);
+  waiting_.emplace(number, std::move(query));
+  superseded_.request_stop();
+  changed_.notify_all();
+}
+
+void Follower::run(const std::stop_token& stop) {
+  const std::stop_callback supersede(stop, [this] {
+    const std::lock_guard lock(mutex_);
+    superseded_.request_stop();
+  });
+  const auto on_loss = [this](const LinkLost& loss) {
+    connected_ = false;
+    if (listener_.on_loss) listener_.on_loss(loss);
+  };
+  const auto fail = [&](const Error& error) {
+    connected_ = false;
+    if (!stop.stop_requested()) listener_.on_failure(current_, error);
+  };
+  while (!stop.stop_requested()) {
+    {
+      std::unique_lock lock(mutex_);
+      if (!changed_.wait(lock, stop, [this] { return waiting_.has_value(); })) return;
+      if (waiting_) current_ = waiting_->first;
+    }
+    try {
+      link_.persist({give_up_, stop, on_loss},
+                    [&](Connection& connection) { converse(connection, stop); });
+    } catch (const Error& error) {
+      fail(error);
+    } catch (const std::exception& exception) {
+      fail({Fault::kInternal, exception.what()});
+    }
+    const std::lock_guard lock(mutex_);
+    if (waiting_ && waiting_->first == current_) waiting_.reset();
+  }
+}
+
+void Follower::converse(Connection& connection, const std::stop_token& stop) {
+  connected_ = true;
+  while (!stop.stop_requested()) {
+    std::unique_lock lock(mutex_);
+    if (auto next = std::exchange(waiting_, std::nullopt)) {
+      current_ = next->first;
+      exchange_.emplace(link_, *remote_.cache, std::move(next->second),
+                        [this](const Delivery& delivery, double /*share*/) {
+                          listener_.on_delivery(current_, delivery);
+                        });
+      superseded_ = {};
+    }
+    const std::stop_token superseded = superseded_.get_token();
+    lock.unlock();
+    if (exchange_) exchange_->run(connection, stop, superseded);
+  }
+}
+
+}  // namespace terrace

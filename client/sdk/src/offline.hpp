@@ -1,0 +1,14 @@
+#pragma once
+
+#include "client_cache.hpp"
+
+namespace terrace {
+
+// Throws, saying so, if nothing of the dataset is cached.
+DatasetInfo cached_dataset(ClientCache& cache);
+
+// From the cached answers of one revision, the newest that is enough. Else it throws, and says
+// what is missing or the best error at hand.
+Terrain answer_from_cache(ClientCache& cache, const Request& request);
+
+}  // namespace terrace

@@ -1,0 +1,143 @@
+#include "followers.hpp"
+#include "terrace/quadtree/ladder.hpp"
+
+namespace terrace {
+
+class TileFeed::State {
+ public:
+  explicit State(const Remote& remote)
+      : cache_(remote.cache),
+        offline_(remote.options.offline),
+        dataset_(cache_->dataset()),
+        follower_(
+            remote, Link::GiveUp::kNever,
+            {std::bind_front(&State::take, this), [this](const LinkLost& loss) { fail(0, loss); },
+             std::bind_front(&State::fail, this)}),
+        loader_([this](const std::stop_token& stop) { load_from_cache(stop); }) {
+    // Any query brings the dataset's facts, and this one brings little else.
+    if (!offline_) follower_.follow(asked_, {.tiles = {{{limits::kMaxLevel, 0, 0}, kHighestRung}}});
+  }
+
+  void want(std::vector<TileWish> wishes) {
+    const std::lock_guard lock(mutex_);
+    if (wishes == wishes_ || wishes.empty()) return;
+    std::map<TileKey, std::optional<FedTile>> given;
+    for (const TileWish& wish : wishes) given[wish.key] = std::move(given_[wish.key]);
+    given_ = std::move(given);
+    wishes_ = std::move(wishes);
+    ++asked_;
+    if (!offline_) follower_.follow(asked_, {.tiles = wishes_});
+    changed_.notify_all();
+  }
+
+  FeedNews poll() {
+    const std::lock_guard lock(mutex_);
+    FeedNews news{dataset_,
+                  {},
+                  (offline_ ? loaded_ : answered_) == asked_,
+                  follower_.connected(),
+                  follower_.received(),
+                  problem_};
+    for (const TileKey key : std::exchange(unseen_, {})) {
+      if (const auto found = given_.find(key); found != given_.end()) {
+        if (const std::optional<FedTile>& tile = found->second) news.tiles.push_back(*tile);
+      }
+    }
+    return news;
+  }
+
+ private:
+  void give(const FedTile& tile) {
+    const auto found = given_.find(tile.facts.key);
+    if (found == given_.end()) return;
+    std::optional<FedTile>& held = found->second;
+    const auto adds_nothing = [](const SharedBytes& before, const SharedBytes& after) {
+      return before == after || (before && after && as_text(*before).starts_with(as_text(*after)));
+    };
+    if (held && held->facts == tile.facts && adds_nothing(held->mesh, tile.mesh) &&
+        adds_nothing(held->mask, tile.mask)) {
+      return;
+    }
+    held = tile;
+    unseen_.insert(tile.facts.key);
+  }
+
+  void take(std::uint64_t query, const Delivery& delivery) {
+    const std::vector<FedTile> tiles = fed_tiles_of(delivery);
+    const bool complete = delivery.complete();
+    const std::lock_guard lock(mutex_);
+    problem_.clear();
+    // Tiles of two revisions need not meet, so a new one shows all at once.
+    if (!complete && dataset_ && dataset_ != delivery.plan.dataset) return;
+    dataset_ = delivery.plan.dataset;
+    for (const FedTile& tile : tiles) give(tile);
+    answered_ = complete ? query : 0;
+  }
+
+  void fail(std::uint64_t /*query*/, const Error& error) {
+    const std::lock_guard lock(mutex_);
+    problem_ = error.what();
+  }
+
+  // On a thread of its own, as the follower's may be waiting for a dead link.
+  void load_from_cache(const std::stop_token& stop) {
+    std::unique_lock lock(mutex_);
+    while (changed_.wait(lock, stop, [this] { return loaded_ != asked_; }) &&
+           !stop.stop_requested()) {
+      const std::uint64_t query = asked_;
+      for (const TileWish& wish : std::vector(wishes_)) {
+        const auto held = given_.find(wish.key);
+        if (!dataset_ || held == given_.end() || held->second) continue;
+        const DatasetInfo dataset = *dataset_;
+        lock.unlock();
+        const std::optional<FedTile> tile = cached_tile(wish.key, dataset);
+        lock.lock();
+        if (tile && dataset_ == dataset) give(*tile);
+      }
+      loaded_ = query;
+    }
+  }
+
+  std::optional<FedTile> cached_tile(TileKey key, const DatasetInfo& dataset) {
+    try {
+      return cache_->tile(key, dataset);
+    } catch (const Error& error) {
+      fail(0, error);
+      return std::nullopt;
+    }
+  }
+
+  std::shared_ptr<ClientCache> cache_;
+  bool offline_;
+  std::mutex mutex_;
+  std::condition_variable_any changed_;
+  std::optional<DatasetInfo> dataset_;
+  std::vector<TileWish> wishes_;
+  std::map<TileKey, std::optional<FedTile>> given_;  // an entry for each wish
+  std::set<TileKey> unseen_;
+  std::uint64_t asked_ = 1;
+  std::uint64_t answered_ = 0;
+  std::uint64_t loaded_ = 0;
+  std::string problem_;
+  Follower follower_;
+  std::jthread loader_;
+};
+
+TileFeed start_feed(const Remote& remote) {
+  return TileFeed(std::make_unique<TileFeed::State>(remote));
+}
+
+TileFeed::TileFeed(std::unique_ptr<State> state) : state_(std::move(state)) {}
+TileFeed::TileFeed(TileFeed&& other) noexcept = default;
+TileFeed& TileFeed::operator=(TileFeed&& other) noexcept = default;
+TileFeed::~TileFeed() = default;
+
+void TileFeed::want(std::vector<TileWish> wishes) {
+  state_->want(std::move(wishes));
+}
+
+FeedNews TileFeed::poll() {
+  return state_->poll();
+}
+
+}  // namespace terrace

@@ -1,0 +1,65 @@
+"""Runs the built programs as a user does."""
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("TERRACE_BIN", ROOT / "build" / "bin"))
+SHARED = ROOT.parent / "shared"
+DEMS = SHARED / "data" / "dem"
+ETOPO5 = Path("/usr/share/ferret-vis/data/etopo5.cdf")
+
+
+def command(program: str, *args: object) -> list[str]:
+    return [str(BIN / program), *map(str, args)]
+
+
+def run(program: str, *args: object, status: int = 0, **options: Any) -> subprocess.CompletedProcess[str]:
+    done = subprocess.run(command(program, *args), capture_output=True, text=True, timeout=240, check=False, **options)
+    assert done.returncode == status, f"exit {done.returncode}: {done.stderr}"
+    return done
+
+
+def refusal(program: str, *args: object, status: int = 1) -> str:
+    """The one line, of cause and remedy, with which the program fails."""
+    message = run(program, *args, status=status).stderr
+    assert message.count("\n") == 1 and "; " in message, message
+    return message
+
+
+def get(url: str, output: Path, *flags: object) -> dict[str, Any]:
+    """Runs `terrace get`, without a cache unless the flags name one, and returns its report."""
+    cache = [] if "--cache" in flags else ["--no-cache"]
+    return json.loads(run("terrace", "get", url, "-o", output, "--json", *cache, *flags).stdout)
+
+
+class Server:
+    """`terrace-server serve` on loopback. Its log goes to STORE.log, or to `log`."""
+
+    def __init__(self, store: Path | str, *flags: object, port: int = 0, log: Path | None = None) -> None:
+        self.store = store
+        self.log = log or Path(f"{store}.log")
+        with self.log.open("a") as errors:
+            self.process = subprocess.Popen(
+                command("terrace-server", "serve", store, "--listen", f"127.0.0.1:{port}", *flags),
+                stdout=subprocess.PIPE, stderr=errors, text=True)
+        assert self.process.stdout is not None
+        with self.process.stdout as output:
+            line = output.readline()
+        assert line.startswith("Serving at "), self.log.read_text()
+        self.url = line.split()[2]
+        self.port = int(self.url.rsplit(":", 1)[1])
+
+    def stop(self) -> int:
+        self.process.terminate()
+        return self.process.wait(60)
+
+    def __enter__(self) -> Server:
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self.stop()
