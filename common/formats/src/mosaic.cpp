@@ -102,7 +102,7 @@ void Mosaic::read(const Window& window, std::span<double> metres,
   std::int64_t voids = window.area();
   thread_local std::vector<double> heights;
   for (const MosaicLayer* layer : state_->best_first) {
-    for (const Footprint& footprint : layer->placement().footprints) {
+    for (const SourceOutline& footprint : layer->placement().footprints) {
       const Window part = footprint.shown.clipped(window);
       if (part.empty()) continue;
       heights.resize(part.area());

@@ -28,7 +28,7 @@ SourceReport MosaicLayer::report() const {
   return facts;
 }
 
-void MosaicLayer::read(const Footprint& footprint, const Window& window,
+void MosaicLayer::read(const SourceOutline& footprint, const Window& window,
                        std::span<double> metres) const {
   if (resampler_) {
     resampler_->read(window, metres);

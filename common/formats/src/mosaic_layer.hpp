@@ -21,7 +21,7 @@ class MosaicLayer {
   [[nodiscard]] SourceReport report() const;
 
   // `window` lies within what `footprint` shows. Safe from several threads.
-  void read(const Footprint& footprint, const Window& window, std::span<double> metres) const;
+  void read(const SourceOutline& footprint, const Window& window, std::span<double> metres) const;
 
  private:
   void copy(const Window& whole, const Window& window, std::span<double> metres) const;

@@ -142,7 +142,7 @@ void fold(std::vector<Placement>& placements, const GridGeometry& grid, const Wi
   const auto turn = columns_per_turn(grid, circle);
   if (!turn) return;
   for (Placement& placement : placements) {
-    const Footprint unfolded = placement.footprints.front();
+    const SourceOutline unfolded = placement.footprints.front();
     placement.footprints.clear();
     for (const std::int64_t turns : {0, -1, 1, -2, 2}) {
       const Window shown =
@@ -159,7 +159,7 @@ void fold(std::vector<Placement>& placements, const GridGeometry& grid, const Wi
 
 Window Placement::coverage() const {
   Window around;
-  for (const Footprint& footprint : footprints) around = around.joined(footprint.shown);
+  for (const SourceOutline& footprint : footprints) around = around.joined(footprint.shown);
   return around.empty() ? Window{} : around;
 }
 

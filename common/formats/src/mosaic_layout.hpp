@@ -10,7 +10,7 @@
 namespace terrace {
 
 // A place of a source on the mosaic's grid.
-struct Footprint {
+struct SourceOutline {
   Window whole;  // if the source is on the grid, exactly its samples
   Window shown;  // the part that belongs to the mosaic
 };
@@ -21,7 +21,7 @@ struct Placement {
   bool rows_reversed = false;
   double doublings = 0;  // from the side of the grid's cells to that of the source's
   // Two where the source lies across the seam of a grid that circles the Earth.
-  std::vector<Footprint> footprints;
+  std::vector<SourceOutline> footprints;
 
   [[nodiscard]] Window coverage() const;
 };
