@@ -1,1 +1,3 @@
-terrace_module(store PUBLIC terrace::core PRIVATE terrace::sqlite)
+find_package(PostgreSQL REQUIRED)
+
+terrace_module(store PUBLIC terrace::core PRIVATE terrace::sqlite PostgreSQL::PostgreSQL)

@@ -5,11 +5,12 @@
 #include <thread>
 
 #include "terrace/core/error.hpp"
+#include "terrace/core/limits.hpp"
 
 namespace terrace {
 namespace {
 
-constexpr int kBusyMilliseconds = 30'000;
+constexpr int kBusyMilliseconds = std::chrono::milliseconds(limits::kStoreWait).count();
 
 }  // namespace
 
@@ -127,6 +128,22 @@ void Database::roll_back() noexcept {
   if (sqlite3_get_autocommit(connection_.get()) == 0) {
     sqlite3_exec(connection_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
   }
+}
+
+// The word is the checksum in the WAL-index header, as SQLite's "WAL-mode File Format" lays it out.
+// Of the header's two copies a writer fills this one last, so the commit can be read by then.
+const std::uint64_t* Database::commit_mark() {
+  constexpr int kIndexPageBytes = 32'768;
+  constexpr int kChecksumOffset = 40;
+  script("PRAGMA journal_mode = WAL; SELECT count(*) FROM sqlite_schema");
+  sqlite3_file* file = nullptr;
+  check(sqlite3_file_control(connection_.get(), "main", SQLITE_FCNTL_FILE_POINTER,
+                             static_cast<void*>(&file)));
+  volatile void* page = nullptr;
+  file->pMethods->xShmMap(file, 0, kIndexPageBytes, 0, &page);
+  if (page == nullptr) check(SQLITE_IOERR);
+  return static_cast<const std::uint64_t*>(const_cast<void*>(page)) +
+         kChecksumOffset / sizeof(std::uint64_t);
 }
 
 int Database::changes() const {

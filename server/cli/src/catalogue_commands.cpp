@@ -22,7 +22,11 @@ void run_list(const CatalogueFlags& flags) {
 void run_remove(const CatalogueFlags& flags) {
   const auto store = open_store(flags.store);
   const auto transaction = store->begin();
-  transaction->remove(transaction->require(flags.dataset));
+  // By its head, so that a dataset with a damaged record can go too.
+  const std::vector<DatasetHead> heads = transaction->heads();
+  const auto head = std::ranges::find(heads, flags.dataset, &DatasetHead::name);
+  transaction->remove(head != heads.end() ? head->identity
+                                          : transaction->require(flags.dataset).identity);
   transaction->commit();
   std::cout << (flags.json ? to_line({{"removed", flags.dataset}}) : "Removed " + flags.dataset)
             << '\n';

@@ -10,10 +10,13 @@ void define_import(Command& root);
 void define_serve(Command& root);
 // list and remove
 void define_catalogue(Command& root);
+// check and backup
+void define_upkeep(Command& root);
 void define_token(Command& root);
 
 inline void add_store_argument(Command& command, std::string& store) {
-  command.argument("STORE", "An SQLite file, created if missing", into(store));
+  command.argument("STORE", "An SQLite file, created if missing, or a postgresql:// URL",
+                   into(store));
 }
 
 }  // namespace terrace

@@ -2,6 +2,8 @@
 
 #include <openssl/rand.h>
 
+#include <algorithm>
+
 #include "digest.hpp"
 #include "terrace/core/error.hpp"
 
@@ -20,9 +22,9 @@ std::string random_hex(int bytes) {
 
 std::string issue_token(Transaction& store, Scope scope, const std::string& dataset) {
   if (!dataset.empty()) check_dataset_name(dataset);
-  const Grant grant{random_hex(4), scope, dataset};
-  std::string token = grant.id + "." + random_hex(20);
-  store.add_grant(grant, sha256(as_bytes(token)));
+  const std::string id = random_hex(4);
+  std::string token = id + "." + random_hex(20);
+  store.add_grant({id, scope, dataset, sha256(as_bytes(token))});
   return token;
 }
 
@@ -31,11 +33,12 @@ std::string_view token_id(std::string_view token) {
 }
 
 void authorise(Snapshot& store, std::string_view token, Scope scope, std::string_view dataset) {
-  const auto grant = store.find_grant(sha256(as_bytes(token)));
+  const std::vector<Grant> grants = store.grants();
+  const auto grant = std::ranges::find(grants, sha256(as_bytes(token)), &Grant::token_hash);
   std::string cause;
   if (token.empty()) {
     cause = "this needs a token";
-  } else if (!grant) {
+  } else if (grant == grants.end()) {
     cause = "the token is unknown or revoked";
   } else if (grant->scope < scope) {
     cause = "the token can only read";

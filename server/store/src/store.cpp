@@ -2,9 +2,16 @@
 
 #include <filesystem>
 
+#include "sql_store.hpp"
 #include "terrace/core/error.hpp"
 
 namespace terrace {
+
+std::vector<DatasetInfo> Snapshot::datasets() {
+  std::vector<DatasetInfo> all;
+  for (const DatasetHead& head : heads()) all.push_back(require(head.name));
+  return all;
+}
 
 DatasetInfo Snapshot::require(std::string_view name) {
   if (auto dataset = find(name)) return *std::move(dataset);
@@ -19,9 +26,21 @@ StoredPart Snapshot::require(const DatasetInfo& dataset, TileKey key, TilePart p
                                    " is missing; restore the store from a backup, or import again");
 }
 
+bool is_database_url(std::string_view location) {
+  return location.starts_with("postgresql://") || location.starts_with("postgres://");
+}
+
 bool store_exists(const std::string& location) {
   std::error_code unreadable;
-  return std::filesystem::exists(location, unreadable);
+  return is_database_url(location) || std::filesystem::exists(location, unreadable);
+}
+
+std::unique_ptr<Store> open_store(const std::string& location) {
+  if (is_database_url(location)) return sql_store(postgres_engine(location));
+  if (location.empty() || location.find("://") != std::string::npos) {
+    throw Error(Fault::kBadRequest, "a store is an SQLite file or a postgresql:// URL; give one");
+  }
+  return sql_store(sqlite_engine(location));
 }
 
 }  // namespace terrace

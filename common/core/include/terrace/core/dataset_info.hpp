@@ -21,6 +21,9 @@ struct DatasetInfo {
   Ticks loss = 0;              // the most that rounding moved a source height
   Ticks lowest = 0;
   Ticks highest = 0;
+  // Plain text. The catalogue has them; an answer does not.
+  std::string description;
+  std::string attribution;
 
   bool operator==(const DatasetInfo&) const = default;
 };

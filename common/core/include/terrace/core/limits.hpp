@@ -2,6 +2,7 @@
 
 // Every size limit, for readers and writers alike. docs/limits.md explains them to users.
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 
@@ -41,6 +42,10 @@ inline constexpr std::size_t kMaxEditIdBytes = 64;
 inline constexpr std::size_t kMaxOpenRequests = 64;
 inline constexpr std::size_t kMaxTileWishes = 4096;
 inline constexpr int kMaxThreads = 256;
+
+// For another writer to finish, or for a connection to the database to come free.
+inline constexpr std::chrono::seconds kStoreWait{30};
+inline constexpr std::size_t kMaxDatabaseConnections = 16;
 
 inline constexpr std::int64_t kMaxRasterSamples = std::int64_t{1} << 31;
 inline constexpr std::size_t kMaxMeshVertices = 100'000'000;

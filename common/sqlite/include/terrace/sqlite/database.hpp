@@ -24,6 +24,15 @@ class Rows {
   Rows(const Rows&) = delete;
   Rows& operator=(const Rows&) = delete;
 
+  // Gives the next parameter its value, before the first row.
+  template <std::integral Int>
+  void bind(Int value) {
+    bind_integer(static_cast<std::int64_t>(value));
+  }
+  void bind(double value);
+  void bind(std::string_view value);
+  void bind(ByteView value);
+
   bool next();
   [[nodiscard]] std::int64_t integer(int column) const;
   [[nodiscard]] double real(int column) const;
@@ -37,14 +46,7 @@ class Rows {
       : database_(database), statement_(statement) {
     (bind(values), ...);
   }
-  template <std::integral Int>
-  void bind(Int value) {
-    bind_integer(static_cast<std::int64_t>(value));
-  }
   void bind_integer(std::int64_t value);
-  void bind(double value);
-  void bind(std::string_view value);
-  void bind(ByteView value);
 
   Database& database_;
   sqlite3_stmt* statement_;
@@ -79,6 +81,9 @@ class Database {
   }
   // Ends an open transaction, if there is one, without its changes.
   void roll_back() noexcept;
+  // A word of shared memory that every commit to the file changes, whichever process makes it.
+  // It lasts as long as this connection.
+  [[nodiscard]] const std::uint64_t* commit_mark();
 
  private:
   friend class Rows;

@@ -2,6 +2,7 @@
 
 // Datasets and their tiles. The store keeps blobs and checks them; it does not look inside.
 
+#include <chrono>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -28,6 +29,26 @@ struct StoredPart {
   std::uint64_t revision = 0;  // the one that wrote it
 };
 
+struct PartKey {
+  TileKey tile;
+  TilePart part = TilePart::kSummary;
+  auto operator<=>(const PartKey&) const = default;
+};
+
+// Which revision of which dataset a name stands for.
+struct DatasetHead {
+  std::string name;
+  std::uint64_t identity = 0;
+  std::uint64_t revision = 0;
+  auto operator<=>(const DatasetHead&) const = default;
+};
+
+struct AppliedEdit {
+  std::string id;
+  std::uint64_t revision = 0;
+  bool operator==(const AppliedEdit&) const = default;
+};
+
 // What a token allows. The numbers are stored.
 enum class Scope : std::uint8_t { kRead = 0, kWrite = 1 };
 
@@ -35,14 +56,17 @@ struct Grant {
   std::string id;  // safe to show
   Scope scope = Scope::kRead;
   std::string dataset;  // empty for all
+  Bytes token_hash;
+  bool operator==(const Grant&) const = default;
 };
 
-// The store at one moment, whatever is written meanwhile. Threads may share one.
+// The store as it is at the first read, whatever is written later. Threads may share one.
 class Snapshot {
  public:
   virtual ~Snapshot() = default;
 
-  virtual std::vector<DatasetInfo> datasets() = 0;
+  // By name. A head can be read even if its dataset's record is damaged.
+  virtual std::vector<DatasetHead> heads() = 0;
   virtual std::optional<DatasetInfo> find(std::string_view name) = 0;
   // Throws Fault::kDamaged if the bytes fail their checksum.
   virtual std::optional<StoredPart> read(const DatasetInfo& dataset, TileKey key,
@@ -50,39 +74,61 @@ class Snapshot {
   // The revision that an edit became, if it has been applied.
   virtual std::optional<std::uint64_t> revision_of(const DatasetInfo& dataset,
                                                    std::string_view edit_id) = 0;
+  // In the order of their keys.
+  virtual std::vector<PartKey> parts(const DatasetInfo& dataset) = 0;
+  // These two are oldest first.
+  virtual std::vector<AppliedEdit> edits(const DatasetInfo& dataset) = 0;
   virtual std::vector<Grant> grants() = 0;
-  virtual std::optional<Grant> find_grant(ByteView token_hash) = 0;
+  // What is wrong with the tables themselves, a line each. It reads the whole store.
+  virtual std::vector<std::string> structural_faults() = 0;
 
+  std::vector<DatasetInfo> datasets();
   // As above, but what is missing is an error.
   DatasetInfo require(std::string_view name);
   StoredPart require(const DatasetInfo& dataset, TileKey key, TilePart part);
 };
 
 // The one write in progress. It sees its own changes; nobody else does before `commit`.
+// Once the database has failed a call, it fails all later ones.
 class Transaction : public Snapshot {
  public:
   // Marks the part as written by `dataset.revision`.
   virtual void write(const DatasetInfo& dataset, TileKey key, TilePart part, ByteView bytes) = 0;
   // Records a new revision, and the edit that made it, if any.
   virtual void put(const DatasetInfo& dataset, std::string_view edit_id) = 0;
-  virtual void remove(const DatasetInfo& dataset) = 0;
-  virtual void add_grant(const Grant& grant, ByteView token_hash) = 0;
+  virtual void remove(std::uint64_t identity) = 0;
+  virtual void add_grant(const Grant& grant) = 0;
   virtual bool remove_grant(std::string_view id) = 0;
   // Durable once it returns.
   virtual void commit() = 0;
 };
 
-// Safe to share between threads and processes. It must outlive its snapshots.
+// News of commits, whichever process made them.
+class ChangeFeed {
+ public:
+  virtual ~ChangeFeed() = default;
+  // What was read after taking a stamp is up to date while the stamp stays the same. Empty while
+  // the store is out of reach. Any thread may ask, and it never waits.
+  [[nodiscard]] virtual std::optional<std::uint64_t> stamp() const = 0;
+  // Waits for news. One thread must keep calling this for the stamp to follow other machines.
+  virtual void wait(std::chrono::milliseconds at_most) = 0;
+};
+
+// Safe to share between threads and processes. It must outlive all that it returns.
 class Store {
  public:
   virtual ~Store() = default;
   virtual std::unique_ptr<Snapshot> snapshot() = 0;
   virtual std::unique_ptr<Transaction> begin() = 0;
+  virtual std::unique_ptr<ChangeFeed> follow() = 0;
 };
 
+// A location is an SQLite file's path, or a postgresql:// URL.
+bool is_database_url(std::string_view location);
+// False only for a file that is missing.
 bool store_exists(const std::string& location);
 
-// Opens an SQLite file, creating it if it is missing.
+// Creates the file or the tables if they are missing. Refuses a newer version's, untouched.
 std::unique_ptr<Store> open_store(const std::string& location);
 
 }  // namespace terrace

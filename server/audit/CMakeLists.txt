@@ -1,0 +1,1 @@
+terrace_module(audit PUBLIC terrace::store PRIVATE terrace::quadtree)

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "terrace/store/store.hpp"
+
+namespace terrace {
+
+struct Problem {
+  std::string dataset;  // empty if it is the store's
+  std::optional<TileKey> tile;
+  std::string what;
+};
+
+struct Audit {
+  std::size_t datasets = 0;
+  std::size_t tiles = 0;
+  std::vector<Problem> problems;
+};
+
+// Verifies every checksum, decodes every tile, and checks that the tiles agree with each other.
+// `progress` gets the share done, and may throw to stop.
+Audit audit_store(
+    Snapshot& store, int threads,
+    const std::function<void(double)>& progress = [](double /*share*/) {});
+
+}  // namespace terrace

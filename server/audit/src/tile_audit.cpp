@@ -1,0 +1,82 @@
+#include "tile_audit.hpp"
+
+#include <map>
+
+#include "terrace/core/error.hpp"
+#include "terrace/quadtree/mesh_stream.hpp"
+#include "terrace/quadtree/void_mask.hpp"
+
+namespace terrace {
+namespace {
+
+void insist(bool holds, const char* otherwise) {
+  if (!holds) throw Error(Fault::kDamaged, otherwise);
+}
+
+Bytes intact_part(Snapshot& store, const DatasetInfo& dataset, PartKey key) {
+  std::optional<StoredPart> stored;
+  try {
+    stored = store.read(dataset, key.tile, key.part);
+  } catch (const Error& error) {
+    if (error.fault() != Fault::kDamaged) throw;
+  }
+  insist(stored.has_value(), "its bytes are not those that were written");
+  insist(stored->revision <= dataset.revision, "it is newer than its dataset");
+  return std::move(stored->bytes);
+}
+
+std::array<std::uint32_t, 4> edge_checksums(const Patch& patch) {
+  std::array<std::map<int, Ticks>, 4> heights;
+  for (const PatchVertex& vertex : patch.vertices) {
+    const bool on_side = vertex.x % kTileCells == 0;
+    if (on_side == (vertex.y % kTileCells == 0)) continue;
+    if (on_side) {
+      heights[vertex.x == 0 ? kLeftEdge : kRightEdge][vertex.y] = vertex.height;
+    } else {
+      heights[vertex.y == 0 ? kTopEdge : kBottomEdge][vertex.x] = vertex.height;
+    }
+  }
+  std::array<std::uint32_t, 4> sums{};
+  std::ranges::transform(heights, sums.begin(), [](const std::map<int, Ticks>& edge) {
+    Bytes bytes;
+    for (const auto& [place, height] : edge) {
+      put_varint(bytes, place);
+      put_signed(bytes, height);
+    }
+    return checksum(bytes);
+  });
+  return sums;
+}
+
+}  // namespace
+
+AuditedTile audit_tile(Snapshot& store, const DatasetInfo& dataset,
+                       std::span<const PartKey> parts) {
+  const TileKey key = parts.front().tile;
+  insist(within_reach(key) && key.level <= top_level_of(dataset.extent) &&
+             !key.owned().clipped(dataset.extent).empty(),
+         "it lies outside its dataset");
+  std::map<TilePart, Bytes> bytes;
+  for (const PartKey part : parts) bytes[part.part] = intact_part(store, dataset, part);
+  for (const auto part : {TilePart::kSummary, TilePart::kMesh, TilePart::kMask, TilePart::kSeam}) {
+    insist(bytes.contains(part), "part of it is missing");
+  }
+
+  const TileSummary summary = TileSummary::from_bytes(bytes[TilePart::kSummary]);
+  insist(summary.valid_samples > 0 && summary.lowest <= summary.highest, "it has no heights");
+  insist(dataset.lowest <= summary.lowest && summary.highest <= dataset.highest &&
+             summary.loss <= dataset.loss,
+         "its heights or their rounding pass what its dataset states");
+
+  const Bytes& mesh = bytes[TilePart::kMesh];
+  const std::vector<Slice> slices = list_slices(mesh);
+  insist(!slices.empty() && slices.back().end == mesh.size(), "its mesh ends inside a slice");
+  const Patch patch = decode_mesh(key, {}, mesh);
+
+  const CellCovers cells = VoidMask::decode(bytes[TilePart::kMask]).covers();
+  insist(key.level != 0 || std::ranges::count(cells, Cover::kValid) == summary.valid_samples,
+         "its void mask and its count of samples disagree");
+  return {summary, edge_checksums(patch)};
+}
+
+}  // namespace terrace

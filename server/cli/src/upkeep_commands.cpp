@@ -1,0 +1,110 @@
+#include <iostream>
+
+#include "commands.hpp"
+#include "terrace/audit/audit.hpp"
+#include "terrace/command/terminal.hpp"
+#include "terrace/core/parallel_for.hpp"
+#include "terrace/describe/dataset_json.hpp"
+#include "terrace/store/backup.hpp"
+
+namespace terrace {
+namespace {
+
+struct UpkeepFlags {
+  std::string store;
+  std::string target;
+  bool json = false;
+};
+
+// A mistyped path must not pass for a sound, empty store.
+std::unique_ptr<Store> open_existing_store(const std::string& location) {
+  if (store_exists(location) || location.find("://") != std::string::npos) {
+    return open_store(location);
+  }
+  throw Error(Fault::kNotFound, "there is no store " + in_quotes(location) + "; check the path");
+}
+
+std::function<void(double)> interruptible_progress(ProgressBar& bar, const char* text) {
+  return [&bar, text, stop = stop_on_signal()](double share) {
+    if (stop.stop_requested()) throw Error(Fault::kCancelled, "interrupted; run it again");
+    bar.show(share, text);
+  };
+}
+
+std::string counted(std::size_t count, const std::string& noun) {
+  return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
+}
+
+Json audit_json(const Audit& audit) {
+  Json problems = Json::array();
+  for (const auto& [dataset, tile, what] : audit.problems) {
+    problems.push_back({{"dataset", dataset.empty() ? Json() : Json(dataset)},
+                        {"tile", tile ? Json(to_string(*tile)) : Json()},
+                        {"problem", what}});
+  }
+  return {{"ok", problems.empty()},
+          {"datasets", audit.datasets},
+          {"tiles", audit.tiles},
+          {"problems", problems}};
+}
+
+std::string problem_text(const Problem& problem) {
+  return (problem.tile ? "tile " + to_string(*problem.tile) + " of " : "") +
+         (problem.dataset.empty() ? "the store" : in_quotes(problem.dataset)) +
+         " is damaged: " + problem.what;
+}
+
+void run_check(const UpkeepFlags& flags) {
+  ProgressBar bar;
+  const auto progress = interruptible_progress(bar, "checking");
+  const Audit audit =
+      audit_store(*open_existing_store(flags.store)->snapshot(), available_cores(), progress);
+  bar.erase();
+  if (flags.json) {
+    std::cout << to_line(audit_json(audit)) << '\n';
+  } else {
+    for (const Problem& problem : audit.problems) std::cout << problem_text(problem) << '\n';
+    std::cout << "Checked " << counted(audit.tiles, "tile") << " in "
+              << counted(audit.datasets, "dataset") << ": "
+              << (audit.problems.empty() ? "ok" : counted(audit.problems.size(), "problem"))
+              << '\n';
+  }
+  if (audit.problems.empty()) return;
+  throw Error(Fault::kDamaged, problem_text(audit.problems.front()) +
+                                   "; restore the store from a backup, or remove the dataset and "
+                                   "import it again");
+}
+
+void run_backup(const UpkeepFlags& flags) {
+  ProgressBar bar;
+  const auto progress = interruptible_progress(bar, "copying");
+  const auto [datasets, tiles, bytes] =
+      back_up(*open_existing_store(flags.store)->snapshot(), flags.target, progress);
+  bar.erase();
+  std::cout << (flags.json ? to_line({{"datasets", datasets}, {"tiles", tiles}, {"bytes", bytes}})
+                           : "Copied " + counted(tiles, "tile") + " in " +
+                                 counted(datasets, "dataset") + ", " + bytes_text(bytes))
+            << '\n';
+}
+
+}  // namespace
+
+void define_upkeep(Command& root) {
+  const auto flags = std::make_shared<UpkeepFlags>();
+  const std::string store_help = "An SQLite file or a postgresql:// URL";
+  Command check = root.subcommand("check", "Verify a store's checksums and invariants");
+  check.examples({"terrace-server check terrain.db"});
+  check.argument("STORE", store_help, into(flags->store));
+  check.flag("--json", "Print JSON", flags->json);
+  check.action([flags] { run_check(*flags); });
+
+  Command backup = root.subcommand("backup", "Copy a store, even while it is served");
+  backup.examples({"terrace-server backup terrain.db monday.db",
+                   "terrace-server backup terrain.db postgresql://terrace@localhost/terrain"});
+  backup.argument("STORE", store_help, into(flags->store));
+  backup.argument("TARGET", "A new file, or a database that holds no store", into(flags->target));
+  backup.flag("--json", "Print JSON", flags->json);
+  backup.action([flags] { run_backup(*flags); });
+}
+
+}  // namespace terrace

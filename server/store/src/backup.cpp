@@ -1,0 +1,97 @@
+#include "terrace/store/backup.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <filesystem>
+
+#include "terrace/core/error.hpp"
+
+namespace terrace {
+namespace {
+
+using Progress = std::function<void(double)>;
+
+void copy_dataset(Snapshot& source, Transaction& copy, const DatasetInfo& dataset,
+                  BackupTotals& totals, const Progress& progress) {
+  DatasetInfo earlier = dataset;
+  const std::vector<PartKey> parts = source.parts(dataset);
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const auto [key, part] = parts[i];
+    const StoredPart stored = source.require(dataset, key, part);
+    earlier.revision = stored.revision;
+    copy.write(earlier, key, part, stored.bytes);
+    totals.tiles += part == TilePart::kSummary ? 1 : 0;
+    totals.bytes += stored.bytes.size();
+    progress(static_cast<double>(i) / static_cast<double>(parts.size()));
+  }
+  for (const AppliedEdit& edit : source.edits(dataset)) {
+    earlier.revision = edit.revision;
+    copy.put(earlier, edit.id);
+  }
+  copy.put(dataset, "");
+}
+
+BackupTotals copy_store(Snapshot& source, const std::string& target, const Progress& progress) {
+  const std::vector<DatasetInfo> datasets = source.datasets();
+  const auto store = open_store(target);
+  const auto copy = store->begin();
+  if (!copy->heads().empty() || !copy->grants().empty()) {
+    throw Error(Fault::kConflict,
+                "the target already holds a store; name a new file or an empty database");
+  }
+  BackupTotals totals;
+  for (const DatasetInfo& dataset : datasets) {
+    copy_dataset(source, *copy, dataset, totals, [&](double share) {
+      progress((static_cast<double>(totals.datasets) + share) /
+               static_cast<double>(datasets.size()));
+    });
+    ++totals.datasets;
+  }
+  for (const Grant& grant : source.grants()) copy->add_grant(grant);
+  copy->commit();
+  return totals;
+}
+
+void remove_store_files(const std::string& path) {
+  std::error_code missing;
+  for (const char* suffix : {"", "-wal", "-shm", "-journal"}) {
+    std::filesystem::remove(path + suffix, missing);
+  }
+}
+
+void move_into_place(const std::string& partial, const std::string& target) {
+  // Closing a store folds its log into it, unless the disk is full.
+  std::error_code failure;
+  if (!std::filesystem::exists(partial + "-wal", failure)) {
+    // A log that an earlier store of this name left behind would be replayed into the copy.
+    std::filesystem::remove(target + "-wal", failure);
+    std::filesystem::rename(partial, target, failure);
+    if (!failure) {
+      const int folder = open(std::filesystem::absolute(target).parent_path().c_str(), O_RDONLY);
+      fsync(folder);
+      close(folder);
+      return;
+    }
+  }
+  throw Error(Fault::kUnavailable, "cannot finish " + in_quotes(target) +
+                                       "; check that its disk has room for twice the store");
+}
+
+}  // namespace
+
+BackupTotals back_up(Snapshot& source, const std::string& target, const Progress& progress) {
+  if (target.empty() || store_exists(target)) return copy_store(source, target, progress);
+  // Until it is whole, nothing has the name that would pass it off as a backup.
+  const std::string partial = target + ".partial-" + std::to_string(getpid());
+  try {
+    const BackupTotals totals = copy_store(source, partial, progress);
+    move_into_place(partial, target);
+    return totals;
+  } catch (...) {
+    remove_store_files(partial);
+    throw;
+  }
+}
+
+}  // namespace terrace

@@ -1,0 +1,95 @@
+#include "dataset_record.hpp"
+
+#include <bit>
+#include <concepts>
+#include <map>
+
+#include "terrace/core/error.hpp"
+
+namespace terrace {
+namespace {
+
+// A new fact is one more line here. The tags are stored: never give an old one a new meaning.
+template <class Dataset, class Visit>
+void for_each_field(Dataset& dataset, Visit visit) {
+  auto& grid = dataset.geometry;
+  visit(1, dataset.name);
+  visit(2, dataset.identity, dataset.revision);
+  visit(3, grid.crs, grid.geographic, grid.unit_metres);
+  visit(4, grid.origin.x, grid.origin.y, grid.column.x, grid.column.y, grid.row.x, grid.row.y);
+  visit(5, dataset.extent.x0, dataset.extent.y0, dataset.extent.x1, dataset.extent.y1);
+  visit(6, dataset.vertical_datum);
+  visit(7, dataset.precision, dataset.loss);
+  visit(8, dataset.lowest, dataset.highest);
+  visit(9, dataset.description, dataset.attribution);
+}
+
+template <class Value>
+void put_value(Bytes& out, const Value& value) {
+  if constexpr (std::same_as<Value, std::string> || std::same_as<Value, Bytes>) {
+    put_varint(out, value.size());
+    out.insert(out.end(), value.begin(), value.end());
+  } else if constexpr (std::same_as<Value, double>) {
+    put_varint(out, std::bit_cast<std::uint64_t>(value));
+  } else if constexpr (std::same_as<Value, Step>) {
+    put_signed(out, value.exponent());
+  } else {
+    put_signed(out, static_cast<std::int64_t>(value));
+  }
+}
+
+template <class Value>
+void read_value(ByteReader& reader, Value& value) {
+  if constexpr (std::same_as<Value, std::string> || std::same_as<Value, Bytes>) {
+    const ByteView bytes = reader.take(reader.varint());
+    value.assign(bytes.begin(), bytes.end());
+  } else if constexpr (std::same_as<Value, double>) {
+    value = std::bit_cast<double>(reader.varint());
+  } else if constexpr (std::same_as<Value, Step>) {
+    value = Step::from_exponent(static_cast<int>(reader.signed_varint()));
+  } else {
+    value = static_cast<Value>(reader.signed_varint());
+  }
+}
+
+}  // namespace
+
+Bytes to_record(const DatasetInfo& dataset) {
+  Bytes fields;
+  for_each_field(dataset, [&](int tag, const auto&... values) {
+    Bytes field;
+    (put_value(field, values), ...);
+    put_varint(fields, tag);
+    put_value(fields, field);
+  });
+  Bytes record;
+  put_u32(record, checksum(fields));
+  put_bytes(record, fields);
+  return record;
+}
+
+DatasetInfo from_record(std::string_view name, ByteView record) {
+  ByteReader reader(record);
+  if (record.size() < sizeof(std::uint32_t) ||
+      reader.u32() != checksum(record.subspan(sizeof(std::uint32_t)))) {
+    throw Error(Fault::kDamaged, "the record of " + in_quotes(name) +
+                                     " is damaged; restore the store from a backup, or remove the "
+                                     "dataset and import it again");
+  }
+  std::map<std::uint64_t, Bytes> fields;
+  while (reader.remaining() > 0) read_value(reader, fields[reader.varint()]);
+  DatasetInfo dataset;
+  for_each_field(dataset, [&](int tag, auto&... values) {
+    if (const auto field = fields.extract(tag)) {
+      ByteReader field_reader(field.mapped());
+      (read_value(field_reader, values), ...);
+    }
+  });
+  if (!fields.empty()) {
+    throw Error(Fault::kUnsupported,
+                in_quotes(name) + " was written by a newer version; upgrade Terrace");
+  }
+  return dataset;
+}
+
+}  // namespace terrace

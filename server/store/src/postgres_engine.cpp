@@ -1,0 +1,168 @@
+#include <atomic>
+#include <thread>
+
+#include "postgres_link.hpp"
+#include "terrace/core/error.hpp"
+#include "terrace/core/limits.hpp"
+
+namespace terrace {
+namespace {
+
+// The streams are compressed already, so the blobs are stored as they come.
+constexpr const char* kPostgresTables = R"sql(
+  CREATE SCHEMA IF NOT EXISTS terrace;
+  CREATE TABLE format (version bigint NOT NULL);
+  CREATE TABLE datasets (
+    name text PRIMARY KEY, identity bigint NOT NULL UNIQUE, revision bigint NOT NULL,
+    record bytea NOT NULL);
+  CREATE TABLE tiles (
+    dataset bigint, level bigint, y bigint, x bigint, part bigint, revision bigint NOT NULL,
+    checksum bigint NOT NULL, bytes bytea NOT NULL, PRIMARY KEY (dataset, level, y, x, part));
+  ALTER TABLE tiles ALTER bytes SET STORAGE EXTERNAL;
+  CREATE TABLE edits (
+    dataset bigint, id bytea, revision bigint NOT NULL, PRIMARY KEY (dataset, id));
+  CREATE TABLE tokens (
+    id text PRIMARY KEY, hash bytea NOT NULL UNIQUE, scope bigint NOT NULL, dataset text NOT NULL,
+    number bigint NOT NULL);
+)sql";
+
+// Counts what has been heard of commits, this process's own at once.
+using Tidings = std::atomic<std::uint64_t>;
+
+class PostgresConnection final : public SqlConnection {
+ public:
+  PostgresConnection(const std::string& url, Tidings& tidings) : link_(url), tidings_(tidings) {
+    // A commit must be on disk before it is acknowledged, whatever the database's default. The
+    // keepalives free the writers' lock when its holder's machine has gone. Plans made while the
+    // tables were empty would scan them for each tile of the first import.
+    link_.script(
+        "SET search_path = terrace; SET enable_seqscan = off; SET jit = off;"
+        "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 2;"
+        "SET tcp_keepalives_count = 5;"
+        "SELECT set_config('synchronous_commit', 'on', false) "
+        "WHERE current_setting('synchronous_commit') = 'off';"
+        "SET lock_timeout = " +
+        std::to_string(std::chrono::milliseconds(limits::kStoreWait).count()));
+    if (has_tables()) return;
+    begin_writing();
+    if (!has_tables()) {
+      link_.script(std::string(kPostgresTables) + "INSERT INTO format VALUES (" +
+                   std::to_string(kStoreVersion) + ")");
+    }
+    link_.script("COMMIT");
+  }
+
+  void begin_reading() override { link_.script("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"); }
+
+  // There is one writer at a time, so each of its statements sees the same store.
+  void begin_writing() override {
+    link_.script("BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(1414681171)");
+  }
+
+  void run(const char* sql, std::span<const SqlValue> values, const EachRow& each) override {
+    link_.run(sql, values, each);
+  }
+
+  // Autovacuum does this, and PostgreSQL has tools of its own for its pages.
+  void release_free_space() override {}
+  std::vector<std::string> structural_faults() override { return {}; }
+
+  void commit() override {
+    link_.script("NOTIFY terrace; COMMIT");
+    ++tidings_;
+  }
+
+  bool roll_back() noexcept override { return link_.roll_back(); }
+
+ private:
+  bool has_tables() {
+    bool found = false;
+    link_.run("SELECT FROM pg_tables WHERE schemaname = 'terrace' AND tablename = 'format'", {},
+              [&](const SqlRow& /*row*/) { found = true; });
+    if (!found) return false;
+    link_.run("SELECT max(version) FROM format", {}, [](const SqlRow& row) {
+      check_version("PostgreSQL store", static_cast<int>(row.integer(0)), kStoreVersion);
+    });
+    return true;
+  }
+
+  PostgresLink link_;
+  Tidings& tidings_;
+};
+
+class PostgresFeed final : public ChangeFeed {
+ public:
+  PostgresFeed(std::string url, Tidings& tidings) : url_(std::move(url)), tidings_(tidings) {
+    listen();
+  }
+
+  [[nodiscard]] std::optional<std::uint64_t> stamp() const override {
+    return listening_ ? std::optional(tidings_.load()) : std::nullopt;
+  }
+
+  void wait(std::chrono::milliseconds at_most) override {
+    const auto now = std::chrono::steady_clock::now();
+    try {
+      if (link_) {
+        if (link_->await_notice(at_most) || now >= next_look_) renew_stamp();
+      } else if (now >= next_look_) {
+        listen();
+      } else {
+        std::this_thread::sleep_for(at_most);
+      }
+    } catch (const Error&) {
+      listening_ = false;
+      link_.reset();
+      next_look_ = std::chrono::steady_clock::now() + kRetryInterval;
+    }
+  }
+
+ private:
+  static constexpr std::chrono::milliseconds kRetryInterval{250};
+  // A link can die in silence, so even without news a stamp is good for only this long.
+  static constexpr std::chrono::seconds kStampLife{2};
+
+  void listen() {
+    link_.emplace(url_).script("LISTEN terrace");
+    renew_stamp();
+    listening_ = true;
+  }
+
+  void renew_stamp() {
+    ++tidings_;
+    next_look_ = std::chrono::steady_clock::now() + kStampLife;
+  }
+
+  std::string url_;
+  Tidings& tidings_;
+  std::optional<PostgresLink> link_;
+  std::atomic<bool> listening_ = false;
+  std::chrono::steady_clock::time_point next_look_;
+};
+
+class PostgresEngine final : public SqlEngine {
+ public:
+  explicit PostgresEngine(std::string url) : url_(std::move(url)) {}
+
+  std::unique_ptr<SqlConnection> connect() override {
+    return std::make_unique<PostgresConnection>(url_, tidings_);
+  }
+  std::unique_ptr<ChangeFeed> follow() override {
+    return std::make_unique<PostgresFeed>(url_, tidings_);
+  }
+  [[nodiscard]] std::size_t max_connections() const override {
+    return limits::kMaxDatabaseConnections;
+  }
+
+ private:
+  std::string url_;
+  Tidings tidings_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<SqlEngine> postgres_engine(const std::string& url) {
+  return std::make_unique<PostgresEngine>(url);
+}
+
+}  // namespace terrace

@@ -1,0 +1,109 @@
+#include <thread>
+
+#include "sql_engine.hpp"
+#include "terrace/core/error.hpp"
+#include "terrace/sqlite/database.hpp"
+
+namespace terrace {
+namespace {
+
+constexpr Schema kStoreSchema{"store", 0x54525253, kStoreVersion, R"sql(
+  CREATE TABLE datasets (
+    name TEXT PRIMARY KEY, identity INTEGER NOT NULL UNIQUE, revision INTEGER NOT NULL,
+    record BLOB NOT NULL);
+  CREATE TABLE tiles (
+    dataset INTEGER NOT NULL, level INTEGER NOT NULL, y INTEGER NOT NULL, x INTEGER NOT NULL,
+    part INTEGER NOT NULL, revision INTEGER NOT NULL, checksum INTEGER NOT NULL,
+    bytes BLOB NOT NULL, UNIQUE (dataset, level, y, x, part));
+  CREATE TABLE edits (
+    dataset INTEGER NOT NULL, id BLOB NOT NULL, revision INTEGER NOT NULL,
+    PRIMARY KEY (dataset, id)) WITHOUT ROWID;
+  CREATE TABLE tokens (
+    id TEXT PRIMARY KEY, hash BLOB NOT NULL UNIQUE, scope INTEGER NOT NULL, dataset TEXT NOT NULL,
+    number INTEGER NOT NULL);
+)sql",
+                              true};
+
+class SqliteRow final : public SqlRow {
+ public:
+  explicit SqliteRow(const Rows& rows) : rows_(rows) {}
+  [[nodiscard]] std::int64_t integer(int column) const override { return rows_.integer(column); }
+  [[nodiscard]] ByteView blob(int column) const override { return rows_.blob(column); }
+
+ private:
+  const Rows& rows_;
+};
+
+class SqliteConnection final : public SqlConnection {
+ public:
+  explicit SqliteConnection(const std::filesystem::path& path) : database_(path, kStoreSchema) {}
+
+  void begin_reading() override { database_.run("BEGIN"); }
+  void begin_writing() override { database_.run("BEGIN IMMEDIATE"); }
+
+  void run(const char* sql, std::span<const SqlValue> values, const EachRow& each) override {
+    Rows rows = database_.query(sql);
+    for (const SqlValue& value : values) std::visit([&](auto held) { rows.bind(held); }, value);
+    while (rows.next()) each(SqliteRow(rows));
+  }
+
+  // Each step gives one page back to the disk.
+  void release_free_space() override {
+    run("PRAGMA incremental_vacuum", {}, [](const SqlRow& /*page*/) {});
+  }
+
+  std::vector<std::string> structural_faults() override {
+    std::vector<std::string> faults;
+    run("PRAGMA integrity_check(20)", {}, [&](const SqlRow& row) {
+      if (row.text(0) != "ok") faults.push_back("SQLite finds: " + printable(row.text(0)));
+    });
+    return faults;
+  }
+
+  void commit() override { database_.run("COMMIT"); }
+
+  bool roll_back() noexcept override {
+    database_.roll_back();
+    return true;
+  }
+
+ private:
+  Database database_;
+};
+
+class SqliteFeed final : public ChangeFeed {
+ public:
+  explicit SqliteFeed(const std::filesystem::path& path)
+      : database_(path, kStoreSchema), mark_(database_.commit_mark()) {}
+
+  [[nodiscard]] std::optional<std::uint64_t> stamp() const override {
+    return __atomic_load_n(mark_, __ATOMIC_ACQUIRE);
+  }
+  void wait(std::chrono::milliseconds at_most) override { std::this_thread::sleep_for(at_most); }
+
+ private:
+  Database database_;
+  const std::uint64_t* mark_;
+};
+
+class SqliteEngine final : public SqlEngine {
+ public:
+  explicit SqliteEngine(std::filesystem::path path) : path_(std::move(path)) {}
+
+  std::unique_ptr<SqlConnection> connect() override {
+    return std::make_unique<SqliteConnection>(path_);
+  }
+  std::unique_ptr<ChangeFeed> follow() override { return std::make_unique<SqliteFeed>(path_); }
+  [[nodiscard]] std::size_t max_connections() const override { return SIZE_MAX; }
+
+ private:
+  std::filesystem::path path_;
+};
+
+}  // namespace
+
+std::unique_ptr<SqlEngine> sqlite_engine(const std::filesystem::path& path) {
+  return std::make_unique<SqliteEngine>(path);
+}
+
+}  // namespace terrace
