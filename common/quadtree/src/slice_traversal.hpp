@@ -106,7 +106,7 @@ class SliceTraversal {
     if (lone) first = second = first->rung != 0 ? first : second;
 
     Surroundings around{.size = kDepths - 1 - depth + 2 * patch_.key.level};
-    around.size_class = std::min(around.size, f::kSizeClasses - 1);
+    around.size_class = std::clamp(around.size, 0, f::kSizeClasses - 1);
     around.parity = static_cast<int>(ends & 1);
     around.bend = std::int64_t{first->steps} + second->steps - ends;
     around.bend_octaves = half_octaves(std::abs(around.bend));
