@@ -1,0 +1,31 @@
+#pragma once
+
+// How much error a square of ground may have, from where it lies in the view.
+
+#include "panel_choice.hpp"
+
+namespace terrace {
+
+struct Sight {
+  bool seen = false;
+  double tolerance = 0;  // exaggerated metres that stay within the pixel error
+  double shading = 0;    // metres that leave tints and relief sharp
+  // At its nearest. With the eye inside its bounding box, an estimate from the eye's clearance.
+  double likely_metres_per_pixel = 0;
+};
+
+class ToleranceLaw {
+ public:
+  explicit ToleranceLaw(const Outlook& outlook);
+  // `facts` are of a tile that covers the square.
+  [[nodiscard]] Sight sight_of(const FineBox& square, const TileFacts& facts) const;
+
+ private:
+  [[nodiscard]] double altitude_of(Ticks height) const;
+  [[nodiscard]] OrientedBox box_of(FineBox square, double lowest, double highest) const;
+
+  const Outlook& outlook_;
+  double eye_altitude_;
+};
+
+}  // namespace terrace

@@ -1,0 +1,1 @@
+terrace_test(scene terrace::scene terrace::ingest)
