@@ -1,0 +1,56 @@
+#pragma once
+
+// The mouse and the keys.
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrace/scene/navigator.hpp"
+#include "viewer_options.hpp"
+
+struct GLFWwindow;
+
+namespace terrace {
+
+class Controls {
+ public:
+  // What the user asked for that the viewer itself has to do.
+  struct Requests {
+    bool frame = false;
+    bool print_camera = false;
+    bool redraw = false;
+  };
+
+  Controls(GLFWwindow* window, Navigator& navigator, View& view, Look& look);
+  ~Controls();
+  Controls(const Controls&) = delete;
+  Controls& operator=(const Controls&) = delete;
+
+  // Handles events, waiting up to `patience` seconds for one, and moves on by `seconds`.
+  Requests update(double seconds, double patience);
+  // In pixels, if it is over the window.
+  [[nodiscard]] std::optional<glm::dvec2> cursor() const;
+  static std::vector<std::string> help();
+
+ private:
+  enum class Drag : std::uint8_t { kNone, kPan, kOrbit, kLook };
+
+  [[nodiscard]] glm::dvec2 pointer() const;
+  void on_button(int button, int action, int modifiers);
+  void on_move();
+  void on_letter(unsigned letter);
+  void fly(double seconds);
+
+  GLFWwindow* window_;
+  Navigator& navigator_;
+  View& view_;
+  Look& look_;
+  Requests requests_;
+  Drag drag_ = Drag::kNone;
+  glm::dvec3 held_{};  // the point that a drag pans or orbits
+  glm::dvec2 last_pointer_{};
+  double zoom_left_ = 0;  // the logarithm of a factor, spent over a few pictures
+};
+
+}  // namespace terrace

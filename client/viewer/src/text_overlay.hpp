@@ -1,0 +1,33 @@
+#pragma once
+
+#include <stb_truetype.h>
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "gl_objects.hpp"
+
+namespace terrace {
+
+// Lines of text on a dark card, in the system's fixed-width font.
+class TextOverlay {
+ public:
+  explicit TextOverlay(float scale);
+  [[nodiscard]] bool has_font() const { return !atlas_.empty(); }
+  // `corner` is 0 or 1 along each axis, from the top left. Only Latin-1 letters show.
+  void draw(const std::vector<std::string>& lines, glm::ivec2 corner, glm::ivec2 picture) const;
+
+ private:
+  static constexpr int kFirstGlyph = 32;
+
+  int line_height_;
+  int atlas_side_;
+  Bytes atlas_;
+  std::array<stbtt_bakedchar, 256 - kFirstGlyph> glyphs_{};
+  GlProgram program_;
+  GlVertexArray no_attributes_;
+  ByteTexture texture_;
+};
+
+}  // namespace terrace
