@@ -47,8 +47,8 @@ def test_an_ended_client_resumes_inside_a_tile(ending, truth, server, tmp_path):
         time.sleep(1.5)
         client.send_signal(ending)
         assert client.wait(30) != 0 and not (tmp_path / "out.tif").exists()
-        partial = get(link.url + "/hills", tmp_path / "part.tif", "--max-error", 50, "--offline", *flags[2:])
-        assert truth.error_of(tmp_path / "part.tif") <= partial["max_error"] <= 50
+        partial = get(link.url + "/hills", tmp_path / "part.tif", "--quality", "auto", "--offline", *flags[2:])
+        assert truth.error_of(tmp_path / "part.tif") <= partial["max_error"] < np.ptp(truth.heights[:200]) / 2
         get(link.url + "/hills", tmp_path / "out.tif", *flags)
     assert truth.error_of(tmp_path / "out.tif") == 0
     assert link.received < whole + 1000

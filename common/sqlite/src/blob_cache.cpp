@@ -73,6 +73,13 @@ void BlobCache::evict() {
                     "AND (SELECT size FROM totals) > ?",
                     capacity_) > 0) {
   }
+  // New blobs reuse a few free pages; only many are worth handing back to the disk.
+  const auto free_bytes = [this] {
+    Rows row = database_.query(
+        "SELECT freelist_count * page_size FROM pragma_freelist_count, pragma_page_size");
+    return row.next() ? static_cast<std::uint64_t>(row.integer(0)) : 0;
+  };
+  if (free_bytes() > capacity_ / 8) database_.script("PRAGMA incremental_vacuum");
 }
 
 std::vector<Bytes> BlobCache::keys(ByteView prefix) {

@@ -79,6 +79,8 @@ class Database {
     query(sql, values...).next();
     return changes();
   }
+  // Any number of statements, each run to its end.
+  void script(const std::string& sql);
   // Ends an open transaction, if there is one, without its changes.
   void roll_back() noexcept;
   // A word of shared memory that every commit to the file changes, whichever process makes it.
@@ -93,7 +95,6 @@ class Database {
   };
 
   sqlite3_stmt* prepare(const char* sql);
-  void script(const std::string& sql);
   bool has_schema(const Schema& schema);
   [[nodiscard]] int changes() const;
   void check(int result) const;

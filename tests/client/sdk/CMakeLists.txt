@@ -1,0 +1,1 @@
+terrace_test(sdk terrace::ingest terrace::net terrace::quadtree terrace::sdk)

@@ -1,0 +1,1 @@
+terrace_test(query terrace::ingest terrace::quadtree terrace::query terrace::terrain)
