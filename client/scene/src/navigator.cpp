@@ -50,7 +50,8 @@ void Navigator::aim(glm::dvec3 right, glm::dvec3 forward) {
 
 double Navigator::clearance() const {
   if (is_map()) return map_scale_ * camera().focal_length();
-  return std::max(ground_ ? ground_->clearance(eye_) : world_.span(), kLeastClearance);
+  return std::max(ground_ ? ground_->clearance(eye_) : world_.locate(eye_).altitude,
+                  kLeastClearance);
 }
 
 std::optional<GroundPoint> Navigator::pick(glm::dvec2 pixel) const {

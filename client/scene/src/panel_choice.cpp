@@ -19,6 +19,8 @@ constexpr std::int64_t kMostGrainsAcross = 32;
 // A panel has one rung, so a large one wastes triangles at its far end.
 constexpr double kLargestPanelPixels = 700;
 constexpr int kMostLevelsBelowSource = 2;
+// The bounding box of a larger one would never be wholly past the horizon.
+constexpr double kLargestGlobePanelMetres = 3e6;
 // Cells on screen: the largest that may blur the edge of a void, and that may blur shading.
 constexpr double kVoidCellPixels = 1.5;
 constexpr double kShadingCellPixels = 3;
@@ -168,9 +170,12 @@ class PanelChooser {
     const bool too_large = sight.seen &&
                            to_samples(side) * need.sample_pixels > kLargestPanelPixels &&
                            panel.source->key().level - key.level < kMostLevelsBelowSource;
+    const bool too_round =
+        sight.seen && outlook_.world.globe() &&
+        to_samples(side) * outlook_.world.sample_metres() > kLargestGlobePanelMetres;
     now.split =
-        straddles_meridian(square) ||
-        (!panel.blank && (needs_children || too_large || side / panel.grain > kMostGrainsAcross));
+        straddles_meridian(square) || (!panel.blank && (needs_children || too_large || too_round ||
+                                                        side / panel.grain > kMostGrainsAcross));
     if (now.split) {
       for (int quadrant = 0; quadrant < 4; ++quadrant) visit(key.child(quadrant), root, facts);
       return;

@@ -1,7 +1,8 @@
 #include "scene_map.hpp"
 
 #include <algorithm>
-#include <chrono>
+
+#include "terrace/scene/thread_clock.hpp"
 
 namespace terrace {
 namespace {
@@ -51,7 +52,7 @@ void SceneMap::receive(FeedNews& news) {
 }
 
 SceneStep SceneMap::step(SceneTask task) {
-  const auto started = std::chrono::steady_clock::now();
+  const double started = thread_seconds();
   receive(task.news);
   tiles_.start_round();
   const Backdrop backdrop(world_, dataset_, task.view.exaggeration);
@@ -73,7 +74,7 @@ SceneStep SceneMap::step(SceneTask task) {
     step.unfinished |= keep_budget(figures, task.view);
     step.unfinished |= geomorph_.has_leftovers();
   }
-  step.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+  step.seconds = thread_seconds() - started;
   return step;
 }
 

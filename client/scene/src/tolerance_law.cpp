@@ -10,6 +10,7 @@ namespace {
 
 // Ground out of view stays rough, but good enough to turn towards.
 constexpr double kUnseenCoarsening = 6;
+constexpr double kHiddenCoarsening = 16;
 // Seen whole, the Earth is smooth to within a pixel, but its coasts are not. This is the share of a
 // dataset's relief that each pixel of error allows when it fills kWholeViewPixels.
 constexpr double kShadingShare = 0.006;
@@ -64,13 +65,12 @@ Sight ToleranceLaw::sight_of(const FineBox& square, const TileFacts& facts) cons
   const double top = std::max(altitude_of(facts.highest), 0.0);
   const OrientedBox wet =
       globe && facts.highest < 0 ? box_of(square, altitude_of(facts.lowest), top) : box;
-  Sight sight;
-  sight.seen =
-      frustum.meets(wet) &&
-      !(globe && frustum.past_horizon(wet, eye_altitude_, altitude_of(dataset.lowest), top));
+  const bool hidden =
+      globe && frustum.past_horizon(wet, eye_altitude_, altitude_of(dataset.lowest), top);
+  Sight sight{.seen = !hidden && frustum.meets(wet)};
 
   double scale = frustum.metres_per_pixel(wet);
-  double coarsening = sight.seen ? 1 : kUnseenCoarsening;
+  double coarsening = sight.seen ? 1 : hidden ? kHiddenCoarsening : kUnseenCoarsening;
   if (camera.is_map() && !sight.seen) {
     const glm::dvec3 under = camera.eye + camera.forward * eye_altitude_;
     coarsening *= 1 + wet.distance_to(under) / (scale * camera.focal_length());

@@ -68,7 +68,8 @@ std::string RunRecord::to_json() const {
                               {"pixel_error", last_.figures.error_pixels},
                               {"bytes_per_vertex", bytes_per_vertex},
                               {"update_ms", milliseconds(updates_)},
-                              {"meshing_ms", milliseconds(meshings_)},
+                              {"update_cpu_ms", milliseconds(update_work_)},
+                              {"meshing_cpu_ms", milliseconds(meshings_)},
                               {"draw_ms", milliseconds(draws_)},
                               {"samples", samples}};
   return record.dump(1) + "\n";

@@ -23,7 +23,10 @@ class RunRecord {
   // Samples are at least `interval` seconds apart.
   explicit RunRecord(double interval) : interval_(interval) {}
 
-  void add_update(double seconds) { updates_.push_back(seconds); }
+  void add_update(double seconds, double processor_seconds) {
+    updates_.push_back(seconds);
+    update_work_.push_back(processor_seconds);
+  }
   void add_meshing(double seconds) { meshings_.push_back(seconds); }
   void add_picture(const Moment& moment, double draw_seconds);
   [[nodiscard]] std::string to_json() const;
@@ -36,6 +39,7 @@ class RunRecord {
 
   double interval_;
   std::vector<double> updates_;
+  std::vector<double> update_work_;
   std::vector<double> meshings_;
   std::vector<double> draws_;
   std::vector<Sample> samples_;

@@ -13,6 +13,7 @@
 #include "readout.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/scene/flight.hpp"
+#include "terrace/scene/thread_clock.hpp"
 #include "terrace/sdk/client.hpp"
 #include "terrain_renderer.hpp"
 #include "text_overlay.hpp"
@@ -52,6 +53,10 @@ class Viewing {
         view_(options_.view),
         look_(options_.look),
         controls_(stage.display.window(), navigator_, view_, look_) {
+    if (dataset.extent.width() < 2 || dataset.extent.height() < 2) {
+      throw Error(Fault::kBadRequest,
+                  "the dataset is one sample wide, so it has no surface; use 'terrace get'");
+    }
     look_.sea |= world_.globe() && !options_.no_sea;
     look_.overlay |= options_.screenshot.empty() && options_.frames.empty();
     if (options_.camera) {
@@ -120,6 +125,7 @@ class Viewing {
 
   std::optional<DatasetInfo> update_scene() {
     const double started = glfwGetTime();
+    const double worked = thread_seconds();
     FeedNews news = feed_.poll();
     if (news.dataset && news.dataset->identity != dataset_.identity) return news.dataset;
     if (news.dataset) dataset_ = *news.dataset;
@@ -131,7 +137,7 @@ class Viewing {
     if (update.wishes) feed_.want(std::move(*update.wishes));
     // Turns of the loop that only wait would flatter the percentiles.
     if (!options_.stats.empty() && (changed_ || update.meshing_seconds || update.frame)) {
-      stage_.record.add_update(glfwGetTime() - started);
+      stage_.record.add_update(glfwGetTime() - started, thread_seconds() - worked);
       if (update.meshing_seconds) stage_.record.add_meshing(*update.meshing_seconds);
     }
 

@@ -41,7 +41,7 @@ struct SceneUpdate {
   std::optional<std::vector<TileWish>> wishes;  // for the feed, before it is polled again
   std::optional<SceneFrame> frame;              // replaces the last one
   double phase = 1;
-  std::optional<double> meshing_seconds;  // what the other thread spent on work that just ended
+  std::optional<double> meshing_seconds;  // processor time of the step that has just ended
 };
 
 class Scene {
