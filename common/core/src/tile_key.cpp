@@ -18,8 +18,8 @@ bool within_reach(const Window& window) {
 }
 
 bool within_reach(TileKey key) {
-  if (key.level < 0 || key.level > limits::kMaxLevel) return false;
-  const std::int64_t reach = (limits::kMaxCoordinate >> (key.level + kTileShift)) + 1;
+  if (key.level < -limits::kMaxLevel || key.level > limits::kMaxLevel) return false;
+  const std::int64_t reach = (limits::kMaxCoordinate >> (std::max(key.level, 0) + kTileShift)) + 1;
   return std::abs(std::int64_t{key.x}) <= reach && std::abs(std::int64_t{key.y}) <= reach;
 }
 

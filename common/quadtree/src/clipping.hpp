@@ -10,7 +10,9 @@ namespace terrace {
 // Clips by splitting triangles on the surface already held, which keeps its error bound.
 class Clipper {
  public:
-  Clipper(const Region& region, const VoidMap& voids) : region_(region), voids_(voids) {}
+  // The region's edges lie on multiples of `grain`.
+  Clipper(const Region& region, const VoidMap& voids, std::int64_t grain)
+      : region_(region), voids_(voids), grain_(grain) {}
 
   // Judged by the bounding box, so kPart may turn out to be either of the others. It is exact for
   // half a cell.
@@ -21,7 +23,12 @@ class Clipper {
     const Cover cover = voids_.cover_of(bounds);
     if (cover == Cover::kVoid) return Overlap::kNone;
     if (inside == Overlap::kAll && cover == Cover::kValid) return inside;
-    if (triangle.splittable()) return Overlap::kPart;
+    if (triangle.entry.x == triangle.exit.x || triangle.entry.y == triangle.exit.y)
+      return Overlap::kPart;
+    // Half a cell, of the region's grid or the mask's, is in or out as a whole.
+    const std::int64_t cell =
+        inside == Overlap::kAll ? voids_.grain_at({bounds.x0, bounds.y0}) : grain_;
+    if (bounds.width() - 1 > cell) return Overlap::kPart;
     return inside == Overlap::kAll && valid(triangle.apex) && valid(triangle.entry) &&
                    valid(triangle.exit)
                ? Overlap::kAll
@@ -52,6 +59,7 @@ class Clipper {
 
   const Region& region_;
   const VoidMap& voids_;
+  std::int64_t grain_;
 };
 
 }  // namespace terrace

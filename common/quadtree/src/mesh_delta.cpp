@@ -1,5 +1,6 @@
 #include "terrace/quadtree/mesh_delta.hpp"
 
+#include "slice_traversal.hpp"
 #include "terrace/entropy/integer_model.hpp"
 #include "terrace/entropy/range_coder.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
@@ -10,7 +11,10 @@ namespace {
 
 // Only the patch's own vertices are set, with its corners pinned.
 MeshTile sparse_tile(const Patch& patch) {
-  MeshTile tile{.key = patch.key, .step = patch.step, .errors = patch.errors};
+  MeshTile tile{.key = patch.key,
+                .step = patch.step,
+                .errors = patch.errors,
+                .levels_below = patch.levels_below};
   for (const PatchVertex& vertex : patch.vertices) {
     tile.heights[vertex_index(vertex.x, vertex.y)] = vertex.height;
     tile.rungs[vertex_index(vertex.x, vertex.y)] = vertex.rung;
@@ -28,6 +32,7 @@ class DeltaCoder {
   void code() {
     tile_.step =
         Step::from_exponent(static_cast<int>(code_plain_bits(coder_, 3, after_.step.exponent())));
+    tile_.levels_below = code_levels_below(coder_, after_.levels_below);
     code_errors();
     for (const Vertex corner : kTileCorners) {
       const int i = vertex_index(corner);

@@ -8,7 +8,10 @@
 namespace terrace {
 
 MeshTile to_tile(const Patch& patch) {
-  MeshTile tile{.key = patch.key, .step = patch.step, .errors = patch.errors};
+  MeshTile tile{.key = patch.key,
+                .step = patch.step,
+                .errors = patch.errors,
+                .levels_below = patch.levels_below};
   const Lattice lattice = lattice_of(patch);
   const Ticks step = patch.step.ticks();
   for (int i = 0; i < kTileVertices; ++i) {

@@ -16,6 +16,12 @@
 
 namespace terrace {
 
+template <class Coder>
+int code_levels_below(Coder& coder, int levels) {
+  constexpr int kBits = 3;
+  return static_cast<int>(code_plain_bits(coder, kBits, std::min(levels, (1 << kBits) - 1)));
+}
+
 class SliceTraversal {
  public:
   // `source` is the tile to encode, or null when decoding.
@@ -31,6 +37,7 @@ class SliceTraversal {
 
   template <class Coder>
   void code_corners(Coder& coder) {
+    patch_.levels_below = code_levels_below(coder, source_ != nullptr ? source_->levels_below : 0);
     IntegerModel model;
     std::int64_t previous = 0;
     for (const Vertex corner : kTileCorners) {
@@ -105,7 +112,7 @@ class SliceTraversal {
     const bool lone = first->rung == 0 || second->rung == 0;
     if (lone) first = second = first->rung != 0 ? first : second;
 
-    Surroundings around{.size = kDepths - 1 - depth + 2 * patch_.key.level};
+    Surroundings around{.size = kDepths - 1 - depth + 2 * patch_.levels_below};
     around.size_class = std::clamp(around.size, 0, f::kSizeClasses - 1);
     around.parity = static_cast<int>(ends & 1);
     around.bend = std::int64_t{first->steps} + second->steps - ends;

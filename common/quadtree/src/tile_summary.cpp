@@ -9,6 +9,8 @@ Bytes TileSummary::to_bytes() const {
   put_signed(bytes, highest);
   put_varint(bytes, loss);
   for (const Ticks error : lattice_errors) put_varint(bytes, error);
+  put_varint(bytes, levels_below);
+  put_signed(bytes, levels_to_source);
   return bytes;
 }
 
@@ -23,6 +25,8 @@ TileSummary TileSummary::from_bytes(ByteView bytes) {
   summary.highest = static_cast<Ticks>(reader.signed_varint());
   summary.loss = reader.varint_within(limits::kMaxError);
   for (Ticks& error : summary.lattice_errors) error = reader.varint_within(limits::kMaxError);
+  summary.levels_below = reader.varint_within(limits::kMaxLevel);
+  summary.levels_to_source = static_cast<int>(reader.signed_varint());
   return summary;
 }
 

@@ -13,8 +13,9 @@ constexpr std::uint32_t kNoIndex = std::numeric_limits<std::uint32_t>::max();
 // Walks the patches' bintrees twice: to find the splits that clipping needs, then to emit leaves.
 class Triangulator {
  public:
-  Triangulator(std::span<const Patch> patches, const Region& region, const VoidMap& voids)
-      : clipper_(region, voids), exchange_(patches) {
+  Triangulator(std::span<const Patch> patches, const Region& region, const VoidMap& voids,
+               int stride)
+      : clipper_(region, voids, std::int64_t{1} << stride), exchange_(patches) {
     std::size_t held = 0;
     for (const Patch& patch : patches) {
       held += patch.vertices.size();
@@ -140,8 +141,8 @@ class Triangulator {
 }  // namespace
 
 Triangulation triangulate(std::span<const Patch> patches, const Region& region,
-                          const VoidMap& voids) {
-  return Triangulator(patches, region, voids).take();
+                          const VoidMap& voids, int stride) {
+  return Triangulator(patches, region, voids, stride).take();
 }
 
 }  // namespace terrace

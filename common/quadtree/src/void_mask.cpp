@@ -172,6 +172,16 @@ void VoidMap::add(TileKey key, VoidMask mask) {
   bounds = bounds.joined(key.owned());
 }
 
+std::int64_t VoidMap::grain_at(SamplePos sample) const {
+  for (const auto& [level, bounds] : bounds_by_level_) {
+    if (level == 0) continue;
+    const TileKey key =
+        tiles_owning({sample.x, sample.y, sample.x + 1, sample.y + 1}, level).front();
+    if (masks_.contains(key)) return key.spacing();
+  }
+  return 1;
+}
+
 Cover VoidMap::cover_of(const Window& window) const {
   std::int64_t voids = 0;
   for (const auto& [level, bounds] : bounds_by_level_) {

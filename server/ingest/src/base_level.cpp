@@ -41,7 +41,7 @@ void BaseLevel::overlay(Draft& draft) {
   bool any_taken = false;
   bool any_kept = false;
   for (int i = 0; i < kTileVertices; ++i) {
-    const auto source = std::min<std::uint8_t>(coarseness[i], kNoSource - 1);
+    const auto source = std::min<std::uint8_t>(coarseness[i], kInterpolated - 1);
     any_found |= !std::isnan(metres[i]);
     if (std::isnan(metres[i]) || source > draft.provenance[i]) {
       any_kept |= draft.known(i);
@@ -59,6 +59,10 @@ void BaseLevel::overlay(Draft& draft) {
 std::optional<Draft> BaseLevel::gather(TileKey key) {
   Draft draft = stored_draft(key);
   overlay(draft);
+  return with_leaf_summary(std::move(draft));
+}
+
+std::optional<Draft> with_leaf_summary(Draft draft) {
   TileSummary& summary = draft.summary;
   summary.lowest = limits::kMaxHeight;
   summary.highest = -limits::kMaxHeight;
@@ -78,7 +82,8 @@ void BaseLevel::measure(Draft& draft) {
   MeshTile& tile = draft.tile;
   const Ticks loss = draft.summary.loss;
   std::vector<std::uint8_t> valid(kTileVertices);
-  for (int i = 0; i < kTileVertices; ++i) valid[i] = draft.known(i) ? 1 : 0;
+  for (int i = 0; i < kTileVertices; ++i) valid[i] = draft.provenance[i] < kInterpolated ? 1 : 0;
+  std::ranges::replace(draft.provenance, kInterpolated, std::uint8_t{0});
   const std::vector<Ticks> errors = measure_errors(tile, valid, loss);
   std::ranges::transform(errors, tile.rungs.begin(), rung_covering);
   saturate(tile.rungs);

@@ -7,6 +7,9 @@
 
 namespace terrace {
 
+// Counts a leaf's samples and finds their range. Nothing if it owns none.
+std::optional<Draft> with_leaf_summary(Draft draft);
+
 // Level 0: the source laid over what the store has, with errors measured on every sample.
 class BaseLevel final : public LevelRecipe {
  public:

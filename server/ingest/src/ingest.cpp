@@ -1,25 +1,115 @@
 #include "terrace/ingest/ingest.hpp"
 
 #include <random>
+#include <utility>
 
-#include "base_level.hpp"
-#include "pyramid.hpp"
+#include "composite.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/core/levels.hpp"
 
 namespace terrace {
 namespace {
 
-// Level 0 is three quarters of a pyramid.
-constexpr double kBaseShare = 0.75;
+Window around(const std::vector<Window>& coverage) {
+  Window all;
+  for (const Window& window : coverage) all = all.joined(window);
+  return all;
+}
 
-Window grown_extent(Window extent, const std::vector<Window>& coverage) {
-  for (const Window& window : coverage) extent = extent.joined(window);
-  if (!within_reach(extent)) {
-    throw Error(Fault::kTooLarge, "the data lies over " + std::to_string(limits::kMaxCoordinate) +
-                                      " samples from the dataset's origin; check its CRS, or "
-                                      "import it as a dataset of its own");
+void grow(DatasetInfo& dataset, const SampleSource& source) {
+  const Window window = around(source.coverage);
+  dataset.finest_level = std::min(dataset.finest_level, source.level);
+  dataset.coarsest_level = std::max(dataset.coarsest_level, source.level);
+  bool fits =
+      within_reach(window) && dataset.coarsest_level - dataset.finest_level <= limits::kMaxLevel;
+  if (fits) {
+    dataset.extent = dataset.extent.joined(
+        source.level < 0 ? coarsened_around(window, -source.level) : refined(window, source.level));
+    fits = within_reach(dataset.extent) &&
+           within_reach(refined(dataset.extent, -dataset.finest_level));
   }
-  return extent;
+  if (!fits) {
+    throw Error(Fault::kTooLarge,
+                "the data lies over " + std::to_string(limits::kMaxCoordinate) +
+                    " of its finest samples from the dataset's origin; check its CRS, or "
+                    "import it as a dataset of its own");
+  }
+}
+
+// Adds a source to a pyramid whose level 0 is the source's. `grown` has the extent with it.
+Rebuilt add_source(Transaction& store, const DatasetInfo& grown, const Window& old_extent,
+                   const SampleSource& source, const IngestOptions& options) {
+  Rebuild work{top_level_of(grown.extent)};
+  for (const Window& window : source.coverage) {
+    for (const TileKey key : tiles_touching(window, 0)) {
+      if (!key.owned().clipped(grown.extent).empty()) work.dirty[0].insert(key);
+    }
+  }
+  work.add_new_roots(old_extent, top_level_of(old_extent));
+  BaseLevel base(store, grown, source);
+  Rebuilt rebuilt = rebuild(
+      store, grown, std::move(work), base, [](TileKey key) { return key.level == 0; }, options);
+  if (!base.found_a_height()) {
+    throw Error(Fault::kBadRequest,
+                "every sample is void; check the file, and its --nodata and --band");
+  }
+  rebuilt.finest_step = std::max(source.precision, rebuilt.finest_step);
+  return rebuilt;
+}
+
+// The highest level that has a vertex in a window of level 0.
+int highest_level_in(const Window& window) {
+  int level = 0;
+  while (level < limits::kMaxLevel && !refined(window, -level - 1).empty()) ++level;
+  return level;
+}
+
+IngestOptions as_stage(IngestOptions options, std::size_t stage, std::size_t stages) {
+  if (!options.progress) return options;
+  options.progress = [=, whole = options.progress](double share) {
+    whole((static_cast<double>(stage) + share) / static_cast<double>(stages));
+  };
+  return options;
+}
+
+// Each source goes into the layer of its level. The served tiles are then blended from the layers.
+Rebuilt add_to_layers(Transaction& store, DatasetInfo& dataset, const Window& old_extent,
+                      std::span<const SampleSource> sources, const IngestOptions& options) {
+  if (dataset.layers.empty()) dataset.layers.push_back({0, old_extent});
+  const int finest = dataset.finest_level;
+  std::vector<CompositeLevel::Change> changes;
+  Step step = Step::from_metres(kDefaultPrecision);
+  for (const SampleSource& source : sources) {
+    auto layer = std::ranges::find(dataset.layers, source.level, &SourceLayer::level);
+    if (layer == dataset.layers.end()) layer = dataset.layers.insert(layer, {source.level});
+    const Window before =
+        std::exchange(layer->extent, layer->extent.joined(around(source.coverage)));
+    LayerTiles tiles(store, layer - dataset.layers.begin());
+    const DatasetInfo alone{.name = dataset.name,
+                            .identity = dataset.identity,
+                            .revision = dataset.revision,
+                            .extent = layer->extent};
+    const IngestOptions stage = as_stage(options, &source - sources.data(), sources.size() + 1);
+    step = std::min(step, add_source(tiles, alone, before, source, stage).finest_step);
+    const int level = source.level - finest;
+    for (const Window& window : source.coverage) {
+      const int highest = std::max(highest_level_in(window), tiles.highest_new_ground());
+      changes.push_back({refined(window, level), level, level + highest});
+    }
+  }
+  const DatasetInfo seen = seen_from(dataset, finest);
+  ServedTiles served(store, finest);
+  CompositeLevel composite(store, served, seen);
+  Rebuild work{top_level_of(dataset.extent) - finest};
+  for (const TileKey key :
+       work.add_new_roots(refined(old_extent, -finest), top_level_of(old_extent) - finest)) {
+    composite.split(key);
+  }
+  for (const CompositeLevel::Change& change : changes) composite.plan(change, work);
+  const Rebuilt rebuilt = rebuild(served, seen, std::move(work), composite,
+                                  std::bind_front(&CompositeLevel::is_leaf, &composite),
+                                  as_stage(options, sources.size(), sources.size() + 1));
+  return {rebuilt.tiles_changed, step};
 }
 
 void summarise(Snapshot& store, DatasetInfo& dataset) {
@@ -49,48 +139,24 @@ DatasetInfo new_dataset(const std::string& name, const GridGeometry& geometry,
           .precision = Step::from_exponent(Step::kMaxExponent)};
 }
 
-IngestResult ingest(Transaction& transaction, DatasetInfo dataset, const SampleSource& source,
-                    const IngestOptions& options) {
+IngestResult ingest(Transaction& transaction, DatasetInfo dataset,
+                    std::span<const SampleSource> sources, const IngestOptions& options) {
   const Window old_extent = dataset.extent;
-  dataset.extent = grown_extent(old_extent, source.coverage);
+  for (const SampleSource& source : sources) grow(dataset, source);
+  if (dataset.coarsest_level > top_level_of(dataset.extent) ||
+      (!dataset.layered() && sources.size() != 1)) {
+    throw Error(Fault::kBadRequest,
+                "the source is too coarse for its size; give it on a finer level");
+  }
   ++dataset.revision;
-
-  std::set<TileKey> dirty;
-  for (const Window& window : source.coverage) {
-    for (const TileKey key : tiles_touching(window, 0)) {
-      if (!key.owned().clipped(dataset.extent).empty()) dirty.insert(key);
-    }
-  }
-
-  Shelf quadrants;
-  BaseLevel base(transaction, dataset, source);
-  PyramidLevel pyramid(transaction, dataset, quadrants);
-  std::size_t tiles_changed = 0;
-  double left = 1;
-  for (int level = 0; level <= top_level_of(dataset.extent); ++level, left *= 1 - kBaseShare) {
-    // A dataset that has grown needs new levels above all of its old roots.
-    if (level > top_level_of(old_extent)) {
-      for (const TileKey key : tiles_owning(old_extent, level)) dirty.insert(key);
-    }
-    LevelRecipe& recipe = level == 0 ? static_cast<LevelRecipe&>(base) : pyramid;
-    LevelBuilder builder(transaction, dataset, recipe, quadrants, options.threads);
-    builder.build(dirty, [&](std::size_t done) {
-      const double share = static_cast<double>(done) / static_cast<double>(dirty.size());
-      if (options.progress) options.progress(1 - left + left * kBaseShare * share);
-    });
-    if (!base.found_a_height()) {
-      throw Error(Fault::kBadRequest,
-                  "every sample is void; check the file, and its --nodata and --band");
-    }
-    const Step step =
-        std::max(source.precision, std::min(builder.finest_step(), Step::from_metres({1})));
-    if (level == 0) dataset.precision = std::min(dataset.precision, step);
-    tiles_changed += builder.changed().size();
-    dirty = parents_to_rebuild(transaction, dataset, builder.changed());
-  }
+  const Rebuilt rebuilt =
+      dataset.layered() ? add_to_layers(transaction, dataset, old_extent, sources, options)
+                        : add_source(transaction, dataset, old_extent, sources.front(), options);
+  const Step whole_metres = std::max(Step::from_metres({1}), sources.front().precision);
+  dataset.precision = std::min({dataset.precision, rebuilt.finest_step, whole_metres});
   summarise(transaction, dataset);
   transaction.put(dataset, options.edit_id);
-  return {std::move(dataset), tiles_changed};
+  return {std::move(dataset), rebuilt.tiles_changed};
 }
 
 }  // namespace terrace

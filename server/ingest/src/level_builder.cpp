@@ -135,6 +135,7 @@ void LevelBuilder::finish(TileKey key) {
   const std::vector<Rung> demanded = demanded_rungs(key, false);
   std::ranges::transform(tile.rungs, demanded, tile.rungs.begin(),
                          [](Rung a, Rung b) { return std::max(a, b); });
+  tile.levels_below = draft.summary.levels_below;
   draft.summary.step = tile.step = Step::dividing(tile.heights);
   draft.summary.parent_floor = std::max(draft.summary.floor, highest_rung_below_parent(tile));
 

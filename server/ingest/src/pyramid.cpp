@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <climits>
 #include "terrace/quadtree/mesh_stream.hpp"
 
 namespace terrace {
@@ -52,7 +53,12 @@ void paste_quadrant(Draft& draft, const Quadrant& quadrant, Vertex first) {
 
 void include_child(TileSummary& summary, const TileSummary& child) {
   const bool first = summary.valid_samples == 0;
-  summary.valid_samples += child.valid_samples;
+  const int below = std::max(summary.levels_below, child.levels_below + 1);
+  summary.valid_samples = (summary.valid_samples << 2 * (below - summary.levels_below)) +
+                          (child.valid_samples << 2 * (below - child.levels_below - 1));
+  summary.levels_below = below;
+  summary.levels_to_source =
+      std::max(first ? INT_MIN : summary.levels_to_source, child.levels_to_source + 1);
   summary.lowest = first ? child.lowest : std::min(summary.lowest, child.lowest);
   summary.highest = first ? child.highest : std::max(summary.highest, child.highest);
   summary.loss = std::max(summary.loss, child.loss);
@@ -159,7 +165,7 @@ void PyramidLevel::measure(Draft& draft) {
 }
 
 VoidMask PyramidLevel::mask_of(const Draft& draft) {
-  if (draft.summary.valid_samples == draft.tile.key.owned().area()) {
+  if (draft.summary.solid()) {
     return VoidMask::uniform(Cover::kValid);
   }
   CellCovers cells(kTileCells * kTileCells, Cover::kVoid);

@@ -22,6 +22,7 @@ void for_each_field(Dataset& dataset, Visit visit) {
   visit(7, dataset.precision, dataset.loss);
   visit(8, dataset.lowest, dataset.highest);
   visit(9, dataset.description, dataset.attribution);
+  visit(20, dataset.finest_level, dataset.coarsest_level, dataset.layers, dataset.global_grid);
 }
 
 template <class Value>
@@ -33,6 +34,12 @@ void put_value(Bytes& out, const Value& value) {
     put_varint(out, std::bit_cast<std::uint64_t>(value));
   } else if constexpr (std::same_as<Value, Step>) {
     put_signed(out, value.exponent());
+  } else if constexpr (std::same_as<Value, std::vector<SourceLayer>>) {
+    for (put_varint(out, value.size()); const auto& [level, extent] : value) {
+      for (const std::int64_t number :
+           {std::int64_t{level}, extent.x0, extent.y0, extent.x1, extent.y1})
+        put_signed(out, number);
+    }
   } else {
     put_signed(out, static_cast<std::int64_t>(value));
   }
@@ -47,6 +54,12 @@ void read_value(ByteReader& reader, Value& value) {
     value = std::bit_cast<double>(reader.varint());
   } else if constexpr (std::same_as<Value, Step>) {
     value = Step::from_exponent(static_cast<int>(reader.signed_varint()));
+  } else if constexpr (std::same_as<Value, std::vector<SourceLayer>>) {
+    for (value.resize(reader.varint_within(UINT8_MAX)); auto& [level, extent] : value) {
+      read_value(reader, level);
+      for (std::int64_t* edge : {&extent.x0, &extent.y0, &extent.x1, &extent.y1})
+        read_value(reader, *edge);
+    }
   } else {
     value = static_cast<Value>(reader.signed_varint());
   }

@@ -3,11 +3,20 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "terrace/core/grid_geometry.hpp"
 #include "terrace/core/units.hpp"
 
 namespace terrace {
+
+// The sources of one level, where a dataset has them on several.
+struct SourceLayer {
+  int level = 0;
+  Window extent;  // in samples of that level
+
+  bool operator==(const SourceLayer&) const = default;
+};
 
 // The facts about one revision of a dataset.
 struct DatasetInfo {
@@ -24,6 +33,14 @@ struct DatasetInfo {
   // Plain text. The catalogue has them; an answer does not.
   std::string description;
   std::string attribution;
+  // The levels of its sources: an inset's is negative, and that of a coarser surround positive.
+  int finest_level = 0;
+  int coarsest_level = 0;
+  // Only a store has these two.
+  std::vector<SourceLayer> layers;  // in the order of first import; none if all is on level 0
+  bool global_grid = false;
+
+  [[nodiscard]] bool layered() const { return finest_level != coarsest_level; }
 
   bool operator==(const DatasetInfo&) const = default;
 };

@@ -39,7 +39,8 @@ struct TileKey {
   }
   [[nodiscard]] TileKey neighbour(int dx, int dy) const { return {level, x + dx, y + dy}; }
 
-  // Level-0 samples from one vertex to the next.
+  // Level-0 samples from one vertex to the next. Positions need a level of 0 or more; see
+  // levels.hpp.
   [[nodiscard]] std::int64_t spacing() const { return std::int64_t{1} << level; }
   [[nodiscard]] SamplePos position(int vertex_x, int vertex_y) const {
     return {(std::int64_t{x} * kTileCells + vertex_x) * spacing(),

@@ -16,6 +16,7 @@ struct MeshTile {
   std::vector<Ticks> heights = std::vector<Ticks>(kTileVertices);
   std::vector<Rung> rungs = std::vector<Rung>(kTileVertices);  // saturated; 0 at the corners
   RungErrors errors{};
+  int levels_below = 0;  // to its deepest leaf, which tells the coder how rough to expect it
 };
 
 struct PatchVertex {
@@ -34,6 +35,7 @@ struct Patch {
   Step step;
   std::vector<PatchVertex> vertices;
   RungErrors errors{};
+  int levels_below = 0;
 
   // A bound on the error of the whole patch.
   [[nodiscard]] Ticks error() const { return errors.front(); }

@@ -19,9 +19,10 @@ struct Triangulation {
 };
 
 // One mesh without cracks from patches that do not overlap, on any levels and at any rungs. It is
-// clipped to the cells of `region`, less each half-cell with a void corner.
+// clipped to the cells of `region`, less each half-cell with a void corner. The region's edges
+// must lie on multiples of 2^stride.
 Triangulation triangulate(std::span<const Patch> patches, const Region& region,
-                          const VoidMap& voids);
+                          const VoidMap& voids, int stride = 0);
 
 // The mesh's triangles as one strip, with degenerate triangles at turns and gaps.
 std::vector<std::uint32_t> triangle_strip(const Mesh& mesh);

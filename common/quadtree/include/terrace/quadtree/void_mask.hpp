@@ -53,6 +53,8 @@ class VoidMap {
   void add(TileKey key, VoidMask mask);
   [[nodiscard]] bool empty() const { return masks_.empty(); }
   [[nodiscard]] Cover cover_of(const Window& window) const;
+  // The side of the cells of the mask that owns a sample; 1 if there is none.
+  [[nodiscard]] std::int64_t grain_at(SamplePos sample) const;
 
  private:
   std::map<TileKey, VoidMask> masks_;

@@ -20,6 +20,7 @@ struct SampleSource {
       read;
   Step precision = Step::from_metres(kDefaultPrecision);
   Ticks earlier_loss = 0;  // to rounding, before the heights came here
+  int level = 0;           // whose samples the windows count
 };
 
 struct IngestOptions {
@@ -40,7 +41,11 @@ DatasetInfo new_dataset(const std::string& name, const GridGeometry& geometry,
 
 // Makes the dataset's next revision in `transaction`, rebuilding only the tiles that it affects.
 // An import and an edit are the same thing. Throws if the source has no valid sample.
-IngestResult ingest(Transaction& transaction, DatasetInfo dataset, const SampleSource& source,
-                    const IngestOptions& options = {});
+IngestResult ingest(Transaction& transaction, DatasetInfo dataset,
+                    std::span<const SampleSource> sources, const IngestOptions& options = {});
+inline IngestResult ingest(Transaction& transaction, DatasetInfo dataset,
+                           const SampleSource& source, const IngestOptions& options = {}) {
+  return ingest(transaction, std::move(dataset), {&source, 1}, options);
+}
 
 }  // namespace terrace

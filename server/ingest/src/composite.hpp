@@ -1,0 +1,46 @@
+#pragma once
+
+#include "base_level.hpp"
+#include "layer_reader.hpp"
+#include "rebuild.hpp"
+
+namespace terrace {
+
+// The served leaves of a dataset with layers, seen from its finest level. A tile is split into
+// its children where a finer layer comes near it, so the pyramid steps down to an inset through a
+// few tiles on each level, and the seam's blend and its saturation end inside them.
+class CompositeLevel final : public LevelRecipe {
+ public:
+  // `store` is the real one, and `served` shows it as `dataset` does.
+  CompositeLevel(Transaction& store, ServedTiles& served, const DatasetInfo& dataset);
+
+  // A change to `window` of the layer on `level`, which shows on levels up to `highest`.
+  struct Change {
+    Window window;
+    int level = 0;
+    int highest = 0;
+  };
+  // Adds the leaves that a change can alter to `work`, and splits tiles for it.
+  void plan(const Change& change, Rebuild& work);
+  // For a tile that will have children, though it is not stored yet.
+  void split(TileKey key) { split_.insert(key); }
+  bool is_leaf(TileKey key);
+
+  std::optional<Draft> gather(TileKey key) override;
+  void measure(Draft& draft) override { base_.measure(draft); }
+  VoidMask mask_of(const Draft& draft) override { return base_.mask_of(draft); }
+
+ private:
+  void plan_under(TileKey key, const Change& change, bool fresh, Rebuild& work);
+  bool has_finer_ground(TileKey key);
+
+  ServedTiles& served_;
+  const DatasetInfo& dataset_;
+
+  SampleSource no_source_;
+  BaseLevel base_;
+  std::deque<LayerReader> layers_;  // the coarsest first
+  std::set<TileKey> split_;
+};
+
+}  // namespace terrace
