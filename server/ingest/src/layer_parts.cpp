@@ -19,7 +19,7 @@ std::optional<StoredPart> LayerTiles::read(const DatasetInfo& dataset, TileKey k
   auto own = real().read(dataset, key, part_of_layer(layer_, part));
   if (!own && layer_ == 0) return real().read(dataset, key, part);
   // No bytes say that the first layer lacks a tile that is served.
-  if (own && own->bytes.empty()) own.reset();
+  if (!own || own->bytes.empty()) return std::nullopt;
   return own;
 }
 
