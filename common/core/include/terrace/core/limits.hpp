@@ -36,6 +36,13 @@ inline constexpr std::size_t kMaxStreamBytes = std::size_t{1} << 20;
 inline constexpr std::size_t kMaxAnswerStreams = 65'536;
 inline constexpr std::size_t kMaxAnswerBytes = std::size_t{256} << 20;
 
+// A sketch is drawn from the finest level on which its region has no more nodes than this.
+inline constexpr std::int64_t kMaxSketchNodes = 1'500'000;
+inline constexpr std::size_t kMaxSketchVertices = 60'000;
+inline constexpr std::size_t kMaxSketchRounds = 400;
+// Samples beside voids that cutting a sketch's mesh may turn into vertices.
+inline constexpr std::size_t kMaxSketchCutSamples = 4'000'000;
+
 inline constexpr std::int64_t kMaxEditSamples = 3'000'000;
 inline constexpr std::int64_t kMaxEditSide = 16'384;
 inline constexpr std::size_t kMaxEditIdBytes = 64;

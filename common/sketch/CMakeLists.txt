@@ -1,0 +1,1 @@
+terrace_module(sketch PUBLIC terrace::core PRIVATE terrace::entropy)

@@ -1,0 +1,45 @@
+#pragma once
+
+// The sketch stream (Johnson, chapters 2 to 4); docs/sketch-stream.md is its specification.
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "terrace/core/bytes.hpp"
+#include "terrace/core/curve.hpp"
+#include "terrace/sketch/sketch_frame.hpp"
+
+namespace terrace {
+
+// How a client makes a surface from curves. The encoder uses it to see where that is worst.
+using SurfaceFiller = std::function<Mesh(std::span<const Curve>)>;
+
+// By this length the other streams are far ahead, and a map is full.
+inline constexpr std::size_t kUsefulSketchBytes = 16'000;
+
+// Ends with the first round that reaches `enough_bytes`, or fits every node.
+Bytes encode_sketch(const SketchSource& source, const SurfaceFiller& fill,
+                    std::size_t enough_bytes = kUsefulSketchBytes);
+
+// A prefix that states the error of its filled surface. A longer one may have a larger error.
+struct SketchStop {
+  std::size_t length = 0;
+  Ticks error = 0;
+  bool operator==(const SketchStop&) const = default;
+};
+
+// The complete stops of a prefix that is cut at any byte, shortest first. Decodes nothing.
+std::vector<SketchStop> list_sketch_stops(ByteView prefix);
+
+struct Sketch {
+  SketchFrame frame;
+  std::vector<Curve> curves;  // the four borders, then the rest in order of arrival
+};
+
+// All that a prefix settles, wherever it is cut. Throws Fault::kDamaged before the first stop.
+Sketch decode_sketch(ByteView prefix);
+
+}  // namespace terrace
