@@ -14,12 +14,15 @@ FileKind file_kind_of(const std::filesystem::path& path) {
                                     {".png", FileKind::kPng},
                                     {".obj", FileKind::kObj},
                                     {".ply", FileKind::kPly},
-                                    {".glb", FileKind::kGlb}}) {
+                                    {".glb", FileKind::kGlb},
+                                    {".geojson", FileKind::kGeoJson},
+                                    {".gpkg", FileKind::kGeoPackage}}) {
     if (extension == known) return kind;
   }
-  throw Error(Fault::kBadRequest,
-              "the name " + in_quotes(path.string()) +
-                  " picks no format; end it in .tif, .asc, .png, .obj, .ply or .glb");
+  throw Error(
+      Fault::kBadRequest,
+      "the name " + in_quotes(path.string()) +
+          " picks no format; end it in .tif, .asc, .png, .obj, .ply, .glb, .geojson or .gpkg");
 }
 
 void check_writable(const std::filesystem::path& path) {

@@ -5,13 +5,26 @@
 
 namespace terrace {
 
-enum class FileKind : std::uint8_t { kGeoTiff, kAsciiGrid, kPng, kObj, kPly, kGlb };
+enum class FileKind : std::uint8_t {
+  kGeoTiff,
+  kAsciiGrid,
+  kPng,
+  kObj,
+  kPly,
+  kGlb,
+  kGeoJson,
+  kGeoPackage
+};
 
 // By extension, in any letter case. Throws, listing the extensions, if it is none of them.
 FileKind file_kind_of(const std::filesystem::path& path);
 
 constexpr bool is_mesh(FileKind kind) {
   return kind == FileKind::kObj || kind == FileKind::kPly || kind == FileKind::kGlb;
+}
+
+constexpr bool is_curves(FileKind kind) {
+  return kind == FileKind::kGeoJson || kind == FileKind::kGeoPackage;
 }
 
 // Throws unless a file can be made or replaced at `path`. Leaves nothing behind.
