@@ -12,7 +12,7 @@ if(TERRACE_PROGRAMS)
   terrace_add_folders(proto common/* server/* client/*)
 else()
   terrace_add_folders(proto common/core common/entropy common/quadtree common/wavelet
-                      common/sqlite common/terrain common/transport client/sdk)
+                      common/sketch common/sqlite common/terrain common/transport client/sdk)
 endif()
 
 if(TERRACE_TESTS)

@@ -1,1 +1,1 @@
-terrace_program(terrace terrace::describe terrace::flags terrace::geodesy terrace::intake)
+terrace_program(terrace terrace::describe terrace::fill terrace::flags terrace::geodesy terrace::intake)

@@ -12,7 +12,8 @@ constexpr std::uint64_t kDelta = 2;
 constexpr std::uint64_t kFirstHeld = 3;
 
 bool states_an_error(const StreamId& id) {
-  return id.kind == StreamKind::kSeal || id.kind == StreamKind::kGrid;
+  return id.kind == StreamKind::kSeal || id.kind == StreamKind::kGrid ||
+         id.kind == StreamKind::kSketch;
 }
 
 Bytes stream_records(const Plan& plan, const Query& query) {

@@ -17,6 +17,15 @@ std::int32_t read_tile_number(ByteReader& reader) {
 
 }  // namespace
 
+StreamId sketch_id(const Region& region, const Window& side) {
+  Bytes numbers;
+  for (const std::int64_t edge : {side.x0, side.y0, side.x1, side.y1}) put_signed(numbers, edge);
+  for (const BlockRun& run : region.runs) {
+    for (const std::int64_t number : {run.y, run.x0, run.x1}) put_signed(numbers, number);
+  }
+  return {.kind = StreamKind::kSketch, .region = checksum(numbers)};
+}
+
 void put_stream_id(Bytes& out, const StreamId& id) {
   const Bytes footprint = id.footprint.to_bytes();
   put_varint(out, static_cast<std::uint64_t>(id.tile.level) << kLevelShift |
@@ -32,6 +41,7 @@ void put_stream_id(Bytes& out, const StreamId& id) {
     put_varint(out, id.stop);
     put_varint(out, id.tolerance);
   }
+  if (id.kind == StreamKind::kSketch) put_u32(out, id.region);
 }
 
 StreamId read_stream_id(ByteReader& reader) {
@@ -40,7 +50,7 @@ StreamId read_stream_id(ByteReader& reader) {
   id.tile = {static_cast<std::int32_t>(head >> kLevelShift), read_tile_number(reader),
              read_tile_number(reader)};
   const bool negative_level = (head >> (kLevelShift - 1) & 1) != 0;
-  if (id.kind > StreamKind::kSeal || negative_level || !within_reach(id.tile)) {
+  if (id.kind > StreamKind::kSketch || negative_level || !within_reach(id.tile)) {
     throw_damaged("a stream's kind or tile is unknown");
   }
   if ((head & kHasFootprint) != 0)
@@ -49,6 +59,7 @@ StreamId read_stream_id(ByteReader& reader) {
     id.stop = reader.varint_within<std::uint32_t>(limits::kMaxStreamBytes);
     id.tolerance = reader.varint_within(limits::kMaxError);
   }
+  if (id.kind == StreamKind::kSketch) id.region = reader.u32();
   return id;
 }
 

@@ -1,3 +1,3 @@
 terrace_module(query
   PUBLIC terrace::proto terrace::quadtree terrace::store terrace::wavelet
-  PRIVATE terrace::geodesy)
+  PRIVATE terrace::fill terrace::geodesy)

@@ -54,10 +54,12 @@ void run_get(const GetFlags& flags) {
 
 void define_get(Command& root) {
   const auto flags = std::make_shared<GetFlags>();
-  Command command = root.subcommand("get", "Fetch a region as a raster, a mesh or a picture");
+  Command command =
+      root.subcommand("get", "Fetch a region as a raster, a mesh, a picture or curves");
   command.examples(
       {"terrace get http://127.0.0.1:8470/world --bbox 5,43,17,49 --max-error 20 -o alps.tif",
        "terrace get http://127.0.0.1:8470/world --max-bytes 20000 -o world.png",
+       "terrace get http://127.0.0.1:8470/hills --via sketch --max-bytes 4000 -o map.png",
        "terrace get http://127.0.0.1:8470/hills --along walk.gpx --within 500 --max-error 2 -o "
        "walk.glb"});
   flags->add_to(command);

@@ -2,6 +2,7 @@
 
 #include <iostream>
 
+#include "sketch_output.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/describe/dataset_json.hpp"
@@ -16,14 +17,19 @@ void write_output(const RequestFlags& flags, const Terrain& terrain, std::uint64
   Metres error = terrain.max_error().value_or(to_metres(limits::kMaxError));
   Json size;
   std::string size_text;
-  if (is_mesh(file_kind_of(flags.output))) {
-    const auto [mesh, bound] = terrain.mesh();
+  const bool sketch = flags.via == Via::kSketch || is_curves(file_kind_of(flags.output));
+  if (sketch && shows_curves(flags.output)) {
+    const std::size_t features = write_sketch(flags.output, terrain, error);
+    size = {{"features", features}};
+    size_text = std::to_string(features) + " curves and points, whose surface is";
+  } else if (is_mesh(file_kind_of(flags.output))) {
+    const auto [mesh, bound] = sketch ? BoundedMesh{filled_mesh(terrain), error} : terrain.mesh();
     write_mesh(flags.output, mesh, dataset.geometry);
     error = bound;
     size = {{"vertices", mesh.vertices.size()}, {"triangles", mesh.triangles.size()}};
     size_text = std::to_string(mesh.triangles.size()) + " triangles";
   } else {
-    const HeightField raster = terrain.raster();
+    const HeightField raster = sketch ? filled_raster(terrain) : terrain.raster();
     write_raster(flags.output, raster, {dataset.precision, dataset.vertical_datum, error});
     size = {{"width", raster.window.width()}, {"height", raster.window.height()}};
     size_text = std::to_string(raster.window.width()) + " x " +

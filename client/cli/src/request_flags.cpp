@@ -19,7 +19,8 @@ void make_exclusive(std::vector<Option> options) {
 void RequestFlags::add_to(Command& command) {
   client.resolve_place = resolve_place;
   add_url_argument(command, url);
-  command.option("-o,--output", "FILE", "The file to write: .tif .asc .png .obj .ply or .glb",
+  command.option("-o,--output", "FILE",
+                 "The file to write: .tif .asc .png .obj .ply .glb .geojson or .gpkg",
                  [this](const std::string& path) {
                    file_kind_of(path);
                    output = path;
@@ -50,9 +51,10 @@ void RequestFlags::add_to(Command& command) {
                         parse_choice(text, {"auto"});
                         return AutoQuality{};
                       }))});
-  command.option("--via", "mesh|grid", "The stream (default: mesh for meshes, else grid)",
+  command.option("--via", "mesh|grid|sketch",
+                 "The stream (default: mesh for meshes, sketch for curves, else grid)",
                  into(via, [](const std::string& text) {
-                   return static_cast<Via>(parse_choice(text, {"mesh", "grid"}));
+                   return static_cast<Via>(parse_choice(text, {"mesh", "grid", "sketch"}));
                  }));
   command.flag("--json", "Print one line of JSON for each result", json);
   add_client_flags(command, client);
@@ -65,9 +67,15 @@ Request RequestFlags::request() const {
   if (mesh && via == Via::kGrid) {
     throw UsageError("the grid stream has no triangles; leave out --via, or write a raster");
   }
+  const bool curves = !output.empty() && is_curves(file_kind_of(output));
+  if (curves && via && via != Via::kSketch) {
+    throw UsageError("only the sketch stream has curves; leave out --via, or write a raster");
+  }
   if (!output.empty()) check_writable(output);
   return {track.empty() ? place : Corridor{read_track(track), within}, *quality,
-          via.value_or(mesh ? Via::kMesh : Via::kGrid)};
+          via.value_or(curves ? Via::kSketch
+                       : mesh ? Via::kMesh
+                              : Via::kGrid)};
 }
 
 }  // namespace terrace

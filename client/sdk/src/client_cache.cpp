@@ -75,6 +75,7 @@ Bytes tile_entry(const FedTile& tile, const DatasetInfo& dataset) {
 
 bool serves(const StreamId& id, const Request& request) {
   if (id.kind == StreamKind::kMask) return true;
+  if ((id.kind == StreamKind::kSketch) != (request.via == Via::kSketch)) return false;
   if ((id.kind == StreamKind::kMesh) != (request.via == Via::kMesh)) return false;
   const auto* asked = std::get_if<MaxError>(&request.quality);
   return id.kind != StreamKind::kSeal || asked == nullptr ||
@@ -82,6 +83,9 @@ bool serves(const StreamId& id, const Request& request) {
 }
 
 bool meets(const StreamId& id, const Region& region) {
+  if (id.kind == StreamKind::kSketch) {
+    return id == sketch_id(region, region.window) || id == sketch_id(region, region.wrapped);
+  }
   const Window cells = id.footprint.bounds();
   const SamplePos first = id.tile.position(static_cast<int>(cells.x0), static_cast<int>(cells.y0));
   const SamplePos last = id.tile.position(static_cast<int>(cells.x1), static_cast<int>(cells.y1));

@@ -70,7 +70,9 @@ Patchwork piece_together(ClientCache& cache, const std::vector<CachedAnswer>& an
     // Meshes of separate answers would not meet, and the other stream has none.
     const bool fits = request.via == Via::kMesh ? answer.plan.via == Via::kMesh && left == 0
                                                 : left < area_of(all);
-    if (!fits) continue;
+    // A sketch serves only a request for that sketch.
+    const bool sketch = request.via == Via::kSketch || answer.plan.via == Via::kSketch;
+    if (sketch ? answer.plan.via != request.via || answer.plan.region != region : !fits) continue;
     Delivery delivery = cache.load(answer);
     const std::optional<Ticks> error = delivery.error_within(region);
     const bool same = answer.key == asked && delivery.complete();
@@ -108,6 +110,7 @@ bool is_enough(const Patchwork& patchwork, const Quality& quality, const Dataset
   const std::string error = decimal(to_metres(best.error).value);
   std::string cause = via == Via::kMesh ? "no mesh in the cache covers the whole region"
                                         : "none of the region is in the cache";
+  if (via == Via::kSketch) cause = "the cache has no sketch of exactly this region";
   if (best.missing_share == 0) {
     throw Error(Fault::kNotFound, "the best error in the cache for this region is " + error +
                                       " m; ask for --max-error " + error +

@@ -132,6 +132,10 @@ BoundedMesh Terrain::mesh() const {
 }
 
 HeightField Terrain::raster() const {
+  if (state_->layers.front().delivery().plan.via == Via::kSketch) {
+    throw Error(Fault::kBadRequest,
+                "a sketch has only curves; read them with sketch_of, or fetch the grid stream");
+  }
   const auto read = [state = state_](const Window& window, std::span<double> metres) {
     std::ranges::fill(metres, NAN);
     const Region& region = state->region;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sketch_streams.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/wavelet/spiht.hpp"
 
@@ -44,6 +45,7 @@ bool Delivery::complete() const {
 }
 
 std::optional<Ticks> Delivery::error_within(const Region& region) const {
+  if (plan.via == Via::kSketch) return sketch_error_of(*this);
   Ticks worst = 0;
   for (const auto& [key, tile] : tile_streams_of(*this)) {
     if (region.overlap(key.samples()) == Overlap::kNone) continue;

@@ -3,6 +3,7 @@
 #include "grid_selection.hpp"
 #include "mask_selection.hpp"
 #include "mesh_selection.hpp"
+#include "sketch_selection.hpp"
 #include "terrace/core/error.hpp"
 
 namespace terrace {
@@ -13,6 +14,7 @@ constexpr std::uint64_t kMaskShareDivisor = 3;
 
 Selection select_for(const Planning& planning, Via via, MaxError quality) {
   const Ticks tolerance = tolerance_in_ticks(quality.metres);
+  if (via == Via::kSketch) return select_sketch(planning, tolerance);
   if (via == Via::kGrid) return select_grid(planning, tolerance);
   return select_mesh(planning, select_masks(planning), rung_within(tolerance));
 }
@@ -21,8 +23,9 @@ Selection select_for(const Planning& planning, Via via, MaxBytes quality) {
   // Trying a finer answer than fits must stay within the limit on answers.
   const std::uint64_t budget = std::min<std::uint64_t>(quality.bytes, limits::kMaxAnswerBytes / 8);
   const Selection masks = select_masks_within(planning, budget / kMaskShareDivisor);
-  Selection selection = via == Via::kGrid ? select_grid_within(planning, masks, budget)
-                                          : select_mesh_within(planning, masks, budget);
+  Selection selection = via == Via::kSketch ? select_sketch_within(planning, masks, budget)
+                        : via == Via::kGrid ? select_grid_within(planning, masks, budget)
+                                            : select_mesh_within(planning, masks, budget);
   if (const std::uint64_t least = planning.wire_bytes(selection); least > budget) {
     throw Error(Fault::kBadRequest,
                 "the byte budget is too small for any picture of this region; "
@@ -33,6 +36,7 @@ Selection select_for(const Planning& planning, Via via, MaxBytes quality) {
 }
 
 Selection select_for(const Planning& planning, Via via, AutoQuality /*quality*/) {
+  if (via == Via::kSketch) return select_sketch_automatically(planning);
   Selection grid = select_grid_automatically(planning);
   if (via == Via::kGrid) return grid;
   return select_mesh(planning, select_masks(planning), rung_within(grid.error()));

@@ -6,6 +6,7 @@
 
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/void_mask.hpp"
+#include "terrace/sketch/sketch_stream.hpp"
 #include "terrace/wavelet/spiht.hpp"
 
 namespace terrace {
@@ -39,6 +40,11 @@ std::vector<Stop> stops_of(const PlannedStream& stream, ByteView target) {
     case StreamKind::kMask:
       // The outline of the voids comes first, and its detail after the surface.
       for (const std::size_t length : list_mask_stops(target)) stops.push_back({length, 0});
+      break;
+    case StreamKind::kSketch:
+      for (const SketchStop& stop : list_sketch_stops(target))
+        stops.push_back({stop.length, stop.error});
+      stops.push_back({target.size(), stream.error});
       break;
     case StreamKind::kSeal:
       return {{0, -1}, {target.size(), -1}};

@@ -20,6 +20,7 @@ enum class TileSource::Product : std::uint8_t {
   kSeal,
   kAutomaticLength,
   kDelta,
+  kSketch,
 };
 
 namespace {
@@ -157,6 +158,15 @@ SharedBytes TileSource::delta(const StreamId& id, ByteView before, ByteView afte
   return cache_.get(
       key_of(Product::kDelta, id.tile, id.footprint, {fingerprint(before), fingerprint(after)}),
       [&] { return make_mesh_delta(id.tile, id.footprint, before, after); }, kInMemory);
+}
+
+SharedBytes TileSource::sketch_product(std::span<const TileKey> tiles, ByteView terms,
+                                       const std::function<Bytes()>& make) {
+  Bytes name{static_cast<std::uint8_t>(Product::kSketch), kDerivationVersion};
+  put_varint(name, tiles.size());
+  for (const TileKey key : tiles) put_bytes(name, key_of(Product::kSketch, key, {}));
+  put_bytes(name, terms);
+  return cache_.get(name, make);
 }
 
 Ticks level_error(TileKey key, const TileSummary& summary) {

@@ -51,7 +51,7 @@ struct PlannedStream {
   Prefix target;           // what the client has in the end
   std::uint32_t kept = 0;  // how much of that it has already
   // For a grid stream, what its level and rounding add to the errors that it states. For a seal,
-  // the tile's whole bound.
+  // the tile's whole bound. For a sketch, the bound at its target.
   Ticks error = 0;
   // If set, it turns the mesh prefix that the client holds into the target, and no data follows.
   std::optional<Bytes> delta;

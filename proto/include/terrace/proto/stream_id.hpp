@@ -12,7 +12,7 @@
 namespace terrace {
 
 // The numbers travel on the wire.
-enum class StreamKind : std::uint8_t { kMesh = 0, kMask = 1, kGrid = 2, kSeal = 3 };
+enum class StreamKind : std::uint8_t { kMesh = 0, kMask = 1, kGrid = 2, kSeal = 3, kSketch = 4 };
 
 // Names a run of bytes that depends only on a tile's content.
 struct StreamId {
@@ -22,9 +22,14 @@ struct StreamId {
   // For a seal: the length of grid stream that it sits on, and the tolerance that it was made for.
   std::uint32_t stop = 0;
   Ticks tolerance = 0;
+  // For a sketch, which belongs to no tile: a checksum of the samples that it is of.
+  std::uint32_t region = 0;
 
   auto operator<=>(const StreamId&) const = default;
 };
+
+// `side` is the region's window, or its wrapped part.
+StreamId sketch_id(const Region& region, const Window& side);
 
 void put_stream_id(Bytes& out, const StreamId& id);
 StreamId read_stream_id(ByteReader& reader);

@@ -9,8 +9,9 @@ namespace terrace {
 
 // The stream that carries the terrain. The numbers travel on the wire.
 enum class Via : std::uint8_t {
-  kMesh = 0,  // triangles; the cheapest to refine and to keep up to date
-  kGrid = 1,  // a raster, in the fewest bytes
+  kMesh = 0,    // triangles; the cheapest to refine and to keep up to date
+  kGrid = 1,    // a raster, in the fewest bytes
+  kSketch = 2,  // ridges, ravines and level curves, in a few kilobytes
 };
 
 // No valid sample is further than this from the surface.

@@ -44,7 +44,8 @@ struct BoundedMesh {
 
 // One revision of a region, as far as it has arrived. It never changes, it is cheap to copy, and
 // any number of threads may read it. Between samples it follows the quadtree's finest triangles,
-// so every build on every processor gives the same heights.
+// so every build on every processor gives the same heights. What came by Via::kSketch has no
+// heights here, only curves: see sketched_region.hpp.
 class Terrain {
  public:
   struct State;

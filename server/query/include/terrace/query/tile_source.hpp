@@ -29,6 +29,10 @@ class TileSource {
   // The length of grid stream that automatic quality gives it.
   std::size_t automatic_length(TileKey key, const Footprint& footprint);
   SharedBytes delta(const StreamId& id, ByteView before, ByteView after);
+  GridSamples samples(TileKey key, const Footprint& footprint);
+  // What `make` derives for a sketch from nothing but the content of `tiles` and from `terms`.
+  SharedBytes sketch_product(std::span<const TileKey> tiles, ByteView terms,
+                             const std::function<Bytes()>& make);
 
  private:
   enum class Product : std::uint8_t;
@@ -37,7 +41,6 @@ class TileSource {
   Bytes key_of(Product product, TileKey key, const Footprint& footprint,
                std::initializer_list<std::uint64_t> details = {});
   MeshTile tile(TileKey key);
-  GridSamples samples(TileKey key, const Footprint& footprint);
   Seal cached_seal(const Bytes& key, const std::function<Seal()>& make);
 
   Snapshot& snapshot_;
