@@ -29,6 +29,8 @@ v1::Dataset to_message(const DatasetInfo& dataset) {
   message.set_loss_ticks(dataset.loss);
   message.set_lowest_ticks(dataset.lowest);
   message.set_highest_ticks(dataset.highest);
+  message.set_description(dataset.description);
+  message.set_attribution(dataset.attribution);
   const GridGeometry& geometry = dataset.geometry;
   v1::Grid& grid = *message.mutable_grid();
   grid.set_crs(geometry.crs);
@@ -53,7 +55,9 @@ DatasetInfo from_message(const v1::Dataset& message, const DatasetInfo* known) {
       .precision = Step::from_exponent(static_cast<int>(message.step_exponent())),
       .loss = static_cast<Ticks>(std::min<std::uint32_t>(message.loss_ticks(), limits::kMaxError)),
       .lowest = message.lowest_ticks(),
-      .highest = message.highest_ticks()};
+      .highest = message.highest_ticks(),
+      .description = message.description(),
+      .attribution = message.attribution()};
   if (!message.has_grid() && known != nullptr && known->identity == dataset.identity) {
     dataset.geometry = known->geometry;
     dataset.vertical_datum = known->vertical_datum;

@@ -112,6 +112,8 @@ v1::Plan to_message(const Plan& plan, const Query& query) {
   v1::Plan message;
   *message.mutable_dataset() = to_message(plan.dataset);
   message.mutable_dataset()->clear_name();
+  message.mutable_dataset()->clear_description();
+  message.mutable_dataset()->clear_attribution();
   if (query.known_grid == plan.dataset.identity) message.mutable_dataset()->clear_grid();
   *message.mutable_region() = region_message(plan.region);
   message.set_via(static_cast<v1::Via>(plan.via));

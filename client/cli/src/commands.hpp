@@ -8,5 +8,7 @@ void define_info(Command& root);
 void define_get(Command& root);
 void define_watch(Command& root);
 void define_push(Command& root);
+void define_height(Command& root);
+void define_profile(Command& root);
 
 }  // namespace terrace

@@ -12,5 +12,7 @@ int main(int argc, char** argv) {
                                 terrace::define_get(root);
                                 terrace::define_watch(root);
                                 terrace::define_push(root);
+                                terrace::define_height(root);
+                                terrace::define_profile(root);
                               });
 }

@@ -17,6 +17,8 @@ Json dataset_json(const DatasetInfo& dataset) {
       grid.to_map({static_cast<double>(extent.x0) - 0.5, static_cast<double>(extent.y0) - 0.5});
   return {
       {"name", dataset.name},
+      {"description", dataset.description},
+      {"attribution", dataset.attribution},
       {"revision", dataset.revision},
       {"width", extent.width()},
       {"height", extent.height()},

@@ -29,20 +29,34 @@ std::string bbox_text(const DatasetInfo& dataset) {
 
 }  // namespace
 
-std::string dataset_text(const DatasetInfo& dataset) {
+std::vector<std::pair<std::string, std::string>> dataset_facts(const DatasetInfo& dataset) {
   const GridGeometry& grid = dataset.geometry;
   const double unit = grid.geographic ? 1 : grid.unit_metres;
+  std::ostringstream samples;
+  samples << size_text(dataset) << ", spaced " << std::hypot(grid.column.x, grid.column.y) * unit
+          << " x " << std::hypot(grid.row.x, grid.row.y) * unit
+          << (grid.geographic ? " degrees" : " m");
+  std::string precision = metres_text(dataset.precision.ticks());
+  if (dataset.loss > 0)
+    precision += "; rounding moved heights by up to " + metres_text(dataset.loss);
+  return {{"revision", std::to_string(dataset.revision)},
+          {"extent", bbox_text(dataset) + " (W,S,E,N)"},
+          {"samples", samples.str()},
+          {"CRS", grid.crs},
+          {"datum", dataset.vertical_datum.empty() ? "unknown" : dataset.vertical_datum},
+          {"heights", metres_text(dataset.lowest) + " to " + metres_text(dataset.highest)},
+          {"precision", precision}};
+}
+
+std::string dataset_text(const DatasetInfo& dataset) {
   std::ostringstream text;
-  text << "name       " << printable(dataset.name) << "\nrevision   " << dataset.revision
-       << "\nextent     " << bbox_text(dataset) << " (W,S,E,N)\nsamples    " << size_text(dataset)
-       << ", spaced " << std::hypot(grid.column.x, grid.column.y) * unit << " x "
-       << std::hypot(grid.row.x, grid.row.y) * unit << (grid.geographic ? " degrees" : " m")
-       << "\nCRS        " << printable(grid.crs) << "\ndatum      "
-       << (dataset.vertical_datum.empty() ? "unknown" : printable(dataset.vertical_datum))
-       << "\nheights    " << metres_text(dataset.lowest) << " to " << metres_text(dataset.highest)
-       << "\nprecision  " << metres_text(dataset.precision.ticks());
-  if (dataset.loss > 0) text << "; rounding moved heights by up to " << metres_text(dataset.loss);
-  text << '\n';
+  const auto line = [&](const std::string& label, const std::string& value) {
+    if (!value.empty()) text << std::left << std::setw(11) << label << printable(value) << '\n';
+  };
+  line("name", dataset.name);
+  line("about", dataset.description);
+  line("credit", dataset.attribution);
+  for (const auto& [label, value] : dataset_facts(dataset)) line(label, value);
   return text.str();
 }
 

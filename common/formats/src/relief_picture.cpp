@@ -1,56 +1,12 @@
-#include <png.h>
-
 #include <cmath>
 
+#include "png_writer.hpp"
 #include "raster_writers.hpp"
 #include "relief_shading.hpp"
 #include "stored_raster.hpp"
-#include "terrace/core/error.hpp"
 
 namespace terrace {
 namespace {
-
-// Writes RGBA rows. libpng's error callback must not return, and leaves by an exception.
-class PngWriter {
- public:
-  explicit PngWriter(const Destination& destination) : out_(destination) {
-    png_ = png_create_write_struct(
-        PNG_LIBPNG_VER_STRING, nullptr,
-        [](png_structp, const char* message) {
-          throw Error(Fault::kTooLarge, "cannot make the picture (" + printable(message) +
-                                            "); ask for a smaller region");
-        },
-        [](png_structp, const char*) {});
-    info_ = png_create_info_struct(png_);
-  }
-  ~PngWriter() { png_destroy_write_struct(&png_, &info_); }
-  PngWriter(const PngWriter&) = delete;
-  PngWriter& operator=(const PngWriter&) = delete;
-
-  void start(const Window& window) {
-    png_set_write_fn(
-        png_, &out_,
-        [](png_structp png, png_bytep data, std::size_t size) {
-          static_cast<OutputStream*>(png_get_io_ptr(png))->text(as_text({data, size}));
-        },
-        [](png_structp) {});
-    png_set_IHDR(png_, info_, static_cast<png_uint_32>(window.width()),
-                 static_cast<png_uint_32>(window.height()), 8, PNG_COLOR_TYPE_RGBA,
-                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-    png_set_compression_level(png_, 3);
-    png_write_info(png_, info_);
-  }
-  void add_row(const Bytes& pixels) { png_write_row(png_, pixels.data()); }
-  void finish() {
-    png_write_end(png_, nullptr);
-    out_.close();
-  }
-
- private:
-  OutputStream out_;
-  png_structp png_ = nullptr;
-  png_infop info_ = nullptr;
-};
 
 // The rise from one sample to the next, from whichever neighbours have a height.
 double rise_at(double before, double here, double after) {
@@ -95,7 +51,7 @@ void for_each_sloped_row(const HeightField& field, Visit visit) {
 
 void write_relief_picture(const Destination& destination, const HeightField& field) {
   PngWriter png(destination);
-  png.start(field.window);
+  png.start(field.window.width(), field.window.height(), PngWriter::Content::kRgbaPicture);
   ReliefShading shading;
   for_each_sloped_row(field, [&](const auto& row, const auto& slopes) {
     for (std::size_t x = 0; x < row.size(); ++x) {

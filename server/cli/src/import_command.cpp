@@ -20,7 +20,16 @@ struct ImportFlags {
   SourceOptions source;
   Step precision = Step::from_metres(kDefaultPrecision);
   int threads = available_cores();
+  std::optional<std::string> description;
+  std::optional<std::string> attribution;
 };
+
+std::string parse_description(const std::string& text) {
+  if (text.size() <= limits::kMaxDescriptionBytes) return text;
+  throw Error(
+      Fault::kTooLarge,
+      "the text has over " + std::to_string(limits::kMaxDescriptionBytes) + " bytes; shorten it");
+}
 
 std::int64_t count_voids(Snapshot& snapshot, const DatasetInfo& dataset) {
   std::int64_t voids = dataset.extent.area();
@@ -43,6 +52,8 @@ void run_import(const ImportFlags& flags) {
   if (!mosaic || existing) mosaic.emplace(flags.files, flags.source, existing);
   DatasetInfo dataset = existing ? *existing : new_dataset(flags.dataset, mosaic->geometry(), "");
   dataset.vertical_datum = mosaic->vertical_datum();
+  dataset.description = flags.description.value_or(dataset.description);
+  dataset.attribution = flags.attribution.value_or(dataset.attribution);
 
   ProgressBar bar;
   const auto progress = [&](double share) {
@@ -76,6 +87,10 @@ void define_import(Command& root) {
   command.arguments("FILE", "Rasters, archives or folders; the finest wins, then the latest",
                     [flags](const std::string& file) { flags->files.emplace_back(file); });
   add_source_flags(command, flags->source, flags->precision);
+  command.option("--description", "TEXT", "What the catalogue says of the dataset",
+                 into(flags->description, parse_description));
+  command.option("--attribution", "TEXT", "The credit that maps show",
+                 into(flags->attribution, parse_description));
   command.option("--threads", "N", "Threads to use (default: all cores)",
                  into(flags->threads, whole_within(1, limits::kMaxThreads)));
   command.action([flags] { run_import(*flags); });

@@ -77,6 +77,11 @@ std::optional<std::string> Target::text(std::string_view name) const {
   return found == query_.end() ? std::nullopt : std::optional(found->second);
 }
 
+HttpResponse json_response(std::string json) {
+  if (!json.ends_with('\n')) json += '\n';
+  return {200, {{"Content-Type", "application/json"}}, std::move(json)};
+}
+
 HttpResponse error_response(int status, std::string_view message) {
   const nlohmann::json body{{"message", message}};
   return {status,

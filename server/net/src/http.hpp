@@ -19,6 +19,7 @@ struct HttpRequest {
   std::string target;
   Headers headers;  // names in lower case
   std::string body;
+  bool tls = false;
 
   [[nodiscard]] std::string_view header(std::string_view name) const;
 };
@@ -52,6 +53,7 @@ class Target {
   std::map<std::string, std::string, std::less<>> query_;
 };
 
+HttpResponse json_response(std::string json);
 HttpResponse error_response(int status, std::string_view message);
 HttpResponse error_response(const Error& error);
 

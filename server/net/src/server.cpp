@@ -11,6 +11,7 @@
 #include <boost/asio/redirect_error.hpp>
 #include <boost/asio/thread_pool.hpp>
 #include <boost/asio/use_awaitable.hpp>
+#include <boost/asio/write.hpp>
 #include <boost/beast/http.hpp>
 #include <boost/beast/websocket.hpp>
 
@@ -30,6 +31,7 @@ using Tcp = asio::ip::tcp;
 using Clock = std::chrono::steady_clock;
 using WireRequest = http::request<http::string_body>;
 
+constexpr std::string_view kContinue = "HTTP/1.1 100 Continue\r\n\r\n";
 constexpr std::chrono::seconds kRequestTimeout{60};
 // Lets a client tell a quiet server from a dead link.
 constexpr std::chrono::seconds kPingInterval{10};
@@ -114,9 +116,12 @@ class WebSocket : public std::enable_shared_from_this<WebSocket> {
   std::shared_ptr<Conversation> conversation_;
 };
 
-HttpRequest plain_request(WireRequest& wire) {
-  HttpRequest request{
-      std::string(wire.method_string()), std::string(wire.target()), {}, std::move(wire.body())};
+HttpRequest plain_request(WireRequest& wire, bool tls) {
+  HttpRequest request{std::string(wire.method_string()),
+                      std::string(wire.target()),
+                      {},
+                      std::move(wire.body()),
+                      tls};
   for (const auto& field : wire) {
     std::string name(field.name_string());
     for (char& c : name) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
@@ -194,7 +199,13 @@ awaitable<void> serve_connection(Tcp::socket socket, TlsContext tls, Service& se
     parser.body_limit(limits::kMaxHttpBodyBytes);
     std::optional<Deadline> deadline(stream);
     beast::error_code failure;
-    co_await http::async_read(stream, buffer, parser, asio::redirect_error(use_awaitable, failure));
+    auto noting_failure = asio::redirect_error(use_awaitable, failure);
+    co_await http::async_read_header(stream, buffer, parser, noting_failure);
+    // Before a large body, curl waits a second for this.
+    if (!failure && beast::iequals(parser.get()[http::field::expect], "100-continue")) {
+      co_await asio::async_write(stream, asio::buffer(kContinue), use_awaitable);
+    }
+    if (!failure) co_await http::async_read(stream, buffer, parser, noting_failure);
     deadline.reset();
     WireRequest request = parser.release();
     std::optional<HttpResponse> response;
@@ -207,7 +218,7 @@ awaitable<void> serve_connection(Tcp::socket socket, TlsContext tls, Service& se
       co_await web_socket->run(service, pools, std::move(request));
       co_return;
     } else {
-      auto work = respond_on_worker(service, plain_request(request));
+      auto work = respond_on_worker(service, plain_request(request, tls != nullptr));
       response = co_await asio::co_spawn(pools.workers, std::move(work), use_awaitable);
     }
     keep_alive = !failure && request.keep_alive();

@@ -21,6 +21,7 @@ enum class TileSource::Product : std::uint8_t {
   kAutomaticLength,
   kDelta,
   kSketch,
+  kCovers,
 };
 
 namespace {
@@ -87,16 +88,30 @@ SharedBytes TileSource::mask(TileKey key, const Footprint& footprint) {
   return cache_.get(key_of(Product::kMask, key, footprint), make, kInMemory);
 }
 
-GridSamples TileSource::samples(TileKey key, const Footprint& footprint) {
-  const VoidMask voids = VoidMask::decode(*stored(key, TilePart::kMask));
-  GridLayout layout = grid_layout(key, footprint, dataset_.extent, &voids);
+SharedBytes TileSource::heights(TileKey key) {
   const auto decode = [&] {
     const MeshTile whole = tile(key);
     Bytes raw(kTileVertices * sizeof(Ticks));
     std::memcpy(raw.data(), whole.heights.data(), raw.size());
     return raw;
   };
-  const SharedBytes raw = cache_.get(key_of(Product::kSamples, key, {}), decode, kInMemory);
+  return cache_.get(key_of(Product::kSamples, key, {}), decode, kInMemory);
+}
+
+SharedBytes TileSource::covers(TileKey key) {
+  const auto decode = [&] {
+    const CellCovers cells = VoidMask::decode(*stored(key, TilePart::kMask)).covers();
+    Bytes raw(cells.size());
+    std::memcpy(raw.data(), cells.data(), raw.size());
+    return raw;
+  };
+  return cache_.get(key_of(Product::kCovers, key, {}), decode, kInMemory);
+}
+
+GridSamples TileSource::samples(TileKey key, const Footprint& footprint) {
+  const VoidMask voids = VoidMask::decode(*stored(key, TilePart::kMask));
+  GridLayout layout = grid_layout(key, footprint, dataset_.extent, &voids);
+  const SharedBytes raw = heights(key);
   const auto width = static_cast<int>(layout.vertices.width());
   const auto height = static_cast<int>(layout.vertices.height());
   GridSamples samples{{width, height, std::move(layout.wanted)},

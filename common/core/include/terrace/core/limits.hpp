@@ -19,6 +19,7 @@ inline constexpr std::int64_t kMaxCoordinate = std::int64_t{1} << 29;
 inline constexpr int kMaxLevel = 22;
 
 inline constexpr std::size_t kMaxNameBytes = 64;
+inline constexpr std::size_t kMaxDescriptionBytes = 2000;  // and an attribution's
 inline constexpr std::size_t kMaxTrackPoints = 100'000;
 inline constexpr std::size_t kMaxTrackFileBytes = std::size_t{64} << 20;
 inline constexpr std::size_t kMaxTextLineBytes = kMaxTrackFileBytes;
@@ -56,5 +57,12 @@ inline constexpr std::size_t kMaxDatabaseConnections = 16;
 
 inline constexpr std::int64_t kMaxRasterSamples = std::int64_t{1} << 31;
 inline constexpr std::size_t kMaxMeshVertices = 100'000'000;
+
+// What the server makes in memory for one HTTP request.
+inline constexpr std::int64_t kMaxRegionFileSamples = std::int64_t{1} << 24;
+inline constexpr std::size_t kMaxRegionFileVertices = 2'000'000;
+inline constexpr std::int64_t kMaxWebTileSamples = std::int64_t{1} << 22;
+inline constexpr std::size_t kMaxBatchPoints = 100'000;
+inline constexpr std::size_t kMaxBatchTiles = 4096;
 
 }  // namespace terrace::limits

@@ -2,10 +2,15 @@
 
 #include <span>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "terrace/core/dataset_info.hpp"
 
 namespace terrace {
+
+// Labelled facts about the samples.
+std::vector<std::pair<std::string, std::string>> dataset_facts(const DatasetInfo& dataset);
 
 // One fact a line.
 std::string dataset_text(const DatasetInfo& dataset);

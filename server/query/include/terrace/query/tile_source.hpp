@@ -23,6 +23,9 @@ class TileSource {
   SharedBytes mesh(TileKey key, const Footprint& footprint = {});
   // Ground outside the footprint or the extent counts as valid, which costs least.
   SharedBytes mask(TileKey key, const Footprint& footprint = {});
+  // The Ticks of each vertex and the Cover of each cell, row by row, as they lie in memory.
+  SharedBytes heights(TileKey key);
+  SharedBytes covers(TileKey key);
   SharedBytes grid(TileKey key, const Footprint& footprint = {});
   Seal best_seal(TileKey key, const Footprint& footprint, Ticks tolerance, std::size_t held_length);
   Seal seal(const StreamId& id);

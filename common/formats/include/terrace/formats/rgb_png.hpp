@@ -1,0 +1,10 @@
+#pragma once
+
+#include "terrace/core/bytes.hpp"
+
+namespace terrace {
+
+// A square PNG of three bytes a pixel. It has no colour profile, so browsers leave the bytes alone.
+Bytes rgb_png(int side, ByteView pixels);
+
+}  // namespace terrace

@@ -1,0 +1,19 @@
+#pragma once
+
+// A dataset as a quantized-mesh-1.0 tileset: two root tiles in degrees, rows from the south.
+
+#include <string>
+
+#include "terrace/export/export.hpp"
+#include "terrace/query/tile_source.hpp"
+
+namespace terrace {
+
+// The text of layer.json. `tile_url` is a template with {z}, {x} and {y}.
+std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url);
+
+// The bound holds at every valid source sample in the tile, and includes the Earth's curvature.
+// Throws Fault::kNotFound for a tile that the layer does not list.
+Export cesium_tile(TileSource& source, WebTile tile, bool with_normals);
+
+}  // namespace terrace

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "terrace/core/interpolation.hpp"
+#include "terrace/query/tile_source.hpp"
+
+namespace terrace {
+
+struct PointHeight {
+  double metres = 0;  // NaN in a void, and outside
+  bool inside = false;
+};
+
+// From the stored samples, in the order of `points`.
+std::vector<PointHeight> heights_at(TileSource& source, std::span<const LonLat> points,
+                                    Interpolation method);
+
+}  // namespace terrace

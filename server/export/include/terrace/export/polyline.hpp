@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "terrace/core/units.hpp"
+
+namespace terrace {
+
+// Google's encoded polyline, with five decimals. Throws Fault::kBadRequest if it is not one.
+std::vector<LonLat> decode_polyline(std::string_view text);
+
+}  // namespace terrace

@@ -1,0 +1,22 @@
+#pragma once
+
+// A dataset as Web Mercator PNG tiles whose colours spell heights. Rows count from the north.
+
+#include <string>
+
+#include "terrace/export/export.hpp"
+#include "terrace/query/tile_source.hpp"
+
+namespace terrace {
+
+enum class RgbEncoding : std::uint8_t { kTerrarium, kTerrainRgb };
+
+// `tile_url` is an absolute template with {z}, {x} and {y}.
+std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
+                      const std::string& tile_url);
+
+// The bound is against the source, interpolated bilinearly at each pixel's centre.
+// Throws Fault::kNotFound outside the dataset's bounds and zooms.
+Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding);
+
+}  // namespace terrace

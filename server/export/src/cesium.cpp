@@ -1,0 +1,171 @@
+#include "terrace/export/cesium.hpp"
+
+#include <glm/trigonometric.hpp>
+
+#include "ellipsoid_lift.hpp"
+#include "quantized_mesh.hpp"
+#include "terrace/describe/dataset_json.hpp"
+#include "terrace/export/escaping.hpp"
+#include "tile_ground.hpp"
+
+namespace terrace {
+namespace {
+
+// On the last zoom a tile is at most this many samples wide.
+constexpr double kSamplesAcrossLastZoom = 64;
+// Of the error that Cesium assumes: the share that simplifying may spend, which leaves the rest for
+// reading a coarser level, and a share for interpolating the geoid and the projection.
+constexpr double kSimplifyingShare = 0.25;
+constexpr double kInterpolatingShare = 0.005;
+// Places along a tile's side that may become vertices.
+constexpr int kBorderSteps = 512;
+
+int last_globe_zoom(const Atlas& atlas) {
+  return zoom_resolving(180 * atlas.samples_per_degree(WebProjection::kDegrees) /
+                        kSamplesAcrossLastZoom);
+}
+
+std::vector<Window> available_tiles(const Atlas& atlas, int zoom) {
+  const int rows = 1 << zoom;
+  if (zoom == 0) return {{0, 0, 2, 1}};
+  const auto index = [&](double degrees, int count) {
+    return std::clamp(static_cast<int>(degrees / 180 * rows), 0, count - 1);
+  };
+  std::vector<Window> ranges;
+  for (const DegreeBox& box : atlas.boxes()) {
+    ranges.push_back({index(box.west + 180, 2 * rows), index(box.south + 90, rows),
+                      index(box.east + 180, 2 * rows) + 1, index(box.north + 90, rows) + 1});
+  }
+  return ranges;
+}
+
+// How far a flat triangle sinks below the globe, if a tile's side has this many segments.
+double sag(GlobeTile tile, int segments) {
+  const double angle = glm::radians(tile.degrees()) / segments;
+  return kEquatorialRadius * angle * angle / 4;
+}
+
+// A border step in the tile's units.
+int step_position(int step) {
+  return (step * kQuantizedSide + kBorderSteps / 2) / kBorderSteps;
+}
+
+// Douglas and Peucker's rule. It sees nothing but the border, so both neighbours pick alike.
+void insert_between(GreedyMesh& mesh, std::span<const QuantizedVertex> line, double tolerance) {
+  const QuantizedVertex& a = line.front();
+  const QuantizedVertex& b = line.back();
+  const auto worst = std::ranges::max_element(line, {}, [&](const QuantizedVertex& vertex) {
+    const double share = 1.0 * (vertex.u - a.u + vertex.v - a.v) / (b.u - a.u + b.v - a.v);
+    return std::max(tolerance, std::abs(std::lerp(a.height, b.height, share) - vertex.height));
+  });
+  if (worst == line.begin()) return;
+  mesh.insert(*worst);
+  insert_between(mesh, {line.begin(), worst + 1}, tolerance);
+  insert_between(mesh, {worst, line.end()}, tolerance);
+}
+
+// The vertices that keep the globe round, and those that neighbours share.
+GreedyMesh frame_of(TileGround& ground, int segments, double tolerance) {
+  const auto vertex = [&](int column, int row) {
+    const int u = step_position(column);
+    const int v = step_position(row);
+    return QuantizedVertex{u, v, ground.height_at(u, v)};
+  };
+  GreedyMesh mesh({vertex(0, 0).height, vertex(kBorderSteps, 0).height,
+                   vertex(0, kBorderSteps).height, vertex(kBorderSteps, kBorderSteps).height});
+  const int stride = kBorderSteps / segments;
+  for (int row = 0; row <= kBorderSteps; row += stride) {
+    for (int column = 0; column <= kBorderSteps; column += stride) mesh.insert(vertex(column, row));
+  }
+  for (int side = 0; side < 4; ++side) {
+    const int border = side / 2 * kBorderSteps;
+    std::vector<QuantizedVertex> line;
+    for (int i = 0; i <= kBorderSteps; ++i)
+      line.push_back(side % 2 == 0 ? vertex(border, i) : vertex(i, border));
+    for (int first = 0; first < kBorderSteps; first += stride) {
+      insert_between(mesh, std::span(line).subspan(first, stride + 1), tolerance);
+    }
+  }
+  return mesh;
+}
+
+// Shapes the ground where the dataset has no vertices.
+std::vector<TileSpot> lattice_spots(TileGround& ground) {
+  constexpr int kStride = kBorderSteps / TileGround::kGeoidSteps;
+  std::vector<TileSpot> spots;
+  for (int row = kStride; row < kBorderSteps; row += kStride) {
+    for (int column = kStride; column < kBorderSteps; column += kStride) {
+      const double u = step_position(column);
+      const double v = step_position(row);
+      spots.push_back({u, v, ground.height_at(u, v)});
+    }
+  }
+  return spots;
+}
+
+}  // namespace
+
+std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url) {
+  const Atlas atlas(dataset);
+  const int last_zoom = last_globe_zoom(atlas);
+  Json available = Json::array();
+  for (int zoom = 0; zoom <= last_zoom; ++zoom) {
+    Json ranges = Json::array();
+    for (const Window& range : available_tiles(atlas, zoom)) {
+      ranges.push_back({{"startX", range.x0},
+                        {"startY", range.y0},
+                        {"endX", range.x1 - 1},
+                        {"endY", range.y1 - 1}});
+    }
+    available.push_back(ranges);
+  }
+  const EllipsoidLift lift(dataset, atlas);
+  const DegreeBox box = atlas.envelope();
+  const std::string datum = lift.known() ? std::string(kEllipsoid) : dataset.vertical_datum;
+  return to_line({{"tilejson", "2.1.0"},
+                  {"format", "quantized-mesh-1.0"},
+                  {"version", "1." + std::to_string(dataset.revision) + ".0"},
+                  {"name", dataset.name},
+                  {"description", html_escaped(dataset.description)},
+                  // Clients show it as HTML.
+                  {"attribution", html_escaped(dataset.attribution)},
+                  {"vertical_datum", datum.empty() ? "unknown" : datum},
+                  {"vertical_datum_note", lift.account()},
+                  {"scheme", "tms"},
+                  {"projection", "EPSG:4326"},
+                  {"extensions", {"octvertexnormals"}},
+                  {"tiles", {tile_url}},
+                  {"bounds", {box.west, box.south, box.east, box.north}},
+                  {"minzoom", 0},
+                  {"maxzoom", last_zoom},
+                  {"available", available}});
+}
+
+Export cesium_tile(TileSource& source, WebTile tile, bool with_normals) {
+  const Atlas atlas(source.dataset());
+  const auto lists = [&](const Window& range) { return range.contains(SamplePos{tile.x, tile.y}); };
+  if (tile.zoom < 0 || tile.zoom > last_globe_zoom(atlas) ||
+      std::ranges::none_of(available_tiles(atlas, tile.zoom), lists)) {
+    refuse_tile("layer.json");
+  }
+  const GlobeTile globe_tile{tile};
+  const double tolerance = kSimplifyingShare * globe_tile.assumed_error();
+  int segments = 1;
+  while (sag(globe_tile, segments) > tolerance) segments *= 2;
+
+  TileGround ground(source, atlas, globe_tile);
+  GreedyMesh mesh = frame_of(ground, segments, tolerance / 2);
+  std::vector<TileSpot> spots = lattice_spots(ground);
+  const double source_to_level = ground.collect_vertices(spots);
+  const double at_vertices = mesh.refine(spots, tolerance);
+  const double level_to_mesh = std::max(at_vertices, ground.distance_at_crossings(mesh));
+
+  Export file = encode_quantized_mesh(
+      globe_tile, mesh,
+      with_normals ? std::bind_front(&TileGround::normal_at, &ground) : NormalAt());
+  file.max_error.value += source_to_level + level_to_mesh + sag(globe_tile, segments) +
+                          kInterpolatingShare * globe_tile.assumed_error();
+  return file;
+}
+
+}  // namespace terrace

@@ -1,0 +1,39 @@
+#include "ellipsoid_lift.hpp"
+
+#include "terrace/core/error.hpp"
+
+namespace terrace {
+
+EllipsoidLift::EllipsoidLift(const DatasetInfo& dataset, const Atlas& atlas) : atlas_(atlas) {
+  const std::string& datum = dataset.vertical_datum;
+  if (datum.empty()) {
+    account_ =
+        "Heights are not shifted to the ellipsoid: their datum is unknown; import with "
+        "--vertical-datum.";
+    return;
+  }
+  try {
+    shift_.emplace(datum, kEllipsoid);
+    // A national geoid may be installed, yet not reach every corner.
+    for (const DegreeBox& box : atlas.boxes()) {
+      std::ignore = at({{box.west, box.south},
+                        {box.east, box.south},
+                        {box.west, box.north},
+                        {box.east, box.north}});
+    }
+    account_ = datum == kEllipsoid ? "Heights are above the ellipsoid."
+                                   : "Heights are shifted from " + datum + " to the ellipsoid.";
+  } catch (const Error& error) {
+    shift_.reset();
+    account_ = "Heights are not shifted to the ellipsoid: " + std::string(error.what()) + ".";
+  }
+}
+
+std::vector<double> EllipsoidLift::at(std::vector<LonLat> places) const {
+  std::vector<double> metres(places.size());
+  for (LonLat& place : places) place = atlas_.clamped(place);
+  if (shift_) shift_->apply(places, metres);
+  return metres;
+}
+
+}  // namespace terrace

@@ -1,0 +1,190 @@
+#include "level_reader.hpp"
+
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+#include "terrace/geodesy/projector.hpp"
+#include "terrace/quadtree/dependency_graph.hpp"
+#include "terrace/quadtree/void_mask.hpp"
+
+namespace terrace {
+namespace {
+
+// A view needs a few tiles at a time, and the derived cache keeps the rest.
+constexpr std::size_t kHeldTiles = 64;
+
+SamplePos sample_before(GridPoint point) {
+  return {static_cast<std::int64_t>(std::floor(point.x)),
+          static_cast<std::int64_t>(std::floor(point.y))};
+}
+
+GridPoint clamped_to(const Window& window, GridPoint point) {
+  return {std::clamp(point.x, static_cast<double>(window.x0), static_cast<double>(window.x1 - 1)),
+          std::clamp(point.y, static_cast<double>(window.y0), static_cast<double>(window.y1 - 1))};
+}
+
+// For the surface through every 2^skipped-th vertex of a tile.
+double error_skipping(TileKey key, const TileSummary& summary, int skipped) {
+  return to_metres(std::max(level_error(key, summary), summary.lattice_errors[skipped])).value;
+}
+
+}  // namespace
+
+int level_for(const DatasetInfo& dataset, double spacing) {
+  const double coarsest = top_level_of(dataset.extent) + kTileShift;
+  return static_cast<int>(std::clamp(std::round(std::log2(spacing)), 0.0, coarsest));
+}
+
+double LevelCell::on_triangles() const {
+  const auto [a, b, c, d] = corners;
+  if (main_diagonal) return u >= v ? a + u * (b - a) + v * (d - b) : a + u * (d - c) + v * (c - a);
+  return u + v <= 1 ? a + u * (b - a) + v * (c - a) : d + (1 - u) * (c - d) + (1 - v) * (b - d);
+}
+
+double LevelCell::bilinear() const {
+  const auto [a, b, c, d] = corners;
+  return a + u * (b - a) + v * (c - a) + u * v * (a - b - c + d);
+}
+
+double LevelReader::Decoded::metres(int x, int y) const {
+  Ticks ticks = 0;
+  std::memcpy(&ticks, &(*heights)[vertex_index(x, y) * sizeof ticks], sizeof ticks);
+  return to_metres(ticks).value;
+}
+
+LevelReader::LevelReader(TileSource& source, int level)
+    : source_(source),
+      level_(level),
+      top_level_(top_level_of(source.dataset().extent)),
+      columns_per_turn_(columns_per_turn(source.dataset().geometry, source.dataset().extent)) {}
+
+LevelReader::Decoded* LevelReader::decoded(TileKey key) {
+  if (latest_ == nullptr || latest_->first != key) {
+    if (tiles_.size() > kHeldTiles) tiles_.clear();
+    const auto [entry, fresh] = tiles_.try_emplace(key);
+    latest_ = &*entry;
+    if (const auto summary = fresh ? source_.summary(key) : std::nullopt) {
+      entry->second = {source_.heights(key), *summary};
+    }
+  }
+  return latest_->second ? &*latest_->second : nullptr;
+}
+
+SamplePos LevelReader::within_turn(SamplePos position) const {
+  const Window& extent = dataset().extent;
+  if (columns_per_turn_ && position.x < extent.x0) position.x += *columns_per_turn_;
+  if (columns_per_turn_ && position.x >= extent.x1) position.x -= *columns_per_turn_;
+  return position;
+}
+
+bool LevelReader::inside(SamplePos position) const {
+  return dataset().extent.contains(within_turn(position));
+}
+
+TileKey LevelReader::owner_of(SamplePos position, int level) const {
+  const int stored = std::min(level, top_level_);
+  return {stored, static_cast<std::int32_t>(position.x >> (stored + kTileShift)),
+          static_cast<std::int32_t>(position.y >> (stored + kTileShift))};
+}
+
+double LevelReader::sample(SamplePos position) {
+  constexpr double kNoHeight = std::numeric_limits<double>::quiet_NaN();
+  if (!inside(position)) return kNoHeight;
+  position = within_turn(position);
+  const TileKey key = owner_of(position, level_);
+  Decoded* tile = decoded(key);
+  if (tile == nullptr) return kNoHeight;
+  const auto x = static_cast<int>((position.x >> key.level) & (kTileCells - 1));
+  const auto y = static_cast<int>((position.y >> key.level) & (kTileCells - 1));
+  if (has_voids(dataset(), key, tile->summary)) {
+    if (!tile->covers) tile->covers = source_.covers(key);
+    if (Cover{(*tile->covers)[y * kTileCells + x]} == Cover::kVoid) return kNoHeight;
+  }
+  return tile->metres(x, y);
+}
+
+std::optional<LevelCell> LevelReader::cell_in(TileKey key, GridPoint point, int level) {
+  const Decoded* tile = decoded(key);
+  if (tile == nullptr) return std::nullopt;
+  const SamplePos before = sample_before(point);
+  const SamplePos place{before.x >> level, before.y >> level};
+  const int stride = 1 << (level - key.level);
+  const auto x = static_cast<int>((place.x * stride) & (kTileCells - 1));
+  const auto y = static_cast<int>((place.y * stride) & (kTileCells - 1));
+  const auto side = static_cast<double>(std::int64_t{1} << level);
+  return LevelCell{{tile->metres(x, y), tile->metres(x + stride, y), tile->metres(x, y + stride),
+                    tile->metres(x + stride, y + stride)},
+                   point.x / side - static_cast<double>(place.x),
+                   point.y / side - static_cast<double>(place.y),
+                   has_main_diagonal(place.x, place.y),
+                   error_skipping(key, tile->summary, level - key.level)};
+}
+
+std::optional<LevelCell> LevelReader::cell_at(GridPoint point) {
+  return cell_in(owner_of(sample_before(point), level_), point, level_);
+}
+
+// A level has no tile in a large void, but a coarser one has a fill there.
+double LevelReader::fill_at(GridPoint point) {
+  for (int level = level_ + 1; level <= top_level_; ++level) {
+    const auto cell = cell_in(owner_of(sample_before(point), level), point, level);
+    if (cell) return cell->bilinear();
+  }
+  std::pair nearest{std::numeric_limits<double>::infinity(), 0.0};
+  for (const TileKey key : tiles_owning(dataset().extent, top_level_)) {
+    const GridPoint edge = clamped_to(key.owned(), point);
+    if (const auto cell = cell_in(key, edge, top_level_)) {
+      nearest =
+          std::min(nearest, {std::hypot(edge.x - point.x, edge.y - point.y), cell->bilinear()});
+    }
+  }
+  return nearest.second;
+}
+
+Reading LevelReader::read_inside(GridPoint point) {
+  const std::optional<LevelCell> cell = cell_at(point);
+  if (!cell) return {fill_at(point), 0};
+  const auto [a, b, c, d] = cell->corners;
+  const double twist = std::abs(a - b - c + d);
+  const double rise = std::abs(b - a) + std::abs(c - a) + twist;
+  // A bilinear patch is furthest from the two triangles at its centre.
+  return {cell->bilinear(), cell->error + (level_ > 0 ? twist / 4 : 0) + kSlack * rise};
+}
+
+Reading LevelReader::read(GridPoint point) {
+  const Window& extent = dataset().extent;
+  const auto first = static_cast<double>(extent.x0);
+  const auto last = static_cast<double>(extent.x1 - 1);
+  const GridPoint edge = clamped_to(extent, point);
+  if (edge.x == point.x || columns_per_turn_ != extent.width()) return read_inside(edge);
+  const Reading west = read_inside({last, edge.y});
+  const Reading east = read_inside({first, edge.y});
+  const double share = point.x < first ? point.x - first + 1 : point.x - last;
+  return {std::lerp(west.metres, east.metres, std::clamp(share, 0.0, 1.0)),
+          std::max(west.error, east.error)};
+}
+
+double LevelReader::for_each_vertex(const Window& window,
+                                    const std::function<void(GridPoint, double)>& visit) {
+  double error = 0;
+  for (const TileKey key : tiles_owning(window, std::min(level_, top_level_))) {
+    const Decoded* tile = decoded(key);
+    if (tile == nullptr) continue;
+    const int skipped = level_ - key.level;
+    error = std::max(error, error_skipping(key, tile->summary, skipped));
+    const SamplePos origin = key.position(0, 0);
+    const Window part = window.clipped(key.owned()).shifted(-origin.x, -origin.y);
+    for (auto row = part.y0 >> level_; row <= ((part.y1 - 1) >> level_) + 1; ++row) {
+      for (auto column = part.x0 >> level_; column <= ((part.x1 - 1) >> level_) + 1; ++column) {
+        const auto x = static_cast<int>(column << skipped);
+        const auto y = static_cast<int>(row << skipped);
+        const SamplePos at = key.position(x, y);
+        visit({static_cast<double>(at.x), static_cast<double>(at.y)}, tile->metres(x, y));
+      }
+    }
+  }
+  return error;
+}
+
+}  // namespace terrace

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <map>
+#include <optional>
+
+#include "terrace/query/tile_source.hpp"
+
+namespace terrace {
+
+// The level to read for a view whose points are this many level-0 samples apart. Every export
+// chooses its level here. One above the dataset's top takes every 2^k-th vertex of the top.
+int level_for(const DatasetInfo& dataset, double spacing);
+
+// The four vertices around a point, in metres and in row-major order.
+struct LevelCell {
+  std::array<double, 4> corners{};
+  double u = 0;
+  double v = 0;
+  bool main_diagonal = false;
+  double error = 0;  // bounds the distance from any valid sample to the cell's two triangles
+
+  [[nodiscard]] double on_triangles() const;
+  [[nodiscard]] double bilinear() const;
+};
+
+struct Reading {
+  double metres = 0;
+  // From the source's bilinear surface, if that has no void within LevelReader::kSlack.
+  double error = 0;
+};
+
+// One level of a dataset's heights, decoded as they are needed. For one thread.
+class LevelReader {
+ public:
+  // How far a position may be out, in the level's cells, and still keep a reading's error.
+  static constexpr double kSlack = 0.002;
+
+  LevelReader(TileSource& source, int level);
+
+  [[nodiscard]] const DatasetInfo& dataset() const { return source_.dataset(); }
+  [[nodiscard]] int level() const { return level_; }
+  // Level-0 samples from one vertex to the next.
+  [[nodiscard]] double spacing() const { return static_cast<double>(std::int64_t{1} << level_); }
+
+  // The vertex at or before `position`; NaN if all samples in its cell are void.
+  double sample(SamplePos position);
+  [[nodiscard]] bool inside(SamplePos position) const;
+  // Nothing where the level has no tile.
+  std::optional<LevelCell> cell_at(GridPoint point);
+  // Anywhere: a void has its fill, and beyond the extent the edge goes on.
+  Reading read(GridPoint point);
+  // Visits the corners of the cells that meet `window`, some twice. Returns the cells' error.
+  double for_each_vertex(const Window& window, const std::function<void(GridPoint, double)>& visit);
+
+ private:
+  struct Decoded {
+    SharedBytes heights;
+    TileSummary summary;
+    SharedBytes covers;  // read on first use
+
+    [[nodiscard]] double metres(int x, int y) const;
+  };
+
+  // Null if there is no such tile. Good until the next call.
+  Decoded* decoded(TileKey key);
+  [[nodiscard]] SamplePos within_turn(SamplePos position) const;
+  [[nodiscard]] TileKey owner_of(SamplePos position, int level) const;
+  std::optional<LevelCell> cell_in(TileKey key, GridPoint point, int level);
+  Reading read_inside(GridPoint point);
+  double fill_at(GridPoint point);
+
+  TileSource& source_;
+  int level_;
+  int top_level_;
+  std::optional<std::int64_t> columns_per_turn_;
+  std::map<TileKey, std::optional<Decoded>> tiles_;
+  decltype(tiles_)::value_type* latest_ = nullptr;
+};
+
+}  // namespace terrace

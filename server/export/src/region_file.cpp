@@ -1,0 +1,55 @@
+#include "terrace/export/region_file.hpp"
+
+#include "terrace/core/error.hpp"
+#include "terrace/core/limits.hpp"
+#include "terrace/formats/mesh_file.hpp"
+#include "terrace/formats/raster_file.hpp"
+#include "terrace/geodesy/place_resolution.hpp"
+#include "terrace/quadtree/mesh_stream.hpp"
+#include "terrace/terrain/delivery.hpp"
+
+namespace terrace {
+namespace {
+
+// Stops at the first tile too many, so that a refusal costs no more than a file.
+void check_vertices(const Delivery& delivery) {
+  std::size_t vertices = 0;
+  for (std::size_t i = 0; i < delivery.streams.size(); ++i) {
+    const StreamId& id = delivery.plan.streams[i].target.id;
+    if (id.kind != StreamKind::kMesh) continue;
+    vertices += decode_mesh(id.tile, id.footprint, delivery.bytes(i)).vertices.size();
+    if (vertices > limits::kMaxRegionFileVertices) {
+      throw Error(Fault::kTooLarge,
+                  "the mesh has over " + std::to_string(limits::kMaxRegionFileVertices) +
+                      " vertices; raise max_error, narrow bbox, or use 'terrace get'");
+    }
+  }
+}
+
+}  // namespace
+
+Export region_file(TileSource& source, FileKind kind, const Place& place, Metres tolerance,
+                   const AnswerOptions& options) {
+  const DatasetInfo& dataset = source.dataset();
+  if (!is_mesh(kind) &&
+      resolve_place(place, dataset).frame().area() > limits::kMaxRegionFileSamples) {
+    throw Error(Fault::kTooLarge, "the region has over " +
+                                      std::to_string(limits::kMaxRegionFileSamples) +
+                                      " samples; narrow bbox, or use 'terrace get'");
+  }
+  // Mesh streams are stored, so even a raster is made from them without encoding anything.
+  Answer answer =
+      answer_query(source, {dataset.name, {place, MaxError{tolerance}, Via::kMesh}}, options);
+  Delivery delivery{std::move(answer.plan), std::move(answer.bytes)};
+  if (is_mesh(kind)) check_vertices(delivery);
+  const Terrain terrain = terrain_of(std::move(delivery));
+  if (is_mesh(kind)) {
+    const BoundedMesh made = terrain.mesh();
+    return {mesh_bytes(kind, made.mesh, dataset.geometry), made.max_error};
+  }
+  const Metres error = terrain.max_error().value();
+  return {raster_bytes(kind, terrain.raster(), {dataset.precision, dataset.vertical_datum, error}),
+          error};
+}
+
+}  // namespace terrace

@@ -1,0 +1,203 @@
+#include "tile_ground.hpp"
+
+#include <glm/geometric.hpp>
+#include <glm/trigonometric.hpp>
+
+#include "ellipsoid_lift.hpp"
+#include "terrace/core/error.hpp"
+#include "terrace/core/limits.hpp"
+
+namespace terrace {
+namespace {
+
+// About as many vertices of the level lie along a tile's side.
+constexpr double kVerticesAcross = 128;
+// Over such a part of a tile's side, a straight line in degrees is as good as straight on the grid.
+constexpr int kStraightPieces = 16;
+
+GridPoint moved(GridPoint point, GridPoint by, double times) {
+  return {point.x + times * by.x, point.y + times * by.y};
+}
+
+TileSpot between(const TileSpot& a, const TileSpot& b, double t) {
+  return {a.u + t * (b.u - a.u), a.v + t * (b.v - a.v), a.height + t * (b.height - a.height)};
+}
+
+}  // namespace
+
+TileGround::TileGround(TileSource& source, const Atlas& atlas, GlobeTile tile)
+    : atlas_(atlas),
+      tile_(tile),
+      reader_(source,
+              level_for(source.dataset(), atlas.samples_per_degree(WebProjection::kDegrees) *
+                                              tile.degrees() / kVerticesAcross)) {
+  std::vector<LonLat> places;
+  constexpr double kStep = 1.0 * kQuantizedSide / kGeoidSteps;
+  for (int row = 0; row <= kGeoidSteps; ++row) {
+    for (int column = 0; column <= kGeoidSteps; ++column)
+      places.push_back(tile.place(column * kStep, row * kStep));
+  }
+  lifts_ = EllipsoidLift(source.dataset(), atlas).at(std::move(places));
+  const GridGeometry& grid = source.dataset().geometry;
+  if (grid.geographic) turn_ = grid.to_grid({grid.origin.x + 360, grid.origin.y});
+}
+
+double TileGround::lift_at(double u, double v) const {
+  u = u * kGeoidSteps / kQuantizedSide;
+  v = v * kGeoidSteps / kQuantizedSide;
+  const int column = std::min(static_cast<int>(u), kGeoidSteps - 1);
+  const int row = std::min(static_cast<int>(v), kGeoidSteps - 1);
+  const double* south = &lifts_[row * (kGeoidSteps + 1) + column];
+  const double* north = south + kGeoidSteps + 1;
+  return std::lerp(std::lerp(south[0], south[1], u - column),
+                   std::lerp(north[0], north[1], u - column), v - row);
+}
+
+double TileGround::height_at(double u, double v) {
+  return reader_.read(atlas_.locate(tile_.place(u, v))).metres + lift_at(u, v);
+}
+
+glm::dvec3 TileGround::normal_at(int u, int v) {
+  const LonLat place = tile_.place(u, v);
+  const double step = 2 * tile_.degrees() / kVerticesAcross;
+  if (std::abs(place.lat) + step >= 90) return {0, 0, 1};
+  const auto rise = [&](double east, double north) {
+    const double behind = reader_.read(atlas_.locate({place.lon - east, place.lat - north})).metres;
+    return reader_.read(atlas_.locate({place.lon + east, place.lat + north})).metres - behind;
+  };
+  const double run = 2 * glm::radians(step) * kEquatorialRadius;
+  return glm::normalize(
+      glm::dvec3(-rise(step / std::cos(glm::radians(place.lat)), 0), -rise(0, step), run));
+}
+
+GridPoint TileGround::unwrapped(GridPoint point, GridPoint reference) const {
+  if (!turn_) return point;
+  const GridGeometry& grid = reader_.dataset().geometry;
+  return moved(point, *turn_, std::round((grid.to_map(reference).x - grid.to_map(point).x) / 360));
+}
+
+// Windows of the extent that together hold all samples in the box.
+std::vector<Window> TileGround::windows_of(const DegreeBox& box) const {
+  const GridPoint middle = atlas_.locate({(box.west + box.east) / 2, (box.south + box.north) / 2});
+  GridPoint least = middle;
+  GridPoint most = middle;
+  for (int row = 0; row <= kStraightPieces; ++row) {
+    for (int column = 0; column <= kStraightPieces; ++column) {
+      const auto found = atlas_.projector().to_grid(
+          {std::lerp(box.west, box.east, 1.0 * column / kStraightPieces),
+           std::lerp(box.south, box.north, 1.0 * row / kStraightPieces)});
+      const GridPoint at = unwrapped(found.value_or(middle), middle);
+      least = {std::min(least.x, at.x), std::min(least.y, at.y)};
+      most = {std::max(most.x, at.x), std::max(most.y, at.y)};
+    }
+  }
+  // Between the probes the outline may bulge.
+  const double margin = 1 + std::hypot(most.x - least.x, most.y - least.y) / 100;
+  const auto whole = [](double edge) {
+    return static_cast<std::int64_t>(
+        std::clamp<double>(edge, -limits::kMaxCoordinate, limits::kMaxCoordinate));
+  };
+  std::vector<Window> windows;
+  for (const int turns : turn_ ? std::vector{-1, 0, 1} : std::vector{0}) {
+    const GridPoint first = moved(least, turn_.value_or(GridPoint{}), turns);
+    const GridPoint last = moved(most, turn_.value_or(GridPoint{}), turns);
+    windows.push_back(
+        reader_.dataset().extent.clipped({whole(first.x - margin), whole(first.y - margin),
+                                          whole(last.x + margin), whole(last.y + margin)}));
+  }
+  return windows;
+}
+
+double TileGround::collect_vertices(std::vector<TileSpot>& spots) {
+  const DegreeBox box = tile_.box();
+  const double units = kQuantizedSide / tile_.degrees();
+  const auto collect = [&](GridPoint at, double metres) {
+    const auto place = atlas_.projector().to_lon_lat(at);
+    if (!place) return;
+    const double u = (longitude_near(place->lon, (box.west + box.east) / 2) - box.west) * units;
+    const double v = (place->lat - box.south) * units;
+    // A vertex on the border belongs to both tiles, however its degrees were rounded.
+    constexpr double kReach = kQuantizedSide / 2.0 + 0.001;
+    if (std::abs(u - kQuantizedSide / 2.0) > kReach || std::abs(v - kQuantizedSide / 2.0) > kReach)
+      return;
+    spots.push_back({u, v, metres + lift_at(u, v)});
+  };
+  double error = 0;
+  for (const DegreeBox& part : atlas_.parts_of(box)) {
+    for (const Window& window : windows_of(part)) {
+      if (window.area() >> 2 * reader_.level() > limits::kMaxWebTileSamples) {
+        throw Error(Fault::kTooLarge,
+                    "the dataset's projection is torn within this tile; import it in another CRS");
+      }
+      error = std::max(error, reader_.for_each_vertex(window, collect));
+    }
+  }
+  return error;
+}
+
+double TileGround::distance_along(const TileSpot& from, const TileSpot& to) {
+  const LonLat a = tile_.place(from.u, from.v);
+  const LonLat b = tile_.place(to.u, to.v);
+  const DegreeBox box{std::min(a.lon, b.lon), std::min(a.lat, b.lat), std::max(a.lon, b.lon),
+                      std::max(a.lat, b.lat)};
+  if (atlas_.parts_of(box).empty()) return 0;
+  const auto start = atlas_.projector().to_grid(a);
+  const auto found_end = atlas_.projector().to_grid(b);
+  if (!start || !found_end) return 0;
+  const GridPoint run = moved(unwrapped(*found_end, *start), *start, -1);
+
+  const Window& extent = reader_.dataset().extent;
+  const GridPoint middle = centre_of(extent);
+  const double spacing = reader_.spacing();
+  double distance = 0;
+  const auto measure = [&](double t) {
+    const GridPoint at = unwrapped(moved(*start, run, t), middle);
+    if (2 * std::abs(at.x - middle.x) > static_cast<double>(extent.width()) + 2 * spacing ||
+        2 * std::abs(at.y - middle.y) > static_cast<double>(extent.height()) + 2 * spacing) {
+      return;
+    }
+    if (const auto cell = reader_.cell_at(at)) {
+      const TileSpot spot = between(from, to, t);
+      distance = std::max(distance,
+                          std::abs(cell->on_triangles() + lift_at(spot.u, spot.v) - spot.height));
+    }
+  };
+  measure(0);
+  measure(1);
+  // The level's edges lie where one of these is a whole number.
+  for (const GridPoint axis : {GridPoint{1, 0}, {0, 1}, {0.5, 0.5}, {0.5, -0.5}}) {
+    const double first = (start->x * axis.x + start->y * axis.y) / spacing;
+    const double change = (run.x * axis.x + run.y * axis.y) / spacing;
+    const auto [low, high] = std::minmax({first, first + change});
+    for (auto line = std::llrint(std::floor(low)) + 1; static_cast<double>(line) < high; ++line) {
+      measure((static_cast<double>(line) - first) / change);
+    }
+  }
+  return distance;
+}
+
+double TileGround::distance_at_crossings(const GreedyMesh& mesh) {
+  // On level 0 no sample lies between the vertices.
+  if (reader_.level() == 0) return 0;
+  double distance = 0;
+  for (const GreedyMesh::Triangle& triangle : mesh.triangles()) {
+    for (int edge = 0; edge < 3; ++edge) {
+      const QuantizedVertex& a = mesh.vertices()[triangle[edge]];
+      const QuantizedVertex& b = mesh.vertices()[triangle[(edge + 1) % 3]];
+      const bool on_border =
+          (a.u == b.u && a.u % kQuantizedSide == 0) || (a.v == b.v && a.v % kQuantizedSide == 0);
+      if (!on_border && triangle[edge] > triangle[(edge + 1) % 3]) continue;
+      const TileSpot from{1.0 * a.u, 1.0 * a.v, a.height};
+      const TileSpot to{1.0 * b.u, 1.0 * b.v, b.height};
+      const int pieces =
+          1 + std::max(std::abs(a.u - b.u), std::abs(a.v - b.v)) * kStraightPieces / kQuantizedSide;
+      for (int i = 0; i < pieces; ++i) {
+        distance = std::max(distance, distance_along(between(from, to, 1.0 * i / pieces),
+                                                     between(from, to, (i + 1.0) / pieces)));
+      }
+    }
+  }
+  return distance;
+}
+
+}  // namespace terrace

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <glm/vec3.hpp>
+
+#include "atlas.hpp"
+#include "globe_tile.hpp"
+#include "level_reader.hpp"
+
+namespace terrace {
+
+// The ground under one of Cesium's tiles, in the tile's units and above the ellipsoid. What it
+// gives on the border depends only on the place and the zoom, so neighbours agree.
+class TileGround {
+ public:
+  // The geoid is looked up this many steps apart, and interpolated between.
+  static constexpr int kGeoidSteps = 32;
+
+  TileGround(TileSource& source, const Atlas& atlas, GlobeTile tile);
+
+  double height_at(double u, double v);
+  // A unit vector to the east, north and up.
+  glm::dvec3 normal_at(int u, int v);
+  // Appends the level's vertices in the tile. Returns how far the source is from their surface.
+  double collect_vertices(std::vector<TileSpot>& spots);
+  // The furthest that `mesh` is from that surface where edges of the two cross. Along with the
+  // vertices of both, those are the only places where two triangulations can be furthest apart.
+  double distance_at_crossings(const GreedyMesh& mesh);
+
+ private:
+  [[nodiscard]] double lift_at(double u, double v) const;
+  [[nodiscard]] GridPoint unwrapped(GridPoint point, GridPoint reference) const;
+  [[nodiscard]] std::vector<Window> windows_of(const DegreeBox& box) const;
+  double distance_along(const TileSpot& from, const TileSpot& to);
+
+  const Atlas& atlas_;
+  GlobeTile tile_;
+  LevelReader reader_;
+  std::vector<double> lifts_;
+  // On a grid in degrees, the move that goes once round the Earth.
+  std::optional<GridPoint> turn_;
+};
+
+}  // namespace terrace

@@ -1,0 +1,213 @@
+#include "export_routes.hpp"
+
+#include "manners.hpp"
+#include "public_url.hpp"
+#include "terrace/core/parsing.hpp"
+#include "terrace/export/catalogue_page.hpp"
+#include "terrace/export/cesium.hpp"
+#include "terrace/export/escaping.hpp"
+#include "terrace/export/region_file.hpp"
+#include "terrace/export/rgb_tiles.hpp"
+
+namespace terrace {
+namespace {
+
+struct RegionFormat {
+  std::string_view extension;
+  FileKind kind;
+  const char* media_type;
+};
+
+constexpr std::array<RegionFormat, 5> kRegionFormats{
+    {{"tif", FileKind::kGeoTiff, "image/tiff"},
+     {"png", FileKind::kPng, "image/png"},
+     {"obj", FileKind::kObj, "model/obj"},
+     {"ply", FileKind::kPly, "application/x-ply"},
+     {"glb", FileKind::kGlb, "model/gltf-binary"}}};
+
+HttpResponse file_response(const char* media_type, const Export& file) {
+  const Metres error = to_metres(round_error_up(file.max_error.value * kTicksPerMetre));
+  return {200,
+          {{"Content-Type", media_type}, {"Terrace-Max-Error", decimal(error.value)}},
+          std::string(as_text(file.bytes))};
+}
+
+// Headers as lines of "name:value", an empty line, and the body.
+Bytes packed(const HttpResponse& response) {
+  Bytes bytes;
+  for (const auto& [name, value] : response.headers) {
+    for (const std::string_view part : {std::string_view(name), {":"}, {value}, {"\n"}})
+      put_bytes(bytes, as_bytes(part));
+  }
+  bytes.push_back('\n');
+  put_bytes(bytes, as_bytes(response.body));
+  return bytes;
+}
+
+HttpResponse unpacked(std::string_view text) {
+  const std::size_t blank = text.find("\n\n");
+  HttpResponse response{.body = std::string(text.substr(blank + 2))};
+  for (const std::string_view line : split(text.substr(0, blank), '\n')) {
+    response.headers.emplace(line.substr(0, line.find(':')), line.substr(line.find(':') + 1));
+  }
+  return response;
+}
+
+class ExportRoutes {
+ public:
+  ExportRoutes(Service& service, TileSource& source, const HttpRequest& request,
+               const Target& target)
+      : service_(service),
+        source_(source),
+        request_(request),
+        target_(target),
+        path_(std::span(target.path()).subspan(3)) {}
+
+  std::optional<HttpResponse> respond() {
+    const std::string& name = path_[0];
+    if (name == "cesium" && path_.size() == 2 && path_[1] == "layer.json") {
+      return json_response(cesium_layer(source_.dataset(), "{z}/{x}/{y}.terrain" + tile_query()));
+    }
+    if (name == "cesium" && is_tile(".terrain")) return quantized_mesh();
+    for (const auto& [folder, encoding] :
+         {std::pair<std::string, RgbEncoding>{"terrarium", RgbEncoding::kTerrarium},
+          {"terrain-rgb", RgbEncoding::kTerrainRgb}}) {
+      if (name == folder + ".json" && path_.size() == 1) return tile_listing(folder, encoding);
+      if (name == folder && is_tile(".png")) return raster_tile(encoding);
+    }
+    if (path_.size() != 1) return std::nullopt;
+    if (name == "preview.png") {
+      return cached("", [&] {
+        return HttpResponse{
+            200, {{"Content-Type", "image/png"}}, std::string(as_text(preview_picture(source_)))};
+      });
+    }
+    if (name.starts_with("region.")) return region(name.substr(name.find('.') + 1));
+    return std::nullopt;
+  }
+
+ private:
+  // A store restored from a backup can count a revision twice, so these stay off the disk.
+  HttpResponse cached(const std::string& variant, const std::function<HttpResponse()>& make) {
+    std::string key = "export " + version();
+    for (const std::string& segment : path_) key.append(" ").append(segment);
+    key.append(" ").append(variant);
+    const auto make_packed = [&] {
+      HttpResponse response = make();
+      // GDAL reads a large file in many ranges, none of which should hash it again.
+      response.headers.emplace("ETag", entity_tag(response));
+      return packed(response);
+    };
+    return unpacked(as_text(
+        *service_.cache.get({key.begin(), key.end()}, make_packed, DerivedCache::Keep::kInMemory)));
+  }
+
+  [[nodiscard]] std::string version() const {
+    return std::to_string(source_.dataset().revision) + "-" +
+           std::to_string(source_.dataset().identity);
+  }
+
+  [[nodiscard]] std::string tile_query() const {
+    const std::optional<std::string> token = target_.text("token");
+    return "?v=" + version() + (token ? "&token=" + percent_encoded(*token) : "");
+  }
+
+  [[nodiscard]] bool is_tile(std::string_view extension) const {
+    return path_.size() == 4 && path_[3].ends_with(extension);
+  }
+
+  [[nodiscard]] WebTile tile() const {
+    const auto whole = whole_within(INT32_MIN, INT32_MAX);
+    return {whole(path_[1]), whole(path_[2]), whole(path_[3].substr(0, path_[3].rfind('.')))};
+  }
+
+  // After an edit the listings name other URLs, so one with the present version may be kept.
+  HttpResponse cached_tile(const std::string& variant, const std::function<HttpResponse()>& make) {
+    HttpResponse response = cached(variant, make);
+    if (target_.text("v") == version()) response.headers.emplace("Cache-Control", "max-age=3600");
+    return response;
+  }
+
+  HttpResponse quantized_mesh() {
+    const std::string wishes =
+        target_.text("extensions").value_or("") + std::string(request_.header("accept"));
+    const bool normals = wishes.find("octvertexnormals") != std::string::npos;
+    HttpResponse response = cached_tile(normals ? "normals" : "", [&] {
+      return file_response("application/vnd.quantized-mesh", cesium_tile(source_, tile(), normals));
+    });
+    response.headers.emplace("Vary", "Accept");
+    return response;
+  }
+
+  HttpResponse tile_listing(const std::string& folder, RgbEncoding encoding) {
+    const DatasetInfo& dataset = source_.dataset();
+    const std::string url = public_url(request_) + "/v1/datasets/" + dataset.name + "/" + folder +
+                            "/{z}/{x}/{y}.png" + tile_query();
+    HttpResponse response = json_response(tile_json(dataset, encoding, url));
+    response.headers.emplace("Vary", kProxyHeaders);
+    return response;
+  }
+
+  HttpResponse raster_tile(RgbEncoding encoding) {
+    return cached_tile(
+        "", [&] { return file_response("image/png", rgb_tile(source_, tile(), encoding)); });
+  }
+
+  HttpResponse region(const std::string& extension) {
+    const auto* format = std::ranges::find(kRegionFormats, extension, &RegionFormat::extension);
+    if (format == kRegionFormats.end()) {
+      throw Error(Fault::kNotFound,
+                  "no region comes as " + in_quotes(extension) + "; use tif, png, obj, ply or glb");
+    }
+    // A form sends a field that was left empty.
+    const std::string box = target_.text("bbox").value_or("");
+    const Place place = box.empty() ? Place() : Place(*target_.parsed("bbox", parse_degree_box));
+    const Metres tolerance = target_.parsed("max_error", parse_tolerance).value_or(Metres{0});
+    HttpResponse response = cached(decimal(tolerance.value) + " " + box, [&] {
+      const AnswerOptions options{service_.threads, nullptr,
+                                  [&] { return service_.stopping.load(); }};
+      return file_response(format->media_type,
+                           region_file(source_, format->kind, place, tolerance, options));
+    });
+    response.headers.emplace(
+        "Content-Disposition",
+        "attachment; filename=\"" + source_.dataset().name + "." + extension + "\"");
+    return response;
+  }
+
+  Service& service_;
+  TileSource& source_;
+  const HttpRequest& request_;
+  const Target& target_;
+  std::span<const std::string> path_;  // after the dataset's name
+};
+
+}  // namespace
+
+std::optional<HttpResponse> export_response(Service& service, TileSource& source,
+                                            const HttpRequest& request, const Target& target) {
+  return ExportRoutes(service, source, request, target).respond();
+}
+
+HttpResponse page_response(std::span<const DatasetInfo> datasets, const HttpRequest& request,
+                           const Target& target) {
+  return {200,
+          {{"Content-Type", "text/html; charset=utf-8"},
+           {"Content-Security-Policy",
+            "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'"},
+           {"Referrer-Policy", "no-referrer"},
+           {"Vary", kProxyHeaders}},
+          catalogue_page(datasets, {public_url(request), target.text("token").value_or("")})};
+}
+
+std::optional<HttpResponse> asset_response(const Target& target) {
+  const std::string name = target.path().size() == 1 ? target.path()[0] : "";
+  if (name == "catalogue.css")
+    return HttpResponse{200, {{"Content-Type", "text/css"}}, std::string(catalogue_style())};
+  if (name == "catalogue.js")
+    return HttpResponse{
+        200, {{"Content-Type", "text/javascript"}}, std::string(catalogue_script())};
+  return std::nullopt;
+}
+
+}  // namespace terrace

@@ -1,0 +1,93 @@
+#include "topo_routes.hpp"
+
+#include <set>
+
+#include "terrace/core/parsing.hpp"
+#include "terrace/describe/dataset_json.hpp"
+#include "terrace/export/open_topo_data.hpp"
+
+namespace terrace {
+namespace {
+
+HttpResponse topo_failure(int status, const std::string& message) {
+  HttpResponse response = error_response(status, message);
+  // "message" is for clients of Terrace's other routes.
+  response.body = to_line({{"status", status < 500 ? "INVALID_REQUEST" : "SERVER_ERROR"},
+                           {"error", message},
+                           {"message", message}}) +
+                  "\n";
+  return response;
+}
+
+TopoQuery query_in_json(const std::string& body) {
+  // Nothing below the top object's own fields is kept.
+  const auto shallow = [](int depth, nlohmann::json::parse_event_t /*event*/,
+                          const nlohmann::json& /*value*/) {
+    if (depth > 1)
+      throw Error(
+          Fault::kBadRequest,
+          "a field of the body is a list or an object; send text, such as \"LAT,LON|LAT,LON\"");
+    return true;
+  };
+  const auto fields = nlohmann::json::parse(body, shallow, false);
+  if (!fields.is_object()) {
+    throw Error(Fault::kBadRequest,
+                R"(the body is not a JSON object; send {"locations": "LAT,LON|LAT,LON"})");
+  }
+  return parse_topo_query([&](std::string_view name) -> std::optional<std::string> {
+    const auto field = fields.find(name);
+    if (field == fields.end() || field->is_null()) return std::nullopt;
+    return field->is_string() ? field->get<std::string>() : field->dump();
+  });
+}
+
+TopoQuery query_of(const HttpRequest& request, const Target& target) {
+  if (request.method != "POST") return parse_topo_query(std::bind_front(&Target::text, &target));
+  if (request.body.starts_with('{') ||
+      request.header("content-type").starts_with("application/json")) {
+    return query_in_json(request.body);
+  }
+  return parse_topo_query(std::bind_front(&Target::text, Target("?" + request.body)));
+}
+
+HttpResponse heights_response(Service& service, Snapshot& snapshot, const std::string& names,
+                              const TopoQuery& query) {
+  std::vector<TileSource> sources;
+  std::set<std::string_view> seen;
+  Ticks loss = 0;
+  for (const std::string_view name : split(names, ',')) {
+    if (!seen.insert(name).second) continue;
+    loss = std::max(
+        loss, sources.emplace_back(snapshot, service.cache, snapshot.require(name)).dataset().loss);
+  }
+  HttpResponse response = json_response(answer_topo_query(query, sources));
+  response.headers.emplace("Terrace-Max-Error", decimal(to_metres(loss).value));
+  return response;
+}
+
+}  // namespace
+
+HttpResponse topo_response(Service& service, const HttpRequest& request, const Target& target) {
+  try {
+    const std::vector<std::string>& path = target.path();
+    const auto snapshot = service.store.snapshot();
+    if (path.size() == 3 && path[1] == "v1")
+      return heights_response(service, *snapshot, path[2], query_of(request, target));
+    if (path.size() == 2 && path[1] == "health") return json_response(to_line({{"status", "OK"}}));
+    if (path.size() == 2 && path[1] == "datasets") {
+      Json results = Json::array();
+      for (const DatasetInfo& dataset : snapshot->datasets()) {
+        results.push_back({{"name", dataset.name}, {"child_datasets", Json::array()}});
+      }
+      return json_response(to_line({{"status", "OK"}, {"results", results}}));
+    }
+    return topo_failure(404, "no dataset is named; ask /opentopodata/v1/NAME?locations=LAT,LON");
+  } catch (const std::exception& exception) {
+    const Error error = explain(exception);
+    // The API answers 400 for an unknown dataset and for too many points.
+    const int status = error_response(error).status;
+    return topo_failure(status == 404 || status == 413 ? 400 : status, error.what());
+  }
+}
+
+}  // namespace terrace
