@@ -56,6 +56,16 @@ def test_it_opens_framed_on_the_data(url, tmp_path):
     assert picture[land].std(axis=0).min() > 10
 
 
+def test_the_sketch_draws_ravines_on_low_ground_and_ridges_on_high(url, tmp_path):
+    flags = ("--camera", "10.105,46.91,9000,0,-90", "--size", "500x400", "--no-antialias")
+    plain, sketched = shoot(url, tmp_path, *flags), shoot(url, tmp_path, *flags, "--sketch")
+    drawn = (plain != sketched).any(axis=2)
+    ravines, ridges = drawn & (sketched[..., 2] > 230) & (sketched[..., 0] < 20), drawn & (sketched[..., 1] == 38)
+    assert ravines.sum() > 1000 and ridges.sum() > 1000 and drawn.mean() < 0.2
+    # Tints get redder with height.
+    assert plain[ridges, 0].mean() > plain[ravines, 0].mean() + 5
+
+
 @pytest.mark.parametrize("flags", [
     (*DOWN, "--pixel-error", "8"),
     ("--camera", "10.1,46.87,2000,10,-40", "--no-antialias"),

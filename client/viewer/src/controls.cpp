@@ -60,6 +60,7 @@ std::vector<std::string> Controls::help() {
           "F             frame the whole dataset",
           "M             map",
           "C             contours",
+          "K             ravines, ridges and summits",
           "O             sea",
           "T             triangles",
           "L             colour by level",
@@ -123,6 +124,8 @@ void Controls::on_letter(unsigned letter) {
   switch (letter >= 'A' && letter <= 'Z' ? letter + ('a' - 'A') : letter) {
     case 'c':
       return toggle(look_.contours);
+    case 'k':
+      return toggle(look_.sketch);
     case 'o':
       return toggle(look_.sea);
     case 't':

@@ -75,6 +75,8 @@ void add_view_flags(Command& command, ViewerOptions& options) {
                  }));
   command.flag("--map", "Look straight down, without perspective", options.map);
   command.flag("--contours", "Draw contour lines", options.look.contours);
+  command.flag("--sketch", "Draw the sketch stream's ravines, ridges and summits",
+               options.look.sketch);
   command.flag("--wireframe", "Draw the triangles' edges", options.look.wireframe);
   command.flag("--levels", "Colour the terrain by pyramid level", options.look.levels);
   const Option sea =

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "controls.hpp"
+#include "curve_overlay.hpp"
 #include "display.hpp"
 #include "output_file.hpp"
 #include "readout.hpp"
@@ -77,6 +78,7 @@ class Viewing {
       if (stage_.stop.stop_requested()) break;
       steer(drew);
       if (auto successor = update_scene()) return successor;
+      if (look_.sketch) update_sketch();
       drew = changed_ && (on_screen() || !options_.frames.empty() || (flight_ && flight_start_));
       if (drew) draw();
       if (finished()) {
@@ -158,6 +160,15 @@ class Viewing {
     return std::nullopt;
   }
 
+  void update_sketch() {
+    try {
+      changed_ |= curves_.follow(dataset_.revision);
+    } catch (const Error& error) {
+      if (!on_screen()) throw;
+      std::cerr << "no sketch: " << error.what() << '\n';
+    }
+  }
+
   bool finished() {
     const bool stuck = scene_.idle() && glfwGetTime() - healthy_at_ > kLinkPatienceSeconds;
     const bool still = scene_.settled() || stuck;
@@ -171,7 +182,7 @@ class Viewing {
     if (flight_ && flown() < 1) return false;
     if (on_screen()) return flight_.has_value();
     if (stuck && !scene_.settled()) throw Error(Fault::kUnavailable, problem_);
-    return still;
+    return still && !curves_.waiting();
   }
 
   void draw() {
@@ -182,6 +193,7 @@ class Viewing {
     moment_.phase = phase_;
     moment_.figures = scene_.figures();
     moment_.triangles = renderer_.draw(view_.camera, phase_, look_);
+    if (look_.sketch) curves_.draw(view_.camera, ground_);
     if (look_.overlay) draw_overlay(size);
     if (look_.help) stage_.text.draw(Controls::help(), {1, 0}, size);
     if (on_screen()) {
@@ -232,6 +244,7 @@ class Viewing {
   Geography geography_;
   Scene scene_;
   TerrainRenderer renderer_;
+  CurveOverlay curves_{options_};
   Navigator navigator_;
   View view_;
   Look look_;

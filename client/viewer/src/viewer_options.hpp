@@ -17,6 +17,7 @@ inline constexpr double kLeastExaggeration = 0.1;
 // What keys switch on and off.
 struct Look {
   bool contours = false;
+  bool sketch = false;
   bool wireframe = false;
   bool levels = false;
   bool sea = false;
