@@ -63,7 +63,8 @@ def test_the_map_draws_ravines_where_they_are(lake, tmp_path):
     get(url, tmp_path / "map.gpkg", "--max-bytes", 3000)
     red, _, blue = gdal.Open(str(tmp_path / "map.png")).ReadAsArray().astype(int)
     is_blue = blue > red + 60
-    rows, columns = (np.rint(at * 1199 / 299).astype(int) for at in samples_under(tmp_path / "map.gpkg", "ravine", truth))
+    ravines = samples_under(tmp_path / "map.gpkg", "ravine", truth)
+    rows, columns = (np.rint(at * 1199 / 299).astype(int) for at in ravines)
     assert is_blue[rows, columns].mean() > 0.5 > 0.05 > is_blue.mean()
 
 
@@ -74,7 +75,8 @@ def test_an_unreachable_tolerance_names_the_best_one_and_the_stream_that_can(lak
     best = float(message.split("--max-error ")[1].split(",")[0])
     assert get(url, tmp_path / "out.gpkg", "--max-error", best)["max_error"] == best
     assert "budget" in refusal("terrace", "get", url, "-o", tmp_path / "out.gpkg", "--max-bytes", 350)
-    assert "sketch" in refusal("terrace", "get", url, "-o", tmp_path / "a.gpkg", "--via", "grid", "--max-error", 9, status=2)
+    assert "sketch" in refusal("terrace", "get", url, "-o", tmp_path / "out.gpkg", "--via", "grid", "--max-error", 9,
+                               status=2)
 
 
 def test_refining_pays_the_difference_and_the_cache_answers_offline(lake, tmp_path):
@@ -86,7 +88,8 @@ def test_refining_pays_the_difference_and_the_cache_answers_offline(lake, tmp_pa
     assert coarse["bytes"] + fine["bytes"] < direct["bytes"] + 500
     offline = get(url, tmp_path / "offline.tif", *SKETCH, "--max-error", 50, "--offline", *cached)
     assert truth.error_of(tmp_path / "offline.tif") <= offline["max_error"] == direct["max_error"]
-    assert "cache" in refusal("terrace", "get", url, "-o", tmp_path / "grid.tif", "--max-error", 99, "--offline", *cached)
+    assert "cache" in refusal("terrace", "get", url, "-o", tmp_path / "grid.tif", "--max-error", 99, "--offline",
+                              *cached)
 
 
 def test_a_sketch_follows_a_change(serve, tmp_path):
@@ -141,6 +144,14 @@ def test_a_box_across_the_antimeridian_gives_both_sides(serve, tmp_path):
     get(url, tmp_path / "out.geojson", *flags)
     longitudes = np.concatenate([points[:, 0] for _, points in read_features(tmp_path / "out.geojson")])
     assert longitudes.min() < -150 and longitudes.max() > 140 and 149 < np.abs(longitudes).max() <= 180
+
+
+def test_geojson_lines_are_cut_at_the_antimeridian(serve, tmp_path):
+    pacific = Raster(hills(100, 100).heights, (175, 0.1, 0, 5, 0, -0.1))
+    get(serve("pacific", pacific.write(tmp_path / "in.tif", epsg=4326)), tmp_path / "out.geojson", "--quality", "auto")
+    lines = [points[:, 0] for _, points in read_features(tmp_path / "out.geojson")]
+    assert max(np.ptp(longitudes) for longitudes in lines) <= 5
+    assert {-180, 180} <= set(np.concatenate(lines))
 
 
 def test_ravines_lie_in_the_valleys_and_ridges_on_the_crests(dems, serve, tmp_path):

@@ -56,14 +56,16 @@ def test_it_opens_framed_on_the_data(url, tmp_path):
     assert picture[land].std(axis=0).min() > 10
 
 
-def test_the_sketch_draws_ravines_on_low_ground_and_ridges_on_high(url, tmp_path):
-    flags = ("--camera", "10.105,46.91,9000,0,-90", "--size", "500x400", "--no-antialias")
+def test_the_sketch_lies_in_the_valley_and_on_the_crest(serve, tmp_path):
+    rows, columns = np.indices((121, 121))
+    folds = Raster(rows + np.interp(columns, (0, 30, 90, 120), (450, 150, 750, 450)), GRID)
+    url = serve("folds", folds.write(tmp_path / "folds.tif", 4326))
+    flags = ("--camera", "10.01815,46.98185,6000,0,-90", "--map", "--size", "300x300", "--no-antialias", *MAGENTA)
     plain, sketched = shoot(url, tmp_path, *flags), shoot(url, tmp_path, *flags, "--sketch")
-    drawn = (plain != sketched).any(axis=2)
-    ravines, ridges = drawn & (sketched[..., 2] > 230) & (sketched[..., 0] < 20), drawn & (sketched[..., 1] == 38)
-    assert ravines.sum() > 1000 and ridges.sum() > 1000 and drawn.mean() < 0.2
-    # Tints get redder with height.
-    assert plain[ridges, 0].mean() > plain[ravines, 0].mean() + 5
+    west, east = np.flatnonzero(~magenta(plain)[150])[[0, -1]]
+    for ink, share in (((13, 89, 242), 0.25), ((191, 38, 13), 0.75)):
+        drawn = np.nonzero(np.abs(sketched - ink).max(axis=2)[110:190] <= 1)[1]
+        assert len(drawn) >= 80 and np.abs(drawn - (west + share * (east - west))).max() < 3
 
 
 @pytest.mark.parametrize("flags", [
