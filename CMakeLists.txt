@@ -8,11 +8,18 @@ option(TERRACE_WERROR "Treat warnings as errors" OFF)
 
 include(deploy/cmake/modules.cmake)
 
+set(terrace_sdk_folders proto common/core common/entropy common/quadtree common/sketch common/sqlite
+                        common/terrain common/transport common/wavelet client/sdk)
 if(TERRACE_PROGRAMS)
   terrace_add_folders(proto common/* server/* client/*)
 else()
-  terrace_add_folders(proto common/core common/entropy common/quadtree common/wavelet
-                      common/sketch common/sqlite common/terrain common/transport client/sdk)
+  terrace_add_folders(${terrace_sdk_folders})
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  include(deploy/cmake/install_sdk.cmake)
+  if(TERRACE_PROGRAMS)
+    include(deploy/cmake/packages.cmake)
+  endif()
 endif()
 
 if(TERRACE_TESTS)

@@ -29,6 +29,9 @@ v1::Dataset to_message(const DatasetInfo& dataset) {
   message.set_loss_ticks(dataset.loss);
   message.set_lowest_ticks(dataset.lowest);
   message.set_highest_ticks(dataset.highest);
+  message.set_finest_level(dataset.finest_level);
+  message.set_coarsest_level(dataset.coarsest_level);
+  message.set_global_grid(dataset.global_grid);
   message.set_description(dataset.description);
   message.set_attribution(dataset.attribution);
   const GridGeometry& geometry = dataset.geometry;
@@ -58,6 +61,15 @@ DatasetInfo from_message(const v1::Dataset& message, const DatasetInfo* known) {
       .highest = message.highest_ticks(),
       .description = message.description(),
       .attribution = message.attribution()};
+  dataset.finest_level = message.finest_level();
+  dataset.coarsest_level = message.coarsest_level();
+  dataset.global_grid = message.global_grid();
+  if (dataset.finest_level > 0 || dataset.finest_level < -limits::kMaxLevel ||
+      dataset.coarsest_level < 0 ||
+      dataset.coarsest_level > limits::kMaxLevel + dataset.finest_level ||
+      !within_reach(refined(dataset.extent, -dataset.finest_level))) {
+    throw_damaged("a dataset's levels are out of range");
+  }
   if (!message.has_grid() && known != nullptr && known->identity == dataset.identity) {
     dataset.geometry = known->geometry;
     dataset.vertical_datum = known->vertical_datum;

@@ -12,6 +12,7 @@ v1::Edit to_message(const Edit& edit, const std::string& dataset) {
   v1::Edit message;
   message.set_dataset(dataset);
   message.set_id(edit.id);
+  message.set_level(edit.level);
   if (edit.if_revision) message.set_if_revision(*edit.if_revision);
   *message.mutable_window() = to_message(edit.window);
   message.set_step_exponent(edit.precision.exponent());
@@ -35,12 +36,15 @@ v1::Edit to_message(const Edit& edit, const std::string& dataset) {
 Edit from_message(const v1::Edit& message) {
   Edit edit{.window = from_message(message.window()),
             .precision = Step::from_exponent(static_cast<int>(message.step_exponent())),
-            .id = message.id()};
+            .id = message.id(),
+            .level = message.level()};
   if (message.has_if_revision()) edit.if_revision = message.if_revision();
   check_edit_window(edit.window);
   const auto require = [](bool sound, const std::string& what) {
     if (!sound) throw Error(Fault::kBadRequest, "the edit's " + what + "; see terrace.proto");
   };
+  require(edit.level >= -limits::kMaxLevel && edit.level <= limits::kMaxLevel,
+          "level is out of range");
   require(edit.id.size() <= limits::kMaxEditIdBytes,
           "id is over " + std::to_string(limits::kMaxEditIdBytes) + " bytes");
   require(message.loss_ticks() <= static_cast<std::uint32_t>(edit.precision.ticks()),

@@ -80,6 +80,21 @@ v1::Plan::Region region_message(const Region& region) {
   return message;
 }
 
+View read_view(const v1::Plan& message, const Plan& plan) {
+  const View view{message.level(),
+                  static_cast<int>(std::min<std::uint32_t>(message.stride(), UINT8_MAX))};
+  const auto visible = [&](const PlannedStream& stream) {
+    const TileKey key = seen_from(stream.target.id.tile, view.level);
+    return key.level >= 0 && within_reach(key);
+  };
+  if (view.level < plan.dataset.finest_level ||
+      view.level > plan.dataset.coarsest_level - view.stride ||
+      !std::ranges::all_of(plan.streams, visible)) {
+    throw_damaged("a plan's levels lie outside its dataset");
+  }
+  return view;
+}
+
 Region read_region(const v1::Plan::Region& message, const Window& extent) {
   Region region{from_message(message.window()), from_message(message.wrapped())};
   bool sound = !region.window.empty() && extent.contains(region.window) &&
@@ -122,6 +137,8 @@ v1::Plan to_message(const Plan& plan, const Query& query) {
   const Bytes records = stream_records(plan, query);
   message.set_streams(records.data(), records.size());
   message.set_data_bytes(plan.data_bytes);
+  message.set_level(plan.view.level);
+  message.set_stride(plan.view.stride);
   for (const TileFacts& facts : plan.tiles) {
     v1::Plan::Tile& tile = *message.add_tiles();
     tile.set_exists(facts.exists);
@@ -144,7 +161,8 @@ Plan from_message(const v1::Plan& message, const Query& query, const DatasetInfo
             .streams = read_stream_records(as_bytes(message.streams()), query),
             .data_bytes = message.data_bytes()};
   plan.dataset.name = query.dataset;
-  plan.region = read_region(message.region(), plan.dataset.extent);
+  plan.view = read_view(message, plan);
+  plan.region = read_region(message.region(), seen_from(plan.dataset, plan.view.level).extent);
   if (message.tiles_size() != std::ssize(query.tiles))
     throw_damaged("a plan has other tiles than its query");
   for (const v1::Plan::Tile& tile : message.tiles()) {

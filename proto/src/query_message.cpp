@@ -118,6 +118,7 @@ v1::Query to_message(const Query& query) {
     tile.set_rung(rung);
   }
   message.set_via(static_cast<v1::Via>(query.request.via));
+  if (query.request.level) message.set_level(*query.request.level);
   Bytes held;
   for (const Prefix& prefix : query.held) put_prefix(held, prefix);
   message.set_held(held.data(), held.size());
@@ -141,6 +142,7 @@ Query from_message(const v1::Query& message) {
               .subscribe = message.subscribe(),
               .tiles = wishes_of(message)};
   check_place(query.request.place);
+  if (message.has_level()) query.request.level = message.level();
   for (ByteReader reader(as_bytes(message.held())); reader.remaining() > 0;) {
     if (query.held.size() == limits::kMaxAnswerStreams) {
       throw Error(Fault::kTooLarge,

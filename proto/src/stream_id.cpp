@@ -8,7 +8,7 @@ namespace {
 // An id's first number is zigzag(level), a footprint flag, and three bits of kind.
 constexpr int kKindBits = 3;
 constexpr std::uint64_t kHasFootprint = 1 << kKindBits;
-constexpr int kLevelShift = kKindBits + 2;
+constexpr int kLevelShift = kKindBits + 1;
 
 std::int32_t read_tile_number(ByteReader& reader) {
   return static_cast<std::int32_t>(
@@ -28,8 +28,8 @@ StreamId sketch_id(const Region& region, const Window& side) {
 
 void put_stream_id(Bytes& out, const StreamId& id) {
   const Bytes footprint = id.footprint.to_bytes();
-  put_varint(out, static_cast<std::uint64_t>(id.tile.level) << kLevelShift |
-                      (footprint.empty() ? 0 : kHasFootprint) |
+  const std::uint64_t zigzag = id.tile.level < 0 ? -2 * id.tile.level - 1 : 2 * id.tile.level;
+  put_varint(out, zigzag << kLevelShift | (footprint.empty() ? 0 : kHasFootprint) |
                       static_cast<std::uint64_t>(id.kind));
   put_signed(out, id.tile.x);
   put_signed(out, id.tile.y);
@@ -47,10 +47,11 @@ void put_stream_id(Bytes& out, const StreamId& id) {
 StreamId read_stream_id(ByteReader& reader) {
   const auto head = reader.varint_within<std::uint32_t>(UINT16_MAX);
   StreamId id{.kind = static_cast<StreamKind>(head % kHasFootprint)};
-  id.tile = {static_cast<std::int32_t>(head >> kLevelShift), read_tile_number(reader),
+  const auto zigzag = static_cast<std::int32_t>(head >> kLevelShift);
+  id.tile = {zigzag % 2 == 0 ? zigzag / 2 : -(zigzag + 1) / 2, read_tile_number(reader),
              read_tile_number(reader)};
-  const bool negative_level = (head >> (kLevelShift - 1) & 1) != 0;
-  if (id.kind > StreamKind::kSketch || negative_level || !within_reach(id.tile)) {
+
+  if (id.kind > StreamKind::kSketch || !within_reach(id.tile)) {
     throw_damaged("a stream's kind or tile is unknown");
   }
   if ((head & kHasFootprint) != 0)

@@ -1,1 +1,1 @@
-terrace_module(audit PUBLIC terrace::store PRIVATE terrace::quadtree)
+terrace_module(audit PUBLIC terrace::store PRIVATE terrace::ingest terrace::quadtree)

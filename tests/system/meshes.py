@@ -28,7 +28,7 @@ def mesh_error(path: Path, truth: Raster) -> float:
     assert np.abs(exact - samples).max() < 1e-3, "a vertex is off the samples"
     assert (samples >= 0).all() and (samples < truth.heights.shape[::-1]).all(), "the mesh leaves the region"
     valid = ~np.isnan(truth.heights)
-    _require_closed(samples, triangles, valid)
+    _require_no_crack(samples, triangles, valid)
     covered, error = _measure(samples[triangles], vertices[triangles, 2], truth.heights)
     assert not (covered & ~valid).any(), "the mesh covers a void"
     solid = valid[:-1, :-1] & valid[1:, :-1] & valid[:-1, 1:] & valid[1:, 1:]
@@ -36,7 +36,17 @@ def mesh_error(path: Path, truth: Raster) -> float:
     return error
 
 
-def _require_closed(samples: np.ndarray, triangles: np.ndarray, valid: np.ndarray) -> None:
+def require_closed(path: Path) -> None:
+    """For a mesh of a rectangle with no void, on any grids: only the rim's edges have one triangle."""
+    vertices, triangles = read_mesh(path)
+    starts, ends = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+    lonely = ~np.isin(ends * len(vertices) + starts, starts * len(vertices) + ends)
+    a, b = vertices[starts[lonely], :2], vertices[ends[lonely], :2]
+    rim = (a == vertices[:, :2].min(axis=0)) | (a == vertices[:, :2].max(axis=0))
+    assert ((a == b) & rim).any(axis=1).all(), "the mesh has a crack"
+
+
+def _require_no_crack(samples: np.ndarray, triangles: np.ndarray, valid: np.ndarray) -> None:
     """Each edge runs once each way, except along the region's rim or beside a void."""
     starts, ends = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
     edges = starts * len(samples) + ends

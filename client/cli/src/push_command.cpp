@@ -21,9 +21,14 @@ struct PushFlags {
 
 void run_push(const PushFlags& flags) {
   Client client(flags.url, flags.client);
-  const Mosaic mosaic({flags.file}, flags.source, client.info());
+  const std::vector<Mosaic> mosaics = Mosaic::by_level({flags.file}, flags.source, client.info());
+  if (mosaics.size() > 1)
+    throw Error(Fault::kBadRequest,
+                "the file holds rasters of several resolutions; push them one at a time");
+  const Mosaic& mosaic = mosaics.front();
   Edit edit = flags.edit;
   edit.window = mosaic.extent();
+  edit.level = mosaic.level();
   check_edit_window(edit.window);
   edit.metres.resize(edit.window.area());
   mosaic.read(edit.window, edit.metres);

@@ -56,6 +56,10 @@ void RequestFlags::add_to(Command& command) {
                  into(via, [](const std::string& text) {
                    return static_cast<Via>(parse_choice(text, {"mesh", "grid", "sketch"}));
                  }));
+  command.option(
+      "--level", "L",
+      "With insets, the level of a raster's samples (default: the finest that suits the region)",
+      into(level, whole_within(-limits::kMaxLevel, limits::kMaxLevel)));
   command.flag("--json", "Print one line of JSON for each result", json);
   add_client_flags(command, client);
 }
@@ -75,7 +79,8 @@ Request RequestFlags::request() const {
   return {track.empty() ? place : Corridor{read_track(track), within}, *quality,
           via.value_or(curves ? Via::kSketch
                        : mesh ? Via::kMesh
-                              : Via::kGrid)};
+                              : Via::kGrid),
+          level};
 }
 
 }  // namespace terrace

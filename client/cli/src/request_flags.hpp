@@ -16,6 +16,7 @@ struct RequestFlags {
   Metres within;
   std::optional<Quality> quality;
   std::optional<Via> via;
+  std::optional<int> level;
   std::filesystem::path output;
   bool json = false;
 

@@ -53,7 +53,8 @@ MapPoint cell_metres(const GridGeometry& grid) {
 }
 
 void sound(Client& client, const SoundingFlags& flags, Soundings& soundings) {
-  const DatasetInfo& dataset = soundings.dataset;
+  const int level = soundings.dataset.finest_level;
+  const DatasetInfo dataset = seen_from(soundings.dataset, level);
   const Projector projector(dataset.geometry, dataset.extent);
   const MapPoint cell = cell_metres(dataset.geometry);
   // A cubic reaches two cells each way, and a projection may understate their size.
@@ -75,8 +76,9 @@ void sound(Client& client, const SoundingFlags& flags, Soundings& soundings) {
                 "'terrace info'");
   }
   const double gain = flags.interpolation == Interpolation::kCubic ? kCubicGain : 1;
-  const Terrain terrain = client.fetch(
-      {std::move(near), MaxError{{flags.max_error.value / gain}}, Via::kMesh}, {stop_on_signal()});
+  const Terrain terrain =
+      client.fetch({std::move(near), MaxError{{flags.max_error.value / gain}}, Via::kMesh, level},
+                   {stop_on_signal()});
   const std::function sample = [&](SamplePos at) {
     const auto height = terrain.height_at(
         dataset.geometry.to_map({static_cast<double>(at.x), static_cast<double>(at.y)}));

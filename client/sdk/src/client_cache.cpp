@@ -82,7 +82,12 @@ bool serves(const StreamId& id, const Request& request) {
          to_metres(id.tolerance) <= asked->metres;
 }
 
-bool meets(const StreamId& id, const Region& region) {
+bool meets(StreamId id, const Region& region) {
+  if (const int below = -id.tile.level; below > 0) {
+    // An inset's tile can lie between the samples of level 0.
+    const Window around = coarsened_around(seen_from(id.tile, -below).samples(), below);
+    return region.overlap(around) != Overlap::kNone;
+  }
   if (id.kind == StreamKind::kSketch) {
     return id == sketch_id(region, region.window) || id == sketch_id(region, region.wrapped);
   }
@@ -148,7 +153,9 @@ Bytes ClientCache::key_of(Entry entry, const StreamId& id) const {
 Bytes ClientCache::key_of(const Request& request) const {
   Bytes key = key_of(Entry::kAnswer);
   put_bytes(key, place_bytes(request.place));
-  put_message(key, to_message(Query{.request = {WholeDataset{}, request.quality, request.via}}));
+  put_message(
+      key,
+      to_message(Query{.request = {WholeDataset{}, request.quality, request.via, request.level}}));
   return key;
 }
 
@@ -250,20 +257,25 @@ std::optional<FedTile> ClientCache::tile(TileKey key, const DatasetInfo& dataset
   return tile;
 }
 
-std::optional<Region> ClientCache::region_of(const Place& place, const DatasetInfo& dataset) {
-  if (std::holds_alternative<WholeDataset>(place)) return Region{dataset.extent};
-  if (const auto* box = std::get_if<SampleBox>(&place))
-    return terrace::region_of(*box, dataset.extent);
+std::optional<Region> ClientCache::region_of(const Place& place, const DatasetInfo& dataset,
+                                             View view) {
+  const bool on_own_grid = view.level + view.stride == 0;
+  if (on_own_grid && std::holds_alternative<WholeDataset>(place))
+    return Region{refined(dataset.extent, view.stride)};
+  const auto* box = std::get_if<SampleBox>(&place);
+  if (on_own_grid && box != nullptr)
+    return Region{refined(terrace::region_of(*box, dataset.extent).window, view.stride)};
   Bytes same_place = key_of(Entry::kAnswer);
   put_bytes(same_place, place_bytes(place));
   for (const Bytes& key : blobs_.keys(same_place)) {
     const auto earlier = answer(key);
     if (earlier && earlier->plan.dataset.identity == dataset.identity &&
-        earlier->plan.dataset.extent == dataset.extent) {
+        earlier->plan.dataset.extent == dataset.extent && earlier->plan.view == view) {
       return earlier->plan.region;
     }
   }
-  return resolve_place_ ? std::optional(resolve_place_(place, dataset)) : std::nullopt;
+  if (!resolve_place_ || box != nullptr || view.stride > 0) return std::nullopt;
+  return resolve_place_(place, seen_from(dataset, view.level));
 }
 
 std::vector<StreamId> ClientCache::streams_for(const Query& query, const DatasetInfo& dataset) {

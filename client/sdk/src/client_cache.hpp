@@ -36,7 +36,7 @@ class ClientCache {
   std::optional<FedTile> tile(TileKey key, const DatasetInfo& dataset);
 
   // Empty if it takes a map projection that the client lacks.
-  std::optional<Region> region_of(const Place& place, const DatasetInfo& dataset);
+  std::optional<Region> region_of(const Place& place, const DatasetInfo& dataset, View view = {});
 
  private:
   enum class Entry : std::uint8_t { kDataset = 'D', kStream = 'S', kAnswer = 'A', kTile = 'T' };

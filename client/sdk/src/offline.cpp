@@ -62,7 +62,7 @@ bool has_exact_voids(const Delivery& delivery) {
 
 Patchwork piece_together(ClientCache& cache, const std::vector<CachedAnswer>& answers,
                          const Request& request, const Region& region) {
-  const std::vector<Window> all = region.parts_within(answers.front().plan.dataset.extent);
+  const std::vector<Window> all = region.parts_within(region.window.joined(region.wrapped));
   const Bytes asked = cache.key_of(request);
   std::vector<Layer> layers;
   for (const CachedAnswer& answer : answers) {
@@ -139,15 +139,19 @@ DatasetInfo cached_dataset(ClientCache& cache) {
 
 Terrain answer_from_cache(ClientCache& cache, const Request& request) {
   const DatasetInfo latest = cached_dataset(cache);
-  std::map<std::uint64_t, std::vector<CachedAnswer>, std::greater<>> by_revision;
+  // The newest first, and of those the finest.
+  std::map<std::pair<std::uint64_t, View>, std::vector<CachedAnswer>> by_revision;
   for (CachedAnswer& answer : cache.answers()) {
-    if (answer.plan.dataset.identity == latest.identity)
-      by_revision[answer.plan.dataset.revision].push_back(std::move(answer));
+    const Plan& plan = answer.plan;
+    const int level = plan.view.level + plan.view.stride;
+    if (plan.dataset.identity != latest.identity || request.level.value_or(level) != level)
+      continue;
+    by_revision[{~plan.dataset.revision, plan.view}].push_back(std::move(answer));
   }
   Patchwork best;
   for (const auto& [revision, answers] : by_revision) {
     const DatasetInfo& dataset = answers.front().plan.dataset;
-    const std::optional<Region> region = cache.region_of(request.place, dataset);
+    const std::optional<Region> region = cache.region_of(request.place, dataset, revision.second);
     if (!region) continue;
     Patchwork patchwork = piece_together(cache, answers, request, *region);
     if (is_enough(patchwork, request.quality, dataset)) {

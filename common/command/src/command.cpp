@@ -6,6 +6,7 @@
 #include <csignal>
 #include <iostream>
 
+#include "self_description.hpp"
 #include "terrace/core/error.hpp"
 
 namespace terrace {
@@ -140,6 +141,14 @@ int run_program(const std::string& name, const std::string& summary, int argc, c
     app.set_version_flag("--version", name + " " TERRACE_VERSION, "Print the version and exit");
     Command root(&app);
     define(root);
+    const auto print = [&](const std::string& flag, const std::function<std::string()>& make) {
+      // No group hides it from --help.
+      app.add_flag_callback(flag, [make] { throw CLI::CallForVersion(make(), 0); })
+          ->group("")
+          ->trigger_on_parse();
+    };
+    print("--print-manual", [&] { return manual_page(app, TERRACE_VERSION); });
+    print("--print-completion", [&] { return bash_completion(app); });
     app.parse(argc, argv);
     if (!std::cout.flush())
       return fail(1, "cannot write to standard output; check its disk or pipe");

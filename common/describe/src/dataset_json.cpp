@@ -31,6 +31,9 @@ Json dataset_json(const DatasetInfo& dataset) {
       {"min_height", to_metres(dataset.lowest).value},
       {"max_height", to_metres(dataset.highest).value},
       {"first_sample", {extent.x0, extent.y0}},
+      {"grid", dataset.global_grid ? "global" : "native"},
+      {"finest_level", dataset.finest_level},
+      {"coarsest_level", dataset.coarsest_level},
       {"top_level", top_level_of(extent)}};
 }
 

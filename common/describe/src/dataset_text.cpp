@@ -36,6 +36,9 @@ std::vector<std::pair<std::string, std::string>> dataset_facts(const DatasetInfo
   samples << size_text(dataset) << ", spaced " << std::hypot(grid.column.x, grid.column.y) * unit
           << " x " << std::hypot(grid.row.x, grid.row.y) * unit
           << (grid.geographic ? " degrees" : " m");
+  if (dataset.layered()) {
+    samples << "; sources on levels " << dataset.finest_level << " to " << dataset.coarsest_level;
+  }
   std::string precision = metres_text(dataset.precision.ticks());
   if (dataset.loss > 0)
     precision += "; rounding moved heights by up to " + metres_text(dataset.loss);

@@ -31,10 +31,11 @@ GridGeometry north_up(const Source& source) {
 }
 
 // The longitude of each source's middle, at the turn that keeps neighbours across a seam together.
-std::vector<double> middle_longitudes(const std::deque<Source>& sources, double anchor) {
+std::vector<double> middle_longitudes(const SourceList& sources, double anchor) {
   std::vector<double> written;
   std::vector<double> gathered;
-  for (const Source& source : sources) {
+  for (const Source* each : sources) {
+    const Source& source = *each;
     const GridGeometry& own = source.geometry();
     const GridPoint middle = centre_of(source.window());
     written.push_back(own.geographic ? own.to_map(middle).x
@@ -92,9 +93,12 @@ Placement place(const Source& source, const GridGeometry& grid, double middle_lo
   const GridGeometry seen{.column = slope(1, 0), .row = slope(0, 1)};
   Placement placement{.columns_reversed = seen.column.x < 0, .rows_reversed = seen.row.y < 0};
   placement.doublings = std::log2(cell_area(seen)) / 2;
+  placement.least_doublings = std::log2(
+      std::min(std::hypot(seen.column.x, seen.column.y), std::hypot(seen.row.x, seen.row.y)));
   if (grid.geographic && !source.geometry().geographic && std::abs(grid.to_map(centre).y) > 89) {
     const double cell = std::abs(grid.row.y) * grid.metres_per_unit(grid.to_map(centre)).y;
-    placement.doublings = std::log2(source.facts().cell_size.value / cell);
+    placement.doublings = placement.least_doublings =
+        std::log2(source.facts().cell_size.value / cell);
   }
 
   const auto width = static_cast<double>(source.window().width());
@@ -163,18 +167,29 @@ Window Placement::coverage() const {
   return around.empty() ? Window{} : around;
 }
 
-MosaicLayout lay_out(const std::deque<Source>& sources, const std::optional<DatasetInfo>& target) {
-  MosaicLayout layout;
-  for (std::size_t i = 1; i < sources.size(); ++i) {
-    if (is_finer(sources[i], sources[layout.finest])) layout.finest = i;
+const Source& finest_of(const SourceList& sources) {
+  const Source* finest = sources.front();
+  for (const Source* source : sources) {
+    if (is_finer(*source, *finest)) finest = source;
   }
-  const Source& finest = sources[layout.finest];
+  return *finest;
+}
+
+Placement placement_on(const Source& source, const DatasetInfo& dataset) {
+  const GridGeometry& grid = dataset.geometry;
+  const double anchor = grid.to_map(centre_of(dataset.extent)).x;
+  return place(source, grid, grid.geographic ? middle_longitudes({&source}, anchor).front() : 0);
+}
+
+MosaicLayout lay_out(const SourceList& sources, const std::optional<DatasetInfo>& target) {
+  MosaicLayout layout;
+  const Source& finest = finest_of(sources);
   const GridGeometry grid = target ? target->geometry : north_up(finest);
   const double anchor = grid.to_map(centre_of(target ? target->extent : finest.window())).x;
   const std::vector<double> longitudes =
       grid.geographic ? middle_longitudes(sources, anchor) : std::vector<double>(sources.size());
   for (std::size_t i = 0; i < sources.size(); ++i) {
-    layout.placements.push_back(place(sources[i], grid, longitudes[i]));
+    layout.placements.push_back(place(*sources[i], grid, longitudes[i]));
   }
   fold(layout.placements, grid, target ? target->extent : Window{});
   for (const Placement& placement : layout.placements) {

@@ -15,11 +15,14 @@ struct SourceOutline {
   Window shown;  // the part that belongs to the mosaic
 };
 
+using SourceList = std::vector<const Source*>;
+
 struct Placement {
   bool on_grid = false;
   bool columns_reversed = false;
   bool rows_reversed = false;
-  double doublings = 0;  // from the side of the grid's cells to that of the source's
+  double doublings = 0;        // from the side of the grid's cells to that of the source's
+  double least_doublings = 0;  // the same, along the axis where the source is finest
   // Two where the source lies across the seam of a grid that circles the Earth.
   std::vector<SourceOutline> footprints;
 
@@ -28,11 +31,15 @@ struct Placement {
 
 struct MosaicLayout {
   GridGeometry geometry;
-  std::size_t finest = 0;
+
   std::vector<Placement> placements;  // one for each source
   Window extent;
 };
 
-MosaicLayout lay_out(const std::deque<Source>& sources, const std::optional<DatasetInfo>& target);
+const Source& finest_of(const SourceList& sources);
+// Not yet folded round the Earth.
+Placement placement_on(const Source& source, const DatasetInfo& dataset);
+
+MosaicLayout lay_out(const SourceList& sources, const std::optional<DatasetInfo>& target);
 
 }  // namespace terrace

@@ -42,6 +42,24 @@ class BorderExchange {
     return found == heights_.end() ? nullptr : &found->second;
   }
 
+  // Whether a patch that `has` some vertices needs no more. Whatever a neighbour requires inside
+  // it is an ancestor of a vertex on its border, and the coarsest one missing there is in its tile
+  // or halfway between two that are.
+  template <class Has>
+  [[nodiscard]] bool satisfied_by(TileKey key, Has has) const {
+    for (int i = 0; i < kBorderVertices; ++i) {
+      const Vertex v = border_vertex(i);
+      const GlobalVertex here = global_vertex(key, v);
+      if (!has(v)) {
+        if (find(here) != nullptr) return false;
+      } else if (key.level > 0) {
+        const GlobalVertex next = global_vertex(key, border_vertex((i + 1) % kBorderVertices));
+        if (find({(here.x + next.x) / 2, (here.y + next.y) / 2}) != nullptr) return false;
+      }
+    }
+    return true;
+  }
+
  private:
   std::int64_t tile_radius_ = 1;
   std::unordered_map<std::uint64_t, double> heights_;

@@ -1,14 +1,13 @@
 #include "terrace/quadtree/triangulation.hpp"
 
-#include <limits>
-
 #include "clipping.hpp"
 #include "terrace/core/error.hpp"
+#include "whole_patch.hpp"
 
 namespace terrace {
 namespace {
 
-constexpr std::uint32_t kNoIndex = std::numeric_limits<std::uint32_t>::max();
+constexpr std::uint32_t kNoIndex = WholePatch::kAbsent;
 
 // Walks the patches' bintrees twice: to find the splits that clipping needs, then to emit leaves.
 class Triangulator {
@@ -19,12 +18,16 @@ class Triangulator {
     std::size_t held = 0;
     for (const Patch& patch : patches) {
       held += patch.vertices.size();
-      for_each_root(patch, [&](const Triangle& root) { clip(root); });
+      if (!inside(patch)) for_each_root(patch, [&](const Triangle& root) { clip(root); });
     }
     result_.mesh.vertices.reserve(held);
     result_.mesh.triangles.reserve(2 * held);
     for (const Patch& patch : patches) {
       moved_ = 0;
+      if (inside(patch) && emit_whole(patch)) {
+        result_.error = std::max(result_.error, patch.error());
+        continue;
+      }
       for_each_root(patch, [&](const Triangle& root) {
         std::array corners{root_corner(root.apex), root_corner(root.entry), root_corner(root.exit)};
         descend(root, corners[0], corners[1], corners[2], false);
@@ -47,8 +50,45 @@ class Triangulator {
     std::uint32_t* index = nullptr;  // null until it is looked up
   };
 
+  [[nodiscard]] bool inside(const Patch& patch) const {
+    return clipper_.guess(root_triangles(patch.key)[0]) == Overlap::kAll;
+  }
+
+  // False, with nothing emitted, if the patch lacks a vertex that its neighbours need.
+  bool emit_whole(const Patch& patch) {
+    constexpr std::uint32_t kPresent = 0;
+    indices_.assign(kTileVertices, kNoIndex);
+    for (const PatchVertex& v : patch.vertices) indices_[vertex_index(v.x, v.y)] = kPresent;
+    if (!patch.footprint.whole() || !exchange_.satisfied_by(patch.key, [&](Vertex v) {
+          return indices_[vertex_index(v)] == kPresent;
+        }))
+      return false;
+    auto& [vertices, triangles] = result_.mesh;
+    check_room(patch.vertices.size());
+    for (const PatchVertex& v : patch.vertices) {
+      const auto next = static_cast<std::uint32_t>(vertices.size());
+      const SamplePos at = patch.key.position(v.x, v.y);
+      const bool shared = v.x % kTileCells == 0 || v.y % kTileCells == 0;
+      const std::uint32_t index =
+          shared ? shared_indices_.try_emplace(packed({at.x, at.y}), next).first->second : next;
+      if (index == next) vertices.push_back({at, to_metres(v.height)});
+      indices_[vertex_index(v.x, v.y)] = index;
+    }
+    const std::size_t before = triangles.size();
+    triangles.resize(before + 2 * patch.vertices.size());
+    triangles.resize(WholePatch::write(patch.key, indices_, &triangles[before]) - triangles.data());
+    return true;
+  }
+
+  void check_room(std::size_t more) const {
+    if (result_.mesh.vertices.size() + more <= limits::kMaxMeshVertices) return;
+    throw Error(Fault::kTooLarge, "the mesh has over " + std::to_string(limits::kMaxMeshVertices) +
+                                      " vertices; ask for a smaller region or a larger error");
+  }
+
   template <class Visit>
   void for_each_root(const Patch& patch, Visit visit) {
+    held_.resize(kTileVertices);
     key_ = patch.key;
     first_ = global_vertex(key_, {0, 0});
     for (const PatchVertex& v : patch.vertices) held_[vertex_index(v.x, v.y)] = {true, v.height};
@@ -117,10 +157,7 @@ class Triangulator {
     }
     if (*corner.index == kNoIndex) {
       auto& vertices = result_.mesh.vertices;
-      if (vertices.size() >= limits::kMaxMeshVertices) {
-        throw Error(Fault::kTooLarge, "the mesh has over " + std::to_string(vertices.size()) +
-                                          " vertices; ask for a smaller region or a larger error");
-      }
+      check_room(1);
       *corner.index = static_cast<std::uint32_t>(vertices.size());
       vertices.push_back({{v.x, v.y}, to_metres(corner.height)});
     }
@@ -134,7 +171,8 @@ class Triangulator {
 
   TileKey key_;
   GlobalVertex first_;
-  std::vector<Held> held_ = std::vector<Held>(kTileVertices);
+  std::vector<Held> held_;
+  std::vector<std::uint32_t> indices_;
   double moved_ = 0;
 };
 

@@ -59,7 +59,7 @@ SketchedRegion sketch_of(const Terrain& terrain) {
   SketchedRegion sketched;
   VoidMap voids;
   for (std::size_t i = 0; i < delivery.streams.size(); ++i) {
-    const StreamId& id = delivery.plan.streams[i].target.id;
+    const StreamId id = delivery.id(i);
     if (id.kind == StreamKind::kMask) voids.add(id.tile, VoidMask::decode(delivery.bytes(i)));
     const auto stop = id.kind == StreamKind::kSketch ? usable_sketch(delivery, i) : std::nullopt;
     if (!stop) continue;

@@ -55,7 +55,7 @@ bool Surface::Mask::valid(const CellCovers& covers, SamplePos sample) const {
 }
 
 Surface::Surface(Delivery delivery, const Surface* earlier) : delivery_(std::move(delivery)) {
-  const Window& extent = delivery_.plan.dataset.extent;
+  const Window extent = seen_from(delivery_.plan.dataset, delivery_.plan.view.level).extent;
   for (auto& [key, streams] : tile_streams_of(delivery_)) {
     if (!streams.error) continue;
     auto same = earlier != nullptr ? earlier->tiles_.find(key) : nullptr;
@@ -65,7 +65,7 @@ Surface::Surface(Delivery delivery, const Surface* earlier) : delivery_(std::mov
     tiles_.add(key, std::move(same));
   }
   for (std::size_t i = 0; i < delivery_.streams.size(); ++i) {
-    const StreamId& id = delivery_.plan.streams[i].target.id;
+    const StreamId id = delivery_.id(i);
     if (id.kind != StreamKind::kMask) continue;
     const UsablePart part{delivery_.streams[i], delivery_.bytes(i).size()};
     const auto same = earlier != nullptr ? earlier->masks_.find(id.tile) : nullptr;
@@ -147,7 +147,7 @@ Triangulation Surface::triangulate(const Region& region) const {
   });
   VoidMap voids;
   for (const auto& [key, mask] : masks_.all()) voids.add(key, VoidMask::decode(mask->part.view()));
-  return terrace::triangulate(patches, region, voids);
+  return terrace::triangulate(patches, region, voids, delivery_.plan.view.stride);
 }
 
 }  // namespace terrace

@@ -28,12 +28,33 @@ std::optional<InCell> locate(double position, std::int64_t first, std::int64_t l
   return InCell{first + cell, share > 1 - kSnap ? 1 : share};
 }
 
+// Of a mesh that is finer than its raster.
+HeightField strided_raster(const std::shared_ptr<const Terrain::State>& state) {
+  const auto read = [state](const Window& window, std::span<double> metres) {
+    const std::int64_t spacing = std::int64_t{1} << state->stride;
+    for (auto y = window.y0; y < window.y1; ++y) {
+      for (auto x = window.x0; x < window.x1; ++x) {
+        const auto height = state->at({x * spacing, y * spacing});
+        metres[window.offset_of({x, y})] = height ? to_metres(height->ticks).value : NAN;
+      }
+    }
+  };
+  return {grid_of_level(state->dataset.geometry, state->stride),
+          refined(state->frame(), -state->stride), read};
+}
+
 }  // namespace
 
+void Terrain::State::add(Delivery delivery, const Surface* earlier) {
+  dataset = seen_from(delivery.plan.dataset, delivery.plan.view.level);
+  stride = delivery.plan.view.stride;
+  layers.emplace_back(std::move(delivery), earlier);
+}
+
 GridPoint Terrain::State::to_frame(MapPoint place) const {
-  const GridGeometry& geometry = dataset().geometry;
+  const GridGeometry& geometry = dataset.geometry;
   if (geometry.geographic) {
-    const Window frame = region.frame();
+    const Window frame = this->frame();
     const double middle = geometry.to_map({static_cast<double>(frame.x0 + frame.x1 - 1) / 2, 0}).x;
     if (std::abs(place.x - middle) > 180) place.x -= 360 * std::round((place.x - middle) / 360);
   }
@@ -53,7 +74,7 @@ std::optional<SampleHeight> Terrain::State::at(SamplePos sample) const {
 }
 
 std::optional<Ground> Terrain::State::ground_at(GridPoint point) const {
-  const Window frame = region.frame();
+  const Window frame = this->frame();
   const auto x = locate(point.x, frame.x0, frame.x1 - 1);
   const auto y = locate(point.y, frame.y0, frame.y1 - 1);
   if (!x || !y) return std::nullopt;
@@ -85,7 +106,7 @@ std::optional<Ground> Terrain::State::ground_at(GridPoint point) const {
 }
 
 const DatasetInfo& Terrain::dataset() const {
-  return state_->dataset();
+  return state_->dataset;
 }
 
 const Region& Terrain::region() const {
@@ -127,11 +148,12 @@ BoundedMesh Terrain::mesh() const {
                 "mesh; fetch the region in one request");
   }
   Triangulation made = state_->layers.front().triangulate(region());
-  if (!region().wrapped.empty()) join_wrapped_part(made.mesh, region());
+  if (!region().wrapped.empty()) join_wrapped_part(made.mesh, region(), state_->wrap());
   return {std::move(made.mesh), to_metres(made.error)};
 }
 
 HeightField Terrain::raster() const {
+  if (state_->stride > 0) return strided_raster(state_);
   if (state_->layers.front().delivery().plan.via == Via::kSketch) {
     throw Error(Fault::kBadRequest,
                 "a sketch has only curves; read them with sketch_of, or fetch the grid stream");
@@ -161,15 +183,14 @@ Terrain terrain_of(Delivery delivery, const Terrain* earlier) {
   state->region = delivery.plan.region;
   state->error = delivery.error_within(state->region);
   state->complete = delivery.complete();
-  state->layers.emplace_back(std::move(delivery),
-                             earlier != nullptr ? earlier->state().layers.data() : nullptr);
+  state->add(std::move(delivery), earlier != nullptr ? earlier->state().layers.data() : nullptr);
   return Terrain(state);
 }
 
 Terrain terrain_of(const Region& region, std::vector<Delivery> layers, std::optional<Ticks> error) {
   const auto state = std::make_shared<Terrain::State>(
       Terrain::State{.region = region, .error = error, .pieced = true});
-  for (Delivery& layer : layers) state->layers.emplace_back(std::move(layer), nullptr);
+  for (Delivery& layer : layers) state->add(std::move(layer), nullptr);
   return Terrain(state);
 }
 

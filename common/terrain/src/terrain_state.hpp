@@ -18,11 +18,17 @@ struct Terrain::State {
   bool complete = true;
   bool pieced = false;  // from answers for other regions, which may reach past this one
 
-  [[nodiscard]] const DatasetInfo& dataset() const {
-    return layers.front().delivery().plan.dataset;
-  }
+  DatasetInfo dataset;  // as the answers see it
+  int stride = 0;
+
+  void add(Delivery delivery, const Surface* earlier);
   // How far right the frame shows the wrapped part.
-  [[nodiscard]] std::int64_t wrap() const { return region.window.x1 - region.wrapped.x0; }
+  [[nodiscard]] std::int64_t wrap() const {
+    return region.window.x1 - 1 + (std::int64_t{1} << stride) - region.wrapped.x0;
+  }
+  [[nodiscard]] Window frame() const {
+    return region.window.joined(region.wrapped.shifted(wrap(), 0));
+  }
   [[nodiscard]] GridPoint to_frame(MapPoint place) const;
   [[nodiscard]] std::optional<SampleHeight> at(SamplePos sample) const;
   [[nodiscard]] std::optional<Ground> ground_at(GridPoint point) const;

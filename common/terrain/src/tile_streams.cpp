@@ -11,7 +11,7 @@ namespace {
 
 TileStreams surface_streams(const Delivery& delivery, std::size_t index) {
   const PlannedStream& planned = delivery.plan.streams[index];
-  TileStreams tile{planned.target.id, {delivery.streams[index]}};
+  TileStreams tile{delivery.id(index), {delivery.streams[index]}};
   if (tile.id.kind == StreamKind::kMesh) {
     if (const auto slices = list_slices(delivery.bytes(index)); !slices.empty()) {
       tile.surface.length = slices.back().end;
@@ -60,7 +60,7 @@ std::map<TileKey, TileStreams> tile_streams_of(const Delivery& delivery) {
   std::map<TileKey, std::size_t> masks;
   std::vector<std::size_t> seals;
   for (std::size_t i = 0; i < delivery.streams.size(); ++i) {
-    const StreamId& id = delivery.plan.streams[i].target.id;
+    const StreamId id = delivery.id(i);
     if (id.kind == StreamKind::kMask) masks[id.tile] = i;
     if (id.kind == StreamKind::kSeal && delivery.complete(i)) seals.push_back(i);
     if (id.kind == StreamKind::kMesh || id.kind == StreamKind::kGrid) {
@@ -72,7 +72,7 @@ std::map<TileKey, TileStreams> tile_streams_of(const Delivery& delivery) {
   };
   for (const std::size_t seal : seals) {
     const PlannedStream& planned = delivery.plan.streams[seal];
-    const auto tile = tiles.find(planned.target.id.tile);
+    const auto tile = tiles.find(delivery.id(seal).tile);
     if (tile == tiles.end() || tile->second.surface.length != planned.target.id.stop) continue;
     if (const auto mask = masks.find(tile->first); mask != masks.end()) {
       if (!delivery.complete(mask->second)) continue;

@@ -31,13 +31,12 @@ std::vector<ColumnEdge> edges_on_column(const Mesh& mesh, std::int64_t x) {
 
 }  // namespace
 
-void join_wrapped_part(Mesh& mesh, const Region& region) {
+void join_wrapped_part(Mesh& mesh, const Region& region, std::int64_t shift) {
   for (MeshVertex& vertex : mesh.vertices) {
-    if (region.wrapped.contains(vertex.position))
-      vertex.position.x += region.window.x1 - region.wrapped.x0;
+    if (region.wrapped.contains(vertex.position)) vertex.position.x += shift;
   }
   const std::vector<ColumnEdge> left = edges_on_column(mesh, region.window.x1 - 1);
-  const std::vector<ColumnEdge> right = edges_on_column(mesh, region.window.x1);
+  const std::vector<ColumnEdge> right = edges_on_column(mesh, region.wrapped.x0 + shift);
   // A zip down both columns. An edge that faces a void all along gets no triangle.
   auto l = left.begin();
   auto r = right.begin();

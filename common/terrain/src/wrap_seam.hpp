@@ -7,6 +7,6 @@ namespace terrace {
 
 // Moves the mesh of a region's wrapped part to the right of its window, and closes the column of
 // cells between them. No sample lies inside that column, so the bound holds.
-void join_wrapped_part(Mesh& mesh, const Region& region);
+void join_wrapped_part(Mesh& mesh, const Region& region, std::int64_t shift);
 
 }  // namespace terrace

@@ -4,6 +4,7 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/parallel_for.hpp"
+#include "terrace/ingest/layer_parts.hpp"
 #include "tile_audit.hpp"
 
 namespace terrace {
@@ -29,7 +30,11 @@ std::string damage_in(const std::function<void()>& step) {
 
 Findings audit_tiles(Snapshot& store, const DatasetInfo& dataset, int threads,
                      const std::function<void(double)>& progress) {
-  const std::vector<PartKey> parts = store.parts(dataset);
+  std::vector<PartKey> parts = store.parts(dataset);
+  // Layers are not served, so their checksums are all that is checked of them.
+  std::erase_if(parts, [&](PartKey key) {
+    return is_layer_part(key.part) && store.read(dataset, key.tile, key.part);
+  });
   Findings findings;
   std::vector<std::span<const PartKey>> tiles;
   for (auto first = parts.begin(); first != parts.end(); first += std::ssize(tiles.back())) {
@@ -58,8 +63,7 @@ std::string disagreement(const DatasetInfo& dataset, const Findings& all, TileKe
   // Where there are voids, a border may be carried by one side only.
   const auto solid = [&](TileKey other) {
     const auto found = all.find(other);
-    return found != all.end() && found->second.tile &&
-           found->second.tile->summary.valid_samples == other.owned().area();
+    return found != all.end() && found->second.tile && found->second.tile->summary.solid();
   };
   for (const auto& [other, own, facing] : {std::tuple{key.neighbour(1, 0), kRightEdge, kLeftEdge},
                                            {key.neighbour(0, 1), kBottomEdge, kTopEdge}}) {
@@ -67,13 +71,15 @@ std::string disagreement(const DatasetInfo& dataset, const Findings& all, TileKe
       return "its border does not meet that of tile " + to_string(other);
     }
   }
-  if (key.level <= 0) return "";
+  if (tile.summary.levels_below == 0) return "";
   std::int64_t below = 0;
   for (int quadrant = 0; quadrant < 4; ++quadrant) {
     const auto child = all.find(key.child(quadrant));
     if (child == all.end()) continue;
     if (!child->second.tile) return "";
-    below += child->second.tile->summary.valid_samples;
+    const TileSummary& summary = child->second.tile->summary;
+    below += summary.valid_samples
+             << 2 * std::max(0, tile.summary.levels_below - summary.levels_below - 1);
   }
   return below == tile.summary.valid_samples ? "" : "a child is missing, or of another revision";
 }

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "terrace/core/error.hpp"
+#include "terrace/core/levels.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 
@@ -53,8 +54,9 @@ std::array<std::uint32_t, 4> edge_checksums(const Patch& patch) {
 AuditedTile audit_tile(Snapshot& store, const DatasetInfo& dataset,
                        std::span<const PartKey> parts) {
   const TileKey key = parts.front().tile;
-  insist(within_reach(key) && key.level <= top_level_of(dataset.extent) &&
-             !key.owned().clipped(dataset.extent).empty(),
+  const TileKey seen = seen_from(key, dataset.finest_level);
+  insist(seen.level >= 0 && within_reach(seen) && key.level <= top_level_of(dataset.extent) &&
+             !seen.owned().clipped(seen_from(dataset, dataset.finest_level).extent).empty(),
          "it lies outside its dataset");
   std::map<TilePart, Bytes> bytes;
   for (const PartKey part : parts) bytes[part.part] = intact_part(store, dataset, part);
@@ -74,7 +76,8 @@ AuditedTile audit_tile(Snapshot& store, const DatasetInfo& dataset,
   const Patch patch = decode_mesh(key, {}, mesh);
 
   const CellCovers cells = VoidMask::decode(bytes[TilePart::kMask]).covers();
-  insist(key.level != 0 || std::ranges::count(cells, Cover::kValid) == summary.valid_samples,
+  insist(summary.levels_below != 0 ||
+             std::ranges::count(cells, Cover::kValid) == summary.valid_samples,
          "its void mask and its count of samples disagree");
   return {summary, edge_checksums(patch)};
 }

@@ -18,6 +18,7 @@ struct ImportFlags {
   std::string dataset;
   std::vector<std::filesystem::path> files;
   SourceOptions source;
+  std::optional<bool> global_grid;
   Step precision = Step::from_metres(kDefaultPrecision);
   int threads = available_cores();
   std::optional<std::string> description;
@@ -35,23 +36,36 @@ std::int64_t count_voids(Snapshot& snapshot, const DatasetInfo& dataset) {
   std::int64_t voids = dataset.extent.area();
   for (const TileKey key : tiles_owning(dataset.extent, top_level_of(dataset.extent))) {
     if (const auto part = snapshot.read(dataset, key, TilePart::kSummary)) {
-      voids -= TileSummary::from_bytes(part->bytes).valid_samples;
+      const TileSummary root = TileSummary::from_bytes(part->bytes);
+      const int finer = 2 * (root.levels_below - key.level);
+      voids -= finer > 0 ? root.valid_samples >> finer : root.valid_samples << -finer;
     }
   }
-  return voids;
+  // A coarser surround counts whole cells, which can reach past the extent.
+  return std::max<std::int64_t>(voids, 0);
 }
 
 void run_import(const ImportFlags& flags) {
   const std::stop_token stop = stop_on_signal();
   // Files are opened first, so that a bad one leaves no new store behind.
-  std::optional<Mosaic> mosaic;
-  if (!store_exists(flags.store)) mosaic.emplace(flags.files, flags.source, std::nullopt);
+  std::vector<Mosaic> mosaics;
+  const bool global = flags.global_grid.value_or(false);
+  if (!store_exists(flags.store))
+    mosaics = Mosaic::by_level(flags.files, flags.source, std::nullopt, global);
   const auto store = open_store(flags.store);
   const auto transaction = store->begin();
   const std::optional<DatasetInfo> existing = transaction->find(flags.dataset);
-  if (!mosaic || existing) mosaic.emplace(flags.files, flags.source, existing);
-  DatasetInfo dataset = existing ? *existing : new_dataset(flags.dataset, mosaic->geometry(), "");
-  dataset.vertical_datum = mosaic->vertical_datum();
+  if (existing && flags.global_grid.value_or(existing->global_grid) != existing->global_grid) {
+    throw Error(Fault::kBadRequest,
+                "a dataset keeps the grid that it began with; leave out --grid, or import under a "
+                "new name");
+  }
+  if (mosaics.empty() || existing)
+    mosaics = Mosaic::by_level(flags.files, flags.source, existing, global);
+  DatasetInfo dataset =
+      existing ? *existing : new_dataset(flags.dataset, mosaics.front().geometry(), "");
+  dataset.vertical_datum = mosaics.front().vertical_datum();
+  dataset.global_grid |= global;
   dataset.description = flags.description.value_or(dataset.description);
   dataset.attribution = flags.attribution.value_or(dataset.attribution);
 
@@ -62,14 +76,18 @@ void run_import(const ImportFlags& flags) {
     }
     bar.show(share, "importing");
   };
-  const SampleSource source{mosaic->coverage(), std::bind_front(&Mosaic::read, &*mosaic),
-                            flags.precision};
-  dataset = ingest(*transaction, dataset, source, {.threads = flags.threads, .progress = progress})
+  std::vector<SampleSource> sources;
+  sources.reserve(mosaics.size());
+  for (const Mosaic& mosaic : mosaics) {
+    sources.push_back({mosaic.parts(), std::bind_front(&Mosaic::read, &mosaic), flags.precision, 0,
+                       mosaic.level()});
+  }
+  dataset = ingest(*transaction, dataset, sources, {.threads = flags.threads, .progress = progress})
                 .dataset;
   const std::int64_t voids = count_voids(*transaction, dataset);
   transaction->commit();
   bar.erase();
-  print_report(mosaic->report());
+  for (const Mosaic& mosaic : mosaics) print_report(mosaic.report());
   std::cout << dataset_text(dataset) << "voids      " << voids << " of " << dataset.extent.area()
             << " samples\n";
 }
@@ -91,6 +109,11 @@ void define_import(Command& root) {
                  into(flags->description, parse_description));
   command.option("--attribution", "TEXT", "The credit that maps show",
                  into(flags->attribution, parse_description));
+  command.option("--grid", "native|global",
+                 "A new dataset's grid: its source's own (default), or the whole Earth's",
+                 into(flags->global_grid, [](const std::string& text) {
+                   return parse_choice(text, {"native", "global"}) == 1;
+                 }));
   command.option("--threads", "N", "Threads to use (default: all cores)",
                  into(flags->threads, whole_within(1, limits::kMaxThreads)));
   command.action([flags] { run_import(*flags); });

@@ -56,7 +56,7 @@ double LevelReader::Decoded::metres(int x, int y) const {
 LevelReader::LevelReader(TileSource& source, int level)
     : source_(source),
       level_(level),
-      top_level_(top_level_of(source.dataset().extent)),
+      top_level_(source.top_level()),
       columns_per_turn_(columns_per_turn(source.dataset().geometry, source.dataset().extent)) {}
 
 LevelReader::Decoded* LevelReader::decoded(TileKey key) {

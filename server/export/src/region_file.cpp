@@ -4,7 +4,7 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/formats/mesh_file.hpp"
 #include "terrace/formats/raster_file.hpp"
-#include "terrace/geodesy/place_resolution.hpp"
+
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/terrain/delivery.hpp"
 
@@ -31,8 +31,7 @@ void check_vertices(const Delivery& delivery) {
 Export region_file(TileSource& source, FileKind kind, const Place& place, Metres tolerance,
                    const AnswerOptions& options) {
   const DatasetInfo& dataset = source.dataset();
-  if (!is_mesh(kind) &&
-      resolve_place(place, dataset).frame().area() > limits::kMaxRegionFileSamples) {
+  if (!is_mesh(kind) && raster_samples(source, {place}) > limits::kMaxRegionFileSamples) {
     throw Error(Fault::kTooLarge, "the region has over " +
                                       std::to_string(limits::kMaxRegionFileSamples) +
                                       " samples; narrow bbox, or use 'terrace get'");
@@ -45,7 +44,7 @@ Export region_file(TileSource& source, FileKind kind, const Place& place, Metres
   const Terrain terrain = terrain_of(std::move(delivery));
   if (is_mesh(kind)) {
     const BoundedMesh made = terrain.mesh();
-    return {mesh_bytes(kind, made.mesh, dataset.geometry), made.max_error};
+    return {mesh_bytes(kind, made.mesh, terrain.dataset().geometry), made.max_error};
   }
   const Metres error = terrain.max_error().value();
   return {raster_bytes(kind, terrain.raster(), {dataset.precision, dataset.vertical_datum, error}),

@@ -4,6 +4,8 @@
 
 #include "blending.hpp"
 #include "terrace/core/levels.hpp"
+#include "terrace/quadtree/error_saturation.hpp"
+#include "void_fill.hpp"
 
 namespace terrace {
 namespace {
@@ -55,10 +57,14 @@ void CompositeLevel::plan_under(TileKey key, const Change& change, bool fresh, R
   };
   const int reach = std::max(change.level, std::min(change.highest, dataset_.coarsest_level - 1));
   const bool near = within(std::max(reach, key.level - 1));
-  if (!near && !fresh) return;
+  // A tile below the change takes rungs from the coarser ground around it.
+  const Window around = key.neighbour(-1, -1).samples().joined(key.neighbour(1, 1).samples());
+  const bool beside = !change.window.clipped(around).empty();
+  if (!near && !fresh && !beside) return;
   const bool was_leaf = is_leaf(key);
   if (!was_leaf || (near && has_finer_ground(key))) {
     split_.insert(key);
+    if (beside && key.level < change.level) work.dirty[key.level].insert(key);
     // A leaf that splits needs all of its children, however far from the change.
     for (int quadrant = 0; quadrant < 4; ++quadrant)
       plan_under(key.child(quadrant), change, was_leaf, work);
@@ -68,7 +74,27 @@ void CompositeLevel::plan_under(TileKey key, const Change& change, bool fresh, R
   const auto filled = [&] {
     return std::ranges::any_of(layers_, [&](LayerReader& layer) { return layer.fills(key); });
   };
-  if (fresh || rewritten || (within(reach) && !filled())) work.dirty[key.level].insert(key);
+  if (fresh || rewritten || ((within(reach) || (beside && key.level < change.level)) && !filled()))
+    work.dirty[key.level].insert(key);
+}
+
+const BorderRungs* CompositeLevel::stand_in(TileKey key) {
+  if (key.level >= dataset_.coarsest_level || key.owned().clipped(dataset_.extent).empty())
+    return nullptr;
+  std::unique_lock lock(mutex_);
+  if (!stand_ins_.contains(key)) {
+    lock.unlock();
+    std::optional<BorderRungs> border;
+    if (std::optional<Draft> draft = gather(key)) {
+      fill_voids(*draft);
+      measure(*draft);
+      border = border_rungs_of(draft->tile.rungs);
+    }
+    lock.lock();
+    stand_ins_.emplace(key, border);
+  }
+  const std::optional<BorderRungs>& border = stand_ins_.at(key);
+  return border ? &*border : nullptr;
 }
 
 std::optional<Draft> CompositeLevel::gather(TileKey key) {
@@ -89,6 +115,13 @@ std::optional<Draft> CompositeLevel::gather(TileKey key) {
     // Nothing measures such a vertex, so the bound must allow for its rounding and its corners'.
     if (interpolated) draft.summary.loss = ground.loss + step;
     finest_source = std::min<int>(finest_source, vertex.source_level);
+  }
+  // The surface can also bend at the ancestors of a blended vertex.
+  std::vector<Rung> bends(kTileVertices);
+  for (int i = 0; i < kTileVertices; ++i) bends[i] = draft.provenance[i] == 0 ? 1 : 0;
+  saturate(bends);
+  for (int i = 0; i < kTileVertices; ++i) {
+    if (bends[i] != 0 && draft.known(i)) draft.provenance[i] = 0;
   }
   draft.summary.levels_to_source = key.level - finest_source;
   return with_leaf_summary(std::move(draft));

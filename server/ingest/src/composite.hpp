@@ -29,6 +29,7 @@ class CompositeLevel final : public LevelRecipe {
   std::optional<Draft> gather(TileKey key) override;
   void measure(Draft& draft) override { base_.measure(draft); }
   VoidMask mask_of(const Draft& draft) override { return base_.mask_of(draft); }
+  const BorderRungs* stand_in(TileKey key) override;
 
  private:
   void plan_under(TileKey key, const Change& change, bool fresh, Rebuild& work);
@@ -41,6 +42,8 @@ class CompositeLevel final : public LevelRecipe {
   BaseLevel base_;
   std::deque<LayerReader> layers_;  // the coarsest first
   std::set<TileKey> split_;
+  std::mutex mutex_;
+  std::map<TileKey, std::optional<BorderRungs>> stand_ins_;
 };
 
 }  // namespace terrace

@@ -12,7 +12,7 @@ namespace terrace {
 // For each vertex, how coarse its source was; kNoSource where it has none.
 using Provenance = std::vector<std::uint8_t>;
 inline constexpr std::uint8_t kNoSource = 255;
-// Valid ground between the samples of a coarser source. Only until the tile is measured.
+// Valid ground inside a plane of a coarser source. Only until the tile is measured.
 inline constexpr std::uint8_t kInterpolated = 254;
 
 // A tile while it is being built. Above level 0, a vertex has a source if a child holds it.

@@ -119,7 +119,7 @@ std::vector<Rung> LevelBuilder::demanded_rungs(TileKey key, bool before_the_edit
       borders[slot] = &fresh->second;
     } else {
       stored[slot] = read_seam(store_, dataset_, other);
-      borders[slot] = stored[slot] ? &stored[slot]->rungs : nullptr;
+      borders[slot] = stored[slot] ? &stored[slot]->rungs : recipe_.stand_in(other);
     }
   });
   return rungs_demanded_by(borders);

@@ -23,6 +23,8 @@ class LevelRecipe {
   // Once voids are filled: rungs saturated within the tile, errors and summary.
   virtual void measure(Draft& draft) = 0;
   virtual VoidMask mask_of(const Draft& draft) = 0;
+  // The border that a tile would have, where a coarser leaf has its ground instead.
+  virtual const BorderRungs* stand_in(TileKey /*key*/) { return nullptr; }
 };
 
 // Rebuilds some tiles of one level. A tile goes through three stages, and each needs the stage

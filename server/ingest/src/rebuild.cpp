@@ -15,6 +15,7 @@ class LeafOrParent final : public LevelRecipe {
   std::optional<Draft> gather(TileKey key) override { return recipe(key).gather(key); }
   void measure(Draft& draft) override { recipe(draft.tile.key).measure(draft); }
   VoidMask mask_of(const Draft& draft) override { return recipe(draft.tile.key).mask_of(draft); }
+  const BorderRungs* stand_in(TileKey key) override { return leaves_.stand_in(key); }
 
  private:
   LevelRecipe& recipe(TileKey key) { return is_leaf_(key) ? leaves_ : parents_; }

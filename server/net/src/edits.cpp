@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "terrace/core/levels.hpp"
 #include "terrace/ingest/ingest.hpp"
 #include "terrace/net/tokens.hpp"
 #include "terrace/proto/messages.hpp"
@@ -21,7 +22,7 @@ SampleSource samples_of(const Edit& edit, Ticks earlier_loss) {
                   &metres[window.offset_of({both.x0, y})]);
     }
   };
-  return {{edit.window}, read, edit.precision, earlier_loss};
+  return {{edit.window}, read, edit.precision, earlier_loss, edit.level};
 }
 
 }  // namespace
@@ -37,7 +38,7 @@ std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_
                                       ", not " + std::to_string(*edit.if_revision) +
                                       "; fetch it again and redo the edit");
   }
-  if (edit.window.clipped(dataset.extent).empty()) {
+  if (edit.window.clipped(refined(dataset.extent, -edit.level)).empty()) {
     throw Error(Fault::kBadRequest,
                 "the edit lies outside the dataset; check its CRS, or add new "
                 "ground with 'terrace-server import'");

@@ -58,7 +58,8 @@ class ExportRoutes {
   ExportRoutes(Service& service, TileSource& source, const HttpRequest& request,
                const Target& target)
       : service_(service),
-        source_(source),
+        stored_(source),
+        source_(source.seen_from(source.dataset().finest_level)),
         request_(request),
         target_(target),
         path_(std::span(target.path()).subspan(3)) {}
@@ -167,7 +168,7 @@ class ExportRoutes {
       const AnswerOptions options{service_.threads, nullptr,
                                   [&] { return service_.stopping.load(); }};
       return file_response(format->media_type,
-                           region_file(source_, format->kind, place, tolerance, options));
+                           region_file(stored_, format->kind, place, tolerance, options));
     });
     response.headers.emplace(
         "Content-Disposition",
@@ -176,7 +177,8 @@ class ExportRoutes {
   }
 
   Service& service_;
-  TileSource& source_;
+  TileSource& stored_;
+  TileSource source_;  // seen from its finest level
   const HttpRequest& request_;
   const Target& target_;
   std::span<const std::string> path_;  // after the dataset's name

@@ -59,14 +59,18 @@ HttpResponse grid_response(TileSource& source, TileKey key, Ticks base_error, Er
 
 }  // namespace
 
-HttpResponse tile_response(TileSource& source, const Target& target) {
+HttpResponse tile_response(TileSource& stored, const Target& target) {
   const auto& path = target.path();
   const std::string& kind = path[4];
   const auto whole = whole_within(INT32_MIN, INT32_MAX);
-  const TileKey key{whole(path[5]), whole(path[6]), whole(path[7])};
-  const auto summary = within_reach(key) ? source.summary(key) : std::nullopt;
+  const TileKey asked{whole(path[5]), whole(path[6]), whole(path[7])};
+  const int level = std::clamp(asked.level, stored.dataset().finest_level, 0);
+  TileSource source = stored.seen_from(level);
+  const TileKey key = seen_from(asked, level);
+  const bool exists = key.level >= 0 && within_reach(key) && source.stored_summary(key);
+  const auto summary = exists ? source.summary(key) : std::nullopt;
   if (!summary) {
-    throw Error(Fault::kNotFound, "there is no tile " + to_string(key) +
+    throw Error(Fault::kNotFound, "there is no tile " + to_string(asked) +
                                       "; it is void, or outside the dataset's extent and levels");
   }
   HttpResponse response;

@@ -57,8 +57,9 @@ HttpResponse heights_response(Service& service, Snapshot& snapshot, const std::s
   Ticks loss = 0;
   for (const std::string_view name : split(names, ',')) {
     if (!seen.insert(name).second) continue;
-    loss = std::max(
-        loss, sources.emplace_back(snapshot, service.cache, snapshot.require(name)).dataset().loss);
+    const TileSource stored(snapshot, service.cache, snapshot.require(name));
+    sources.push_back(stored.seen_from(stored.dataset().finest_level));
+    loss = std::max(loss, stored.dataset().loss);
   }
   HttpResponse response = json_response(answer_topo_query(query, sources));
   response.headers.emplace("Terrace-Max-Error", decimal(to_metres(loss).value));

@@ -44,8 +44,15 @@ Selection select_for(const Planning& planning, Via via, AutoQuality /*quality*/)
 
 }  // namespace
 
+std::int64_t raster_samples(TileSource& source, Request request) {
+  request.via = Via::kGrid;
+  return frame_query(source, {.request = std::move(request)}).region.frame().area();
+}
+
 Answer answer_query(TileSource& source, const Query& query, const AnswerOptions& options) {
-  const Planning planning(source, query, options);
+  Framing framing = frame_query(source, query);
+  TileSource seen = source.seen_from(framing.view.level);
+  const Planning planning(seen, std::move(framing), query, options);
   if (!query.tiles.empty()) return planning.assemble(select_tiles(planning, query.tiles));
   return planning.assemble(std::visit(
       [&](const auto& quality) { return select_for(planning, query.request.via, quality); },

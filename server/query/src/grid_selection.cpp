@@ -55,8 +55,9 @@ Picks pick_sealed(const Planning& planning, const Piece& piece, const Footprint&
 }
 
 std::vector<Piece> cover_on_level(const Planning& planning, int level) {
-  return planning.cover(planning.region(),
-                        [&](const Piece& piece) { return piece.key.level <= level; });
+  return planning.cover(planning.region(), [&](const Piece& piece) {
+    return piece.leaf() || piece.key.level <= level;
+  });
 }
 
 // Moves the stream with the worst error on to its next better stop, while `allowance` lasts.
@@ -138,7 +139,7 @@ Selection tighten_with_seals(const Planning& planning, Selection best, std::uint
 
 Selection select_grid(const Planning& planning, Ticks tolerance) {
   const auto pieces = planning.cover(planning.region(), [&](const Piece& piece) {
-    return level_error(piece.key, piece.summary) <= tolerance / 2;
+    return piece.leaf() || level_error(piece.key, piece.summary) <= tolerance / 2;
   });
   const Picks surfaces = planning.choose_for_each(
       pieces, StreamKind::kGrid, [&](const Piece& piece, const Footprint& footprint) {

@@ -12,7 +12,8 @@ Selection select_masks(const Planning& planning, int level, const Picks& surface
   std::vector<TileKey> absent;
   std::vector<Piece> pieces = planning.cover(
       planning.region(),
-      [&](const Piece& piece) { return solid(piece) || piece.key.level <= level; }, &absent);
+      [&](const Piece& piece) { return solid(piece) || piece.leaf() || piece.key.level <= level; },
+      &absent);
   std::erase_if(pieces, solid);
   for (const Pick& pick : surfaces) {
     const auto piece = std::ranges::lower_bound(pieces, pick.id.tile, {}, &Piece::key);

@@ -45,16 +45,18 @@ Selection select_tiles(const Planning& planning, std::span<const TileWish> wishe
   TileSource& source = planning.source();
   Selection selection;
   std::size_t total = 0;
-  for (const auto& [key, rung] : wishes) {
+  for (const auto& [stored_key, rung] : wishes) {
+    const TileKey key = seen_from(stored_key, planning.view().level);
     planning.check_cancelled();
     if (rung > kHighestRung)
       throw Error(Fault::kBadRequest, "a tile's rung is off the ladder; see docs/protocol.md");
-    TileFacts& facts = selection.tiles.emplace_back(TileFacts{key});
-    const auto summary = source.summary(key);
+    TileFacts& facts = selection.tiles.emplace_back(TileFacts{stored_key});
+    const bool stored = key.level >= 0 && within_reach(key) && source.stored_summary(key);
+    const auto summary = stored ? source.summary(key) : std::nullopt;
     if (!summary) continue;
-    facts = {key, true, summary->floor, 0, summary->lowest, summary->highest};
+    facts = {stored_key, true, summary->floor, 0, summary->lowest, summary->highest};
     for (int quadrant = 0; quadrant < 4 && key.level > 0; ++quadrant) {
-      if (source.summary(key.child(quadrant)))
+      if (source.stored_summary(key.child(quadrant)))
         facts.children |= static_cast<std::uint8_t>(1 << quadrant);
     }
     if (has_voids(source.dataset(), key, *summary)) {

@@ -5,7 +5,7 @@
 
 #include "send_order.hpp"
 #include "terrace/core/parallel_for.hpp"
-#include "terrace/geodesy/place_resolution.hpp"
+
 #include "terrace/proto/messages.hpp"
 
 namespace terrace {
@@ -35,14 +35,19 @@ Ticks Selection::error() const {
   return worst;
 }
 
-Planning::Planning(TileSource& source, const Query& query, const AnswerOptions& options)
+Planning::Planning(TileSource& source, Framing framing, const Query& query,
+                   const AnswerOptions& options)
     : source_(source),
       query_(query),
       options_(options),
-      region_(resolve_place(query.request.place, source.dataset())) {
-  for (const Prefix& prefix : query.held) held_.emplace(prefix.id, prefix);
+      region_(std::move(framing.region)),
+      view_(framing.view) {
+  for (Prefix prefix : query.held) {
+    prefix.id = seen_from(prefix.id, view_.level);
+    held_.emplace(prefix.id, prefix);
+  }
   for (std::size_t i = 0; options.before != nullptr && i < options.before->bytes.size(); ++i) {
-    before_.emplace(options.before->plan.streams[i].target.id, i);
+    before_.emplace(seen_from(options.before->plan.streams[i].target.id, view_.level), i);
   }
 }
 
@@ -140,8 +145,8 @@ Picks Planning::choose_for_each(const std::vector<Piece>& pieces, StreamKind kin
 }
 
 Answer Planning::assemble(const Selection& selection) const {
-  Answer answer{
-      {source_.dataset(), region_, query_.request.via, selection.error(), selection.rough_voids}};
+  Answer answer{{source_.stored_dataset(), region_, query_.request.via, selection.error(),
+                 selection.rough_voids}};
   // Deltas travel inside the plan, which is one message.
   constexpr std::size_t kMaxDeltaBytes = limits::kMaxMessageBytes / 4;
   std::size_t delta_bytes = 0;
@@ -149,7 +154,7 @@ Answer Planning::assemble(const Selection& selection) const {
   for (const Pick& pick : selection.picks) {
     check_size(selection.picks.size(), total += pick.length);
     const ByteView target = ByteView(*pick.bytes).first(pick.length);
-    PlannedStream stream{Prefix::of(pick.id, target),
+    PlannedStream stream{Prefix::of(seen_from(pick.id, -view_.level), target),
                          static_cast<std::uint32_t>(pick.length - pick.missing()), pick.base_error};
     const auto earlier = before_.find(pick.id);
     if (pick.id.kind == StreamKind::kMesh && pick.held == 0 && earlier != before_.end()) {
@@ -164,6 +169,7 @@ Answer Planning::assemble(const Selection& selection) const {
     answer.bytes.push_back(pick.bytes);
   }
   answer.plan.tiles = selection.tiles;
+  answer.plan.view = view_;
   order_chunks(answer, query_.tiles);
   return answer;
 }

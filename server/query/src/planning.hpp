@@ -4,6 +4,7 @@
 #include <map>
 #include <vector>
 
+#include "framing.hpp"
 #include "terrace/query/answer.hpp"
 
 namespace terrace {
@@ -31,6 +32,8 @@ struct Piece {
   TileKey key;
   TileSummary summary;
   Footprint needed;
+
+  [[nodiscard]] bool leaf() const { return summary.levels_below == 0; }
 };
 
 // The chosen streams of one possible answer.
@@ -46,11 +49,13 @@ struct Selection {
 // What every way of choosing streams for one query shares.
 class Planning {
  public:
-  Planning(TileSource& source, const Query& query, const AnswerOptions& options);
+  // `source` sees the dataset as `framing` does, and so do all keys here but those of an answer.
+  Planning(TileSource& source, Framing framing, const Query& query, const AnswerOptions& options);
 
   [[nodiscard]] TileSource& source() const { return source_; }
   [[nodiscard]] const Region& region() const { return region_; }
-  [[nodiscard]] int top_level() const { return top_level_of(source_.dataset().extent); }
+  [[nodiscard]] View view() const { return view_; }
+  [[nodiscard]] int top_level() const { return source_.top_level(); }
 
   // Top-down selection over the pyramid: the highest tiles over `region` that are `enough`, or
   // else of level 0. It reads no tile outside the region or under one that it takes.
@@ -80,6 +85,7 @@ class Planning {
   const Query& query_;
   const AnswerOptions& options_;
   Region region_;
+  View view_;
   std::map<StreamId, Prefix> held_;
   std::map<StreamId, std::size_t> before_;  // places in options_.before
 };

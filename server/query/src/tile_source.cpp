@@ -40,14 +40,22 @@ SharedBytes TileSource::stored(TileKey key, TilePart part) {
   Bytes name{static_cast<std::uint8_t>(Product::kStored), static_cast<std::uint8_t>(part)};
   put_varint(name, dataset_.identity);
   put_varint(name, dataset_.revision);
+  put_signed(name, level_);
   put_stream_id(name, {.tile = key});
-  return cache_.get(name, [&] { return snapshot_.require(dataset_, key, part).bytes; }, kInMemory);
+  return cache_.get(
+      name,
+      [&] {
+        return dataset_.layered() ? layered_part(key, part)
+                                  : snapshot_.require(dataset_, key, part).bytes;
+      },
+      kInMemory);
 }
 
 Bytes TileSource::key_of(Product product, TileKey key, const Footprint& footprint,
                          std::initializer_list<std::uint64_t> details) {
   Bytes name{static_cast<std::uint8_t>(product), kDerivationVersion};
   put_varint(name, dataset_.identity);
+  put_signed(name, level_);
   put_stream_id(name, {.tile = key, .footprint = footprint});
   const Window cells = cells_within(key, dataset_.extent);
   for (const std::int64_t edge : {cells.x0, cells.y0, cells.x1, cells.y1}) put_varint(name, edge);
@@ -58,12 +66,7 @@ Bytes TileSource::key_of(Product product, TileKey key, const Footprint& footprin
 }
 
 std::optional<TileSummary> TileSource::summary(TileKey key) {
-  const auto part = snapshot_.read(dataset_, key, TilePart::kSummary);
-  return part ? std::optional(TileSummary::from_bytes(part->bytes)) : std::nullopt;
-}
-
-MeshTile TileSource::tile(TileKey key) {
-  return to_tile(decode_mesh(key, {}, *stored(key, TilePart::kMesh)));
+  return dataset_.layered() ? layered_summary(key) : stored_summary(key);
 }
 
 SharedBytes TileSource::mesh(TileKey key, const Footprint& footprint) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "terrace/core/dataset_info.hpp"
+#include "terrace/core/levels.hpp"
 #include "terrace/core/request.hpp"
 #include "terrace/proto/stream_id.hpp"
 
@@ -68,6 +69,7 @@ struct Plan {
   std::vector<PlannedStream> streams;
   std::uint64_t data_bytes = 0;
   std::vector<TileFacts> tiles;
+  View view;  // of the region. Streams and tiles have their stored levels.
 
   // What a client holds once it has all of the answer.
   [[nodiscard]] std::vector<Prefix> targets() const;

@@ -7,6 +7,7 @@
 
 #include "terrace/core/bytes.hpp"
 #include "terrace/core/footprint.hpp"
+#include "terrace/core/levels.hpp"
 #include "terrace/core/units.hpp"
 
 namespace terrace {
@@ -30,6 +31,11 @@ struct StreamId {
 
 // `side` is the region's window, or its wrapped part.
 StreamId sketch_id(const Region& region, const Window& side);
+
+inline StreamId seen_from(StreamId id, int level) {
+  id.tile = seen_from(id.tile, level);
+  return id;
+}
 
 void put_stream_id(Bytes& out, const StreamId& id);
 StreamId read_stream_id(ByteReader& reader);

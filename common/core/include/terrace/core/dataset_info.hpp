@@ -36,9 +36,9 @@ struct DatasetInfo {
   // The levels of its sources: an inset's is negative, and that of a coarser surround positive.
   int finest_level = 0;
   int coarsest_level = 0;
-  // Only a store has these two.
-  std::vector<SourceLayer> layers;  // in the order of first import; none if all is on level 0
-  bool global_grid = false;
+  // Only a store has them: in the order of first import, and none if all is on level 0.
+  std::vector<SourceLayer> layers;
+  bool global_grid = false;  // two root squares of plate carrée
 
   [[nodiscard]] bool layered() const { return finest_level != coarsest_level; }
 

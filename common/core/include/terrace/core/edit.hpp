@@ -19,6 +19,7 @@ struct Edit {
   std::optional<std::uint64_t> if_revision;
   // An edit with the id of an earlier one is not applied again. If empty, the client picks one.
   std::string id;
+  int level = 0;  // whose samples the window counts; negative for an inset
 };
 
 // Throws unless one edit can cover `window`.

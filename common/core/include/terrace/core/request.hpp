@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <variant>
 
+#include <optional>
 #include "terrace/core/place.hpp"
 
 namespace terrace {
@@ -33,6 +34,9 @@ struct Request {
   Place place;
   Quality quality;
   Via via = Via::kMesh;
+  // For a dataset with insets, the level whose samples a raster takes. The server chooses by
+  // default.
+  std::optional<int> level;
 };
 
 }  // namespace terrace

@@ -22,15 +22,24 @@ class Mosaic {
   // datum are the target's. Without, they are the finest source's, counted from the top left.
   Mosaic(const std::vector<std::filesystem::path>& files, const SourceOptions& options,
          const std::optional<DatasetInfo>& target);
+  // The same files as one mosaic for each level that they belong on. The first has the new
+  // dataset's grid if there is no target. `global` asks for the global grid in that case.
+  static std::vector<Mosaic> by_level(const std::vector<std::filesystem::path>& files,
+                                      const SourceOptions& options,
+                                      const std::optional<DatasetInfo>& target,
+                                      bool global = false);
   Mosaic(Mosaic&&) noexcept;
   Mosaic& operator=(Mosaic&&) noexcept;
   ~Mosaic();
 
+  [[nodiscard]] int level() const;
   [[nodiscard]] const GridGeometry& geometry() const;
   // Around the sources, without the target's own extent.
   [[nodiscard]] Window extent() const;
   // Around each source, in the order of report().sources. Empty for one that holds no sample.
   [[nodiscard]] std::vector<Window> coverage() const;
+  // The same ground with no empty windows, and in two parts where it crosses the end of the Earth.
+  [[nodiscard]] std::vector<Window> parts() const;
   // Empty if unknown.
   [[nodiscard]] std::string vertical_datum() const;
   // Whether SourceReport::float32 holds for every source.
@@ -47,6 +56,8 @@ class Mosaic {
 
  private:
   struct State;
+  explicit Mosaic(std::unique_ptr<State> state);
+
   std::unique_ptr<State> state_;
 };
 

@@ -14,6 +14,10 @@ struct Delivery {
   // For each of the plan's streams, its first bytes. Those past its target are ignored.
   std::vector<SharedBytes> streams;
 
+  // As the plan's view sees it.
+  [[nodiscard]] StreamId id(std::size_t stream) const {
+    return seen_from(plan.streams[stream].target.id, plan.view.level);
+  }
   [[nodiscard]] ByteView bytes(std::size_t stream) const;
   [[nodiscard]] bool complete(std::size_t stream) const;
   [[nodiscard]] bool complete() const;

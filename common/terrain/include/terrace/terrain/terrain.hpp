@@ -51,6 +51,7 @@ class Terrain {
   struct State;
   explicit Terrain(std::shared_ptr<const State> state) : state_(std::move(state)) {}
 
+  // With insets, its grid is that of the level which the region and the mesh count in.
   [[nodiscard]] const DatasetInfo& dataset() const;
   [[nodiscard]] const Region& region() const;
   // Whether all that was asked for has arrived.

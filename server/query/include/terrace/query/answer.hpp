@@ -31,6 +31,9 @@ struct AnswerOptions {
 
 Answer answer_query(TileSource& source, const Query& query, const AnswerOptions& options = {});
 
+// Of the raster that a request's answer would give. It reads no stream.
+std::int64_t raster_samples(TileSource& source, Request request);
+
 // Reads out an answer's data: each chunk as its stream's number, its length and its bytes.
 class DataCursor {
  public:

@@ -2,8 +2,10 @@
 
 #include <optional>
 
+#include "terrace/core/levels.hpp"
 #include "terrace/proto/stream_id.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
+#include "terrace/quadtree/void_mask.hpp"
 #include "terrace/store/derived_cache.hpp"
 #include "terrace/store/store.hpp"
 #include "terrace/wavelet/seal.hpp"
@@ -15,9 +17,17 @@ namespace terrace {
 class TileSource {
  public:
   TileSource(Snapshot& snapshot, DerivedCache& cache, DatasetInfo dataset)
-      : snapshot_(snapshot), cache_(cache), dataset_(std::move(dataset)) {}
+      : snapshot_(snapshot), cache_(cache), stored_(std::move(dataset)), dataset_(stored_) {}
 
   [[nodiscard]] const DatasetInfo& dataset() const { return dataset_; }
+  [[nodiscard]] int top_level() const { return top_level_of(stored_.extent) - level_; }
+
+  // The same revision, with a stored level as its level 0. Where sources are coarser than that,
+  // the tiles under their leaves are interpolated. Those have every stream but a mesh.
+  [[nodiscard]] TileSource seen_from(int level) const;
+  [[nodiscard]] const DatasetInfo& stored_dataset() const { return stored_; }
+  // Nothing for an interpolated tile. Its count of samples is the store's.
+  std::optional<TileSummary> stored_summary(TileKey key);
 
   std::optional<TileSummary> summary(TileKey key);
   SharedBytes mesh(TileKey key, const Footprint& footprint = {});
@@ -40,6 +50,17 @@ class TileSource {
  private:
   enum class Product : std::uint8_t;
 
+  // The stored tile that has a tile's ground: itself, or the leaf above it.
+  struct Holder {
+    TileKey key;
+    TileSummary summary;
+  };
+
+  std::optional<Holder> holder_of(TileKey key);
+  std::optional<TileSummary> layered_summary(TileKey key);
+  Bytes layered_part(TileKey key, TilePart part);
+  CellCovers covers_at_vertices(TileKey key);
+
   SharedBytes stored(TileKey key, TilePart part);
   Bytes key_of(Product product, TileKey key, const Footprint& footprint,
                std::initializer_list<std::uint64_t> details = {});
@@ -48,7 +69,9 @@ class TileSource {
 
   Snapshot& snapshot_;
   DerivedCache& cache_;
+  DatasetInfo stored_;
   DatasetInfo dataset_;
+  int level_ = 0;
 };
 
 // Within the extent.

@@ -1,0 +1,47 @@
+# Installs the programs, and describes the Debian packages that `cpack` makes.
+
+function(terrace_install_program name component)
+  set(made ${PROJECT_BINARY_DIR}/share)
+  add_custom_command(
+    OUTPUT ${made}/${name}.1.gz ${made}/${name}
+    COMMAND ${CMAKE_COMMAND} -E make_directory ${made}
+    COMMAND ${name} --print-manual > ${made}/${name}.1
+    COMMAND gzip -9nf ${made}/${name}.1
+    COMMAND ${name} --print-completion > ${made}/${name}
+    DEPENDS ${name})
+  add_custom_target(${name}-manual ALL DEPENDS ${made}/${name}.1.gz)
+  install(TARGETS ${name} COMPONENT ${component})
+  install(FILES ${made}/${name}.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT ${component})
+  install(FILES ${made}/${name} DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
+          COMPONENT ${component})
+endfunction()
+
+terrace_install_program(terrace-server server)
+terrace_install_program(terrace client)
+terrace_install_program(terrace-view viewer)
+install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/terrace COMPONENT client)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR}/packages)
+set(CPACK_PACKAGE_CONTACT "The Terrace project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "terrain streaming with a guaranteed error")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+
+set(CPACK_DEBIAN_SERVER_PACKAGE_NAME terrace-server)
+set(CPACK_DEBIAN_SERVER_DESCRIPTION "Imports elevation files and serves them.")
+set(CPACK_DEBIAN_CLIENT_PACKAGE_NAME terrace)
+set(CPACK_DEBIAN_CLIENT_DESCRIPTION "The command-line client, and the manual.")
+set(CPACK_DEBIAN_CLIENT_PACKAGE_RECOMMENDS ca-certificates)
+set(CPACK_DEBIAN_VIEWER_PACKAGE_NAME terrace-view)
+set(CPACK_DEBIAN_VIEWER_DESCRIPTION "The OpenGL viewer.")
+# OpenGL is loaded at run time, so no symbol shows that it is needed.
+set(CPACK_DEBIAN_VIEWER_PACKAGE_DEPENDS libgl1)
+set(CPACK_DEBIAN_SDK_PACKAGE_NAME libterrace-dev)
+set(CPACK_DEBIAN_SDK_DESCRIPTION "The C++ library, with its CMake package.")
+set(CPACK_DEBIAN_SDK_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_SDK_PACKAGE_DEPENDS "libprotobuf-dev, libsqlite3-dev, libssl-dev, zlib1g-dev")
+include(CPack)

@@ -1,0 +1,13 @@
+add_executable(sdk_bench sdk_bench.cpp)
+target_link_libraries(sdk_bench PRIVATE terrace::sdk)
+terrace_compile_rules(sdk_bench)
+
+# Built here so that it meets the same warnings and lint as the rest.
+add_executable(vehicle ${PROJECT_SOURCE_DIR}/docs/examples/vehicle/vehicle.cpp)
+target_link_libraries(vehicle PRIVATE terrace::sdk)
+terrace_compile_rules(vehicle)
+
+find_library(TERRACE_LERC Lerc REQUIRED)
+add_executable(codec_bench codec_bench.cpp)
+target_link_libraries(codec_bench PRIVATE terrace::quadtree terrace::wavelet ${TERRACE_LERC})
+terrace_compile_rules(codec_bench)
