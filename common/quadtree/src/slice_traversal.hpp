@@ -57,8 +57,12 @@ class SliceTraversal {
           for (std::uint64_t left = waiting; left != 0; left &= left - 1) {
             const int bit = std::countr_zero(left);
             const Vertex v{(word * 64 + bit) << shift, row << shift};
-            if (code_candidate(coder, residuals, v, depth, rung))
+            const bool inner =
+                whole_ && std::min({v.x, v.y, kTileCells - v.x, kTileCells - v.y}) >= 2 << shift;
+            if (inner ? code_candidate<true>(coder, residuals, v, depth, rung)
+                      : code_candidate<false>(coder, residuals, v, depth, rung)) {
               waiting ^= std::uint64_t{1} << bit;
+            }
           }
         }
       }
@@ -92,24 +96,32 @@ class SliceTraversal {
     return source_ != nullptr ? source_->heights[vertex_index(v)] / step_ : 0;
   }
 
-  Node& node(Vertex v) { return nodes_[in_tile(v) ? vertex_index(v) : kNowhere]; }
-
-  void add_candidate(Vertex v, int depth) {
-    const int column = v.x >> shift_of(depth);
-    candidates_[depth][v.y >> shift_of(depth)][column / 64] |= std::uint64_t{1} << column % 64;
+  // An `Inner` vertex has all that it looks at inside the tile, and wanted.
+  template <bool Inner>
+  Node& node(Vertex v, Vertex offset) {
+    const bool inside = Inner || in_tile({v.x + offset.x, v.y + offset.y});
+    return nodes_[inside ? vertex_index(v) + vertex_index(offset) : kNowhere];
   }
 
-  template <class Coder>
+  // Without a branch on `ready`, which would be a coin toss.
+  void add_candidate(Vertex v, int depth, bool ready = true) {
+    const auto column = static_cast<unsigned>(v.x) >> shift_of(depth);
+    candidates_[depth][v.y >> shift_of(depth)][column / 64] |= std::uint64_t{ready} << column % 64;
+  }
+
+  template <bool Inner, class Coder>
   bool code_candidate(Coder& coder, ResidualCoder<Coder>& residuals, Vertex v, int depth,
                       Rung rung) {
     namespace f = slice_features;
-    const Diamond diamond = diamond_of(v, flipped_);
-    const std::int64_t ends = std::int64_t{nodes_[vertex_index(diamond.ends[0])].steps} +
-                              nodes_[vertex_index(diamond.ends[1])].steps;
+    const int r = 1 << shift_of(depth);
+    const bool main = (((v.x ^ v.y) & 2 * r) == 0) != (flipped_ && depth == 0);
+    const Vertex along = depth % 2 == 0 ? Vertex{r, main ? r : -r} : Vertex{v.x & r, v.y & r};
+    const std::int64_t ends =
+        std::int64_t{node<true>(v, along).steps} + node<true>(v, {-along.x, -along.y}).steps;
     // A parent that is outside the tile or the footprint is stood in for by the other.
-    Node* first = &node(diamond.parents[0]);
-    Node* second = &node(diamond.parents[1]);
-    const bool lone = first->rung == 0 || second->rung == 0;
+    Node* first = &node<Inner>(v, {along.y, -along.x});
+    Node* second = &node<Inner>(v, {-along.y, along.x});
+    const bool lone = !Inner && (first->rung == 0 || second->rung == 0);
     if (lone) first = second = first->rung != 0 ? first : second;
 
     Surroundings around{.size = kDepths - 1 - depth + 2 * patch_.levels_below};
@@ -120,14 +132,14 @@ class SliceTraversal {
     around.parent_sum = first->residual + second->residual;
 
     // Siblings share a parent, and lie beyond the diamond's four sides.
-    const Vertex along{diamond.ends[1].x - v.x, diamond.ends[1].y - v.y};
+
     const Vertex plus{along.x + along.y, along.y - along.x};
     std::int64_t activity = std::abs(first->residual) + std::abs(second->residual);
     int joined = 0;
     int earlier = 0;
     for (const Vertex offset :
          {plus, Vertex{-plus.x, -plus.y}, Vertex{-plus.y, plus.x}, Vertex{plus.y, -plus.x}}) {
-      const Node& sibling = node({v.x + offset.x, v.y + offset.y});
+      const Node& sibling = node<Inner>(v, offset);
       joined += sibling.rung != 0 ? 1 : 0;
       earlier += sibling.rung > rung ? 1 : 0;
       around.sibling_sum += sibling.residual;
@@ -136,7 +148,7 @@ class SliceTraversal {
     around.activity = half_octaves(activity);
 
     const auto owes = [&](const Node* parent) {
-      return parent->rung == rung && !parent->explained ? 1 : 0;
+      return static_cast<int>(parent->rung == rung) & static_cast<int>(!parent->explained);
     };
     const int age = std::min(first->rung, second->rung) - rung;
     const int waited = age > 0 ? 1 : 0;
@@ -152,12 +164,12 @@ class SliceTraversal {
     const bool joins = source_ != nullptr && source_->rungs[vertex_index(v)] == rung;
     if (!model_.code(coder, features, joins)) return false;
 
-    around.line_sum = node({v.x - 2 * along.x, v.y - 2 * along.y}).residual +
-                      node({v.x + 2 * along.x, v.y + 2 * along.y}).residual;
+    around.line_sum = node<Inner>(v, {-2 * along.x, -2 * along.y}).residual +
+                      node<Inner>(v, {2 * along.x, 2 * along.y}).residual;
     const std::int64_t residual = residuals.code(around, 2 * source_steps(v) - ends);
     join(v, rung, (ends + residual) / 2, residual);
     first->explained = second->explained = true;
-    if (depth + 1 < kDepths) offer_children(v, depth, along);
+    if (depth + 1 < kDepths) offer_children<Inner>(v, depth, along);
     return true;
   }
 
@@ -173,14 +185,16 @@ class SliceTraversal {
   }
 
   // A child lies halfway to each sibling, which is its other parent.
+  template <bool Inner>
   void offer_children(Vertex v, int depth, Vertex along) {
     const Vertex half{(along.x + along.y) / 2, (along.y - along.x) / 2};
     for (const Vertex offset :
          {half, Vertex{-half.x, -half.y}, Vertex{-half.y, half.x}, Vertex{half.y, -half.x}}) {
       const Vertex child{v.x + offset.x, v.y + offset.y};
       const Vertex other{child.x + offset.x, child.y + offset.y};
-      if ((node(other).rung != 0 || !wanted(other)) && wanted(child))
-        add_candidate(child, depth + 1);
+      const bool joined = node<Inner>(child, offset).rung != 0;
+      if (Inner || wanted(child))
+        add_candidate(child, depth + 1, joined || (!Inner && !wanted(other)));
     }
   }
 
