@@ -30,15 +30,18 @@ Rung rung_for(double metres) {
       static_cast<Ticks>(std::min(metres * kTicksPerMetre, 1.0 * limits::kMaxError)));
 }
 
-bool all_void(const HeldTile& tile, TileKey square) {
-  const int depth = tile.key().level - square.level;
-  if (!tile.covers || depth > kTileShift) return false;
-  const int side = kTileCells >> depth;
-  const int x = (square.x & ((1 << depth) - 1)) * side;
-  const int y = (square.y & ((1 << depth) - 1)) * side;
-  for (int row = y; row < y + side; ++row) {
-    const auto cells = std::span(*tile.covers).subspan(row * kTileCells + x, side);
-    if (std::ranges::count(cells, Cover::kVoid) != side) return false;
+// A mask says nothing of cells outside the extent.
+bool all_void(const HeldTile& tile, const FineBox& square, const FineBox& clip) {
+  if (!tile.covers) return false;
+  const FinePoint origin = square_of(tile.key()).first;
+  const std::int64_t cell = fine_side(tile.key().level) / kTileCells;
+  const std::int64_t x0 = (std::max(square.first.x, clip.first.x) - origin.x) / cell;
+  const std::int64_t y0 = (std::max(square.first.y, clip.first.y) - origin.y) / cell;
+  const std::int64_t x1 = (std::min(square.last.x - 1, clip.last.x) - origin.x) / cell;
+  const std::int64_t y1 = (std::min(square.last.y - 1, clip.last.y) - origin.y) / cell;
+  for (std::int64_t y = y0; y <= y1; ++y) {
+    const auto cells = std::span(*tile.covers).subspan(y * kTileCells + x0, x1 - x0 + 1);
+    if (std::ranges::count(cells, Cover::kVoid) != std::ssize(cells)) return false;
   }
   return true;
 }
@@ -69,6 +72,7 @@ class PanelChooser {
     Rung shape = 0;    // for the pixel error
     Rung shading = 0;  // for the look of it
     double sample_pixels = 0;
+    double foreshortening = 1;
   };
 
   void wish(TileKey key, Rung rung) {
@@ -81,7 +85,8 @@ class PanelChooser {
     const double cell_pixels = std::ldexp(need.sample_pixels, facts.key.level);
     return facts.children == 0 ||
            (facts.floor <= need.shape &&
-            (facts.floor <= need.shading || cell_pixels <= kShadingCellPixels) &&
+            (facts.floor <= need.shading ||
+             cell_pixels * need.foreshortening <= kShadingCellPixels) &&
             !(tile.covers && tile.rough_voids && cell_pixels > kVoidCellPixels));
   }
 
@@ -94,7 +99,7 @@ class PanelChooser {
       if (facts.key == panel.key) return true;
       const TileKey key = key_at(square_of(panel.key).first, facts.key.level - 1);
       if ((facts.children >> ((key.y & 1) * 2 + (key.x & 1)) & 1) == 0) {
-        panel.blank = all_void(*panel.source, panel.key);
+        panel.blank = all_void(*panel.source, square_of(panel.key), outlook_.backdrop.clip);
         panel.rung = finest;
         return false;
       }
@@ -157,7 +162,8 @@ class PanelChooser {
     now.tightening = now.rung == before.rung ? before.tightening : 0;
     const Need need{static_cast<Rung>(std::max(0, now.rung - now.tightening)),
                     rung_for(sight.shading * slack),
-                    outlook_.world.sample_metres() / (sight.likely_metres_per_pixel * slack)};
+                    outlook_.world.sample_metres() / (sight.likely_metres_per_pixel * slack),
+                    sight.foreshortening};
     const bool needs_children = find_source(panel, need);
 
     const auto& meridian = outlook_.backdrop.meridian;

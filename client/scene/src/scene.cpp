@@ -7,7 +7,7 @@
 #include <iterator>
 #include <utility>
 
-#include "scene_map.hpp"
+#include "meshing_thread.hpp"
 
 namespace terrace {
 namespace {
@@ -38,9 +38,10 @@ struct Scene::State {
   SceneOptions options;
   DatasetInfo dataset;
   SceneMap map;
-  std::future<SceneStep> running;  // after `map`, so that it ends first
-  std::optional<SceneTask> last;   // without its news
-  FeedNews news;                   // since then
+  MeshingThread thread;  // after `map`, so that it ends first
+  std::future<SceneStep> running;
+  std::optional<SceneTask> last;  // without its news
+  FeedNews news;                  // since then
   std::optional<SceneFrame> waiting;
   std::shared_ptr<const Ground> ground;
   SceneFigures figures;
@@ -98,8 +99,14 @@ struct Scene::State {
     last->news.settled = news.settled;
     SceneTask task = *last;
     task.news = std::exchange(news, last->news);
-    running = std::async(options.threaded ? std::launch::async : std::launch::deferred,
-                         &SceneMap::step, &map, std::move(task));
+    std::packaged_task<SceneStep()> step(
+        [this, task = std::move(task)]() mutable { return map.step(std::move(task)); });
+    running = step.get_future();
+    if (options.threaded) {
+      thread.start(std::move(step));
+    } else {
+      step();
+    }
   }
 };
 

@@ -4,6 +4,8 @@
 #include <glm/geometric.hpp>
 #include <map>
 
+#include "seam_error.hpp"
+
 namespace terrace {
 namespace {
 
@@ -28,16 +30,11 @@ std::vector<SlopeSum> sum_slopes(const PanelMesh& mesh, const FineBox& clip) {
 void measure_border(ShownPanel& shown, const Backdrop& backdrop) {
   const PanelMesh mesh = extract_mesh(shown.panel);
   const std::vector<SlopeSum> sums = sum_slopes(mesh, backdrop.clip);
-  // With every sample a vertex, the column that bridges the meridian moves none of them.
-  const bool bridged =
-      backdrop.meridian && !backdrop.meridian->east_has_data && shown.panel.grain <= kFineSample;
   shown.border.reserve(mesh.border.size());
   for (const auto [vertex, moved] : mesh.border) {
-    const FinePoint at = mesh.vertices[vertex].at;
-    shown.border.emplace_back(at, sums[vertex]);
-    if (sums[vertex].z == 0 || (bridged && at.x == backdrop.meridian->east)) continue;
-    shown.moved = std::max(shown.moved, moved);
+    shown.border.emplace_back(mesh.vertices[vertex].at, sums[vertex]);
   }
+  shown.moved = seam_error(shown, mesh, backdrop);
 }
 
 }  // namespace

@@ -15,6 +15,8 @@ constexpr double kHiddenCoarsening = 16;
 // dataset's relief that each pixel of error allows when it fills kWholeViewPixels.
 constexpr double kShadingShare = 0.006;
 constexpr double kWholeViewPixels = 1000;
+// Slopes turn towards the eye even where the ground as a whole is seen edge on.
+constexpr double kLeastFacing = 0.1;
 // Gerstner's section 6.2: this power of the zoom keeps a map's triangle count about level.
 constexpr double kZoomLaw = -1.25;
 
@@ -84,7 +86,9 @@ Sight ToleranceLaw::sight_of(const FineBox& square, const TileFacts& facts) cons
       outlook_.pixel_error * kShadingShare * to_metres(dataset.highest - dataset.lowest).value;
   const double zoom = whole_scale / sight.likely_metres_per_pixel;
   sight.tolerance = outlook_.pixel_error * scale;
-  sight.shading = whole_shading * std::sqrt(coarsening / zoom);
+  const glm::dvec3 ray = camera.is_map() ? camera.forward : glm::normalize(wet.centre - camera.eye);
+  sight.foreshortening = std::sqrt(std::clamp(-glm::dot(ray, wet.axes[2]), kLeastFacing, 1.0));
+  sight.shading = whole_shading * std::sqrt(coarsening / (zoom * sight.foreshortening));
   if (camera.is_map() && zoom > 1) {
     sight.tolerance = outlook_.pixel_error * whole_scale * std::pow(zoom, kZoomLaw);
     sight.shading = whole_shading * std::pow(zoom, kZoomLaw);

@@ -8,8 +8,9 @@ namespace terrace {
 
 struct Sight {
   bool seen = false;
-  double tolerance = 0;  // exaggerated metres that stay within the pixel error
-  double shading = 0;    // metres that leave tints and relief sharp
+  double tolerance = 0;       // exaggerated metres that stay within the pixel error
+  double shading = 0;         // metres that leave tints and relief sharp
+  double foreshortening = 1;  // the root of the share of its area that it shows
   // At its nearest. With the eye inside its bounding box, an estimate from the eye's clearance.
   double likely_metres_per_pixel = 0;
 };

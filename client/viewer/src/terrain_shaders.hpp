@@ -128,7 +128,7 @@ vec3 sea_tint(float depth) {
 }
 
 vec3 tint(float steepness) {
-  if (by_level) return 0.68 + 0.27 * cos(level * 2.4 + vec3(0.0, 2.1, 4.2));
+  if (by_level) return 0.68 + 0.22 * cos(level * 2.4 + vec3(3.1, 5.2, 1.0));
   float lowest = has_sea ? max(height_range.x, 0.0) : height_range.x;
   float relief = max(height_range.y - lowest, 1e-3);
   float share = max(height - lowest, 0.0) / relief;

@@ -76,9 +76,12 @@ class PanelExchange {
 
   [[nodiscard]] bool on_meridian(FinePoint v) const { return meridian_ && meridian_->holds(v); }
 
+  // If not, the eastern column keeps its fill for others to interpolate from, so that bridging to
+  // the western one moves nothing else.
+  [[nodiscard]] bool shares_heights() const { return meridian_ && meridian_->east_has_data; }
+
   void offer(FinePoint vertex, double height, const Panel& panel) {
-    if (eastern(vertex) && !meridian_->east_has_data) return;
-    Entry& entry = table_[meridian_ ? meridian_->western(vertex) : vertex];
+    Entry& entry = table_[shares_heights() ? meridian_->western(vertex) : vertex];
     if (entry.height && entry.revision >= panel.revision) return;
     entry.height = height;
     entry.revision = panel.revision;
@@ -112,7 +115,8 @@ class PanelExchange {
   }
 
   double height_of(const Listed& vertex) {
-    return vertex.entry->height ? *vertex.entry->height : interpolate(vertex.at, true);
+    if (eastern(vertex.at)) return interpolate(meridian_->western(vertex.at), false);
+    return vertex.entry->height ? *vertex.entry->height : interpolate(vertex.at, shares_heights());
   }
 
   // Crossing the meridian at most once keeps the recursion moving towards the roots.

@@ -59,6 +59,17 @@ TEST(Flight, OverVoidsMissingTilesAndSeveralRoots) {
   }
 }
 
+// Far inside a void, tiles and levels need not agree on the fill.
+TEST(Flight, OverAnIslandStatesABoundThatIgnoresTheFill) {
+  const TestPyramid pyramid(kUtmGrid, {0, 0, 600, 600}, [](SamplePos p) {
+    return std::hypot(p.x - 300, p.y + p.x - 580) < 270 ? hills(7, 5)(p) : NAN;
+  });
+  SceneRun run(pyramid, 10);
+  run.settle();
+  EXPECT_LE(run.scene.figures().error_pixels, run.view.pixel_error);
+  fly_about(run, 10, 3500, 20'000);
+}
+
 TEST(Flight, OverTilesOfNegativeLevels) {
   const TestPyramid pyramid(kUtmGrid, {0, 0, 513, 513}, hills(3), 1);
   SceneRun run(pyramid, 6);

@@ -43,6 +43,9 @@ struct SceneRun {
     const double error = audit.pixel_error(world, view);
     EXPECT_LE(error, view.pixel_error);
     EXPECT_LE(error, scene.figures().error_pixels + 0.01) << "the stated bound is broken";
+    if (scene.figures().coarsening == 1) {
+      EXPECT_LE(scene.figures().error_pixels, view.pixel_error);
+    }
     return error;
   }
 

@@ -8,6 +8,7 @@
 #include <random>
 
 #include "terrace/ingest/ingest.hpp"
+#include "terrace/quadtree/grid_layout.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
 #include "terrace/scene/scene.hpp"
@@ -81,7 +82,13 @@ class TestPyramid {
     }
     const Window owned = TileKey{key.level + sunk_, key.x, key.y}.owned();
     if (summary.valid_samples != owned.clipped(samples()).area()) {
-      tile.mask = std::make_shared<Bytes>(read(key, TilePart::kMask)->bytes);
+      // As the server does, since cells outside the extent cost least as valid ones.
+      CellCovers cells = VoidMask::decode(read(key, TilePart::kMask)->bytes).covers();
+      const Window inside = cells_within({key.level + sunk_, key.x, key.y}, samples());
+      for (int i = 0; i < std::ssize(cells); ++i) {
+        if (!inside.contains(SamplePos{i % kTileCells, i / kTileCells})) cells[i] = Cover::kValid;
+      }
+      tile.mask = std::make_shared<Bytes>(VoidMask(std::move(cells)).encode());
     }
     return tile;
   }

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "shown_map.hpp"
+
+namespace terrace {
+
+// In ticks, the most that border exchange has moved the panel's surface at any valid sample.
+double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const Backdrop& backdrop);
+
+}  // namespace terrace
