@@ -135,6 +135,8 @@ def test_the_cache_serves_offline_and_saves_the_bytes(ground, tmp_path):
             received.append(json.loads((tmp_path / "s.json").read_text())["bytes"])
     assert received[1] < received[0] / 3
     assert np.abs(shoot(url, tmp_path, *SMALL, *DOWN, "--offline") - online).mean() < 0.5
+    refusal("terrace-view", url, *SMALL, "--patience", "1", "--screenshot", tmp_path / "stale.png")
+    assert not (tmp_path / "stale.png").exists()
 
 
 def test_it_draws_on_while_the_server_is_away_then_morphs_to_an_edit(ground, tmp_path):

@@ -20,9 +20,11 @@ class SourceLattice {
   [[nodiscard]] double most_over(const std::array<FinePoint, 3>& corners, glm::dvec3 values) const {
     std::array<glm::dvec2, 3> at{};
     for (int i = 0; i < 3; ++i) {
-      if ((corners[i].x | corners[i].y) % cell_ != 0)
+      // Part of a coarse cell may hold samples, though none of the cell's corners.
+      if (coarse_ && (corners[i].x | corners[i].y) % cell_ != 0)
         return std::max({values.x, values.y, values.z});
-      at[i] = {(corners[i].x - first_.x) / cell_, (corners[i].y - first_.y) / cell_};
+      at[i] =
+          glm::dvec2(corners[i].x - first_.x, corners[i].y - first_.y) / static_cast<double>(cell_);
     }
     const glm::ivec2 least = glm::min(at[0], glm::min(at[1], at[2]));
     const glm::ivec2 most = glm::max(at[0], glm::max(at[1], at[2]));

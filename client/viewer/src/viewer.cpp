@@ -24,8 +24,6 @@ namespace terrace {
 namespace {
 
 constexpr double kRecordedFrameSeconds = 1.0 / 30;
-// How long a run with nobody at the window waits for a link that is down.
-constexpr double kLinkPatienceSeconds = 15;
 
 // What outlasts a dataset that is replaced while it is being viewed.
 struct Stage {
@@ -170,7 +168,8 @@ class Viewing {
   }
 
   bool finished() {
-    const bool stuck = scene_.idle() && glfwGetTime() - healthy_at_ > kLinkPatienceSeconds;
+    const std::chrono::duration<double> down_for(glfwGetTime() - healthy_at_);
+    const bool stuck = scene_.idle() && down_for > options_.client.patience;
     const bool still = scene_.settled() || stuck;
     if (still && !renderer_.has_terrain() && (options_.client.offline || flight_ || !on_screen())) {
       throw Error(Fault::kUnavailable,
@@ -178,7 +177,8 @@ class Viewing {
                       ? "the cache holds none of this view; open it once while connected"
                       : problem_);
     }
-    if (flight_ && !flight_start_ && still) flight_start_ = clock_;
+    const bool cut_off = scene_.idle() && !problem_.empty() && renderer_.has_terrain();
+    if (flight_ && !flight_start_ && (still || cut_off)) flight_start_ = clock_;
     if (flight_ && flown() < 1) return false;
     if (on_screen()) return flight_.has_value();
     if (stuck && !scene_.settled()) throw Error(Fault::kUnavailable, problem_);
