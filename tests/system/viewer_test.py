@@ -108,6 +108,18 @@ def test_a_globe_is_closed_at_its_meridian_and_poles(serve, tmp_path):
     assert earth.sum() == pytest.approx(np.pi * width * height / 4, rel=0.02)
 
 
+def test_an_inset_in_the_globe_has_no_crack_from_orbit_to_the_street(serve, ground, tmp_path):
+    world = Raster(hills(512, 256).heights, (-180, 360 / 512, 0, 90, 0, -360 / 512))
+    url = serve("inset", world.write(tmp_path / "world.tif", 4326), "--grid", "global")
+    flags = (*MAGENTA, *SMALL, "--no-antialias", "--stats", tmp_path / "s.json")
+    bare = shoot(url, tmp_path, *flags, *DOWN)
+    serve("inset", ground)
+    assert shoot(url, tmp_path, *flags, *DOWN).std(axis=(0, 1)).min() > 3 * bare.std(axis=(0, 1)).max()
+    for height in (3_000_000, 100_000, 10_000, 1500):
+        assert not magenta(shoot(url, tmp_path, *flags, "--camera", f"10.005,46.9,{height},20,-85")).any(), height
+        assert json.loads((tmp_path / "s.json").read_text())["pixel_error"] <= 2
+
+
 def test_a_void_is_a_hole_of_its_true_shape(serve, tmp_path):
     heights = np.full((300, 300), 100.0)
     heights[120:180, 120:180] = np.nan

@@ -106,7 +106,7 @@ class PanelChooser {
       // Below its floor a stand-in's bytes are wasted. The child's is unknown yet, but no higher.
       panel.rung = std::clamp(facts.floor, finest, kHighestRung);
       wish(facts.key, panel.rung);
-      wish(key, key.level == 0 ? finest : panel.rung);
+      wish(key, key.level == outlook_.dataset.finest_level ? finest : panel.rung);
       HeldTile* child = tiles_.use(key);
       if (child == nullptr || !child->fed.facts.exists) return false;
       child->ready |= outlook_.all_arrived || child->slices.back().error <= kLadder[panel.rung];

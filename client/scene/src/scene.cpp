@@ -18,7 +18,7 @@ constexpr double kTurnRadians = 0.1;
 constexpr double kTravelShare = 0.08;
 constexpr double kMapMarginPixels = 64;
 
-bool covers(const SceneTask& task, const View& view) {
+bool covers(const SceneTask& task, const SceneView& view) {
   const Camera& then = task.view.camera;
   const Camera& now = view.camera;
   if (task.view == view) return true;
@@ -81,7 +81,7 @@ struct Scene::State {
     update.phase = phase * phase * (3 - 2 * phase);
   }
 
-  void launch(const View& view) {
+  void launch(const SceneView& view) {
     stale = !last || !covers(*last, view) || news.dataset || !news.tiles.empty() ||
             (news.settled && !last->news.settled);
     // The next frame is made during the second half of this one's morph.
@@ -116,7 +116,7 @@ Scene::Scene(const World& world, const DatasetInfo& dataset, const SceneOptions&
 
 Scene::~Scene() = default;
 
-SceneUpdate Scene::update(const View& view, FeedNews news, double seconds) {
+SceneUpdate Scene::update(const SceneView& view, FeedNews news, double seconds) {
   SceneUpdate update;
   state_->gather(std::move(news));
   state_->collect(update);

@@ -86,8 +86,10 @@ std::optional<SceneFrame> SceneMap::show(const MapChoice& choice, const Backdrop
     tile.decode(choice.wishes.at(tile.key()), coarsening_ > 1);
     // Rungs between two slices give the same mesh, which need not be made again.
     const auto rung = static_cast<Rung>(last_slice_at(tile.slices, panel.rung).rung - 1);
-    panels.push_back(
-        {{panel.key, tile.tree, rung, panel.grain, tile.fed.revision}, tile.covers, panel.blank});
+    panels.push_back({{panel.key, tile.tree, rung, panel.grain, tile.fed.revision},
+                      tile.covers,
+                      panel.blank,
+                      tile.fed.facts.children != 0});
     ground->add(panel.key, tile.tree, tile.covers);
   }
   ShownMap next(backdrop, std::move(panels), shown_ ? &*shown_ : nullptr);
@@ -122,7 +124,7 @@ bool SceneMap::measure(const MapChoice& choice, bool all_arrived, SceneFigures& 
   return tightened;
 }
 
-bool SceneMap::keep_budget(const SceneFigures& figures, const View& view) {
+bool SceneMap::keep_budget(const SceneFigures& figures, const SceneView& view) {
   if (figures.memory_bytes > budget_ && coarsening_ < kMostCoarsening) {
     coarsening_ *= kCoarseningStep;
     over_budget_in_ = view;

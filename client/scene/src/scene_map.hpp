@@ -10,7 +10,7 @@
 namespace terrace {
 
 struct SceneTask {
-  View view;
+  SceneView view;
   Frustum frustum;
   double clearance = 0;
   FeedNews news;
@@ -35,13 +35,13 @@ class SceneMap {
   std::optional<SceneFrame> show(const MapChoice& choice, const Backdrop& backdrop);
   // Each returns whether the next choice will differ.
   bool measure(const MapChoice& choice, bool all_arrived, SceneFigures& figures);
-  bool keep_budget(const SceneFigures& figures, const View& view);
+  bool keep_budget(const SceneFigures& figures, const SceneView& view);
 
   World world_;
   DatasetInfo dataset_;
   std::size_t budget_;
   double coarsening_ = 1;
-  std::optional<View> over_budget_in_;
+  std::optional<SceneView> over_budget_in_;
   HeldTiles tiles_;
   MapHistory history_;
   std::map<TileKey, Rung> wishes_;

@@ -11,7 +11,7 @@ class SourceLattice {
  public:
   SourceLattice(const ShownPanel& shown, FineBox clip)
       : covers_(shown.covers.get()),
-        coarse_(shown.panel.tree->key().level > 0),
+        coarse_(shown.coarse),
         first_(square_of(shown.panel.tree->key()).first),
         cell_(fine_side(shown.panel.tree->key().level) / kTileCells),
         clip_(clip) {}

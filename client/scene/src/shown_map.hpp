@@ -19,6 +19,7 @@ struct ShownPanel {
   Panel panel;
   SharedCovers covers;
   bool blank = false;
+  bool coarse = false;  // the source's cells have samples between their corners
   std::vector<std::pair<FinePoint, SlopeSum>> border;
   double moved = 0;  // ticks: the most that border exchange moved the surface
 };

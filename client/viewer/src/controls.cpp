@@ -20,7 +20,7 @@ Controls& controls_of(GLFWwindow* window) {
 
 }  // namespace
 
-Controls::Controls(GLFWwindow* window, Navigator& navigator, View& view, Look& look)
+Controls::Controls(GLFWwindow* window, Navigator& navigator, SceneView& view, Look& look)
     : window_(window), navigator_(navigator), view_(view), look_(look) {
   glfwSetWindowUserPointer(window, this);
   glfwSetMouseButtonCallback(window, [](GLFWwindow* w, int button, int action, int modifiers) {

@@ -22,7 +22,7 @@ class Controls {
     bool redraw = false;
   };
 
-  Controls(GLFWwindow* window, Navigator& navigator, View& view, Look& look);
+  Controls(GLFWwindow* window, Navigator& navigator, SceneView& view, Look& look);
   ~Controls();
   Controls(const Controls&) = delete;
   Controls& operator=(const Controls&) = delete;
@@ -44,7 +44,7 @@ class Controls {
 
   GLFWwindow* window_;
   Navigator& navigator_;
-  View& view_;
+  SceneView& view_;
   Look& look_;
   Requests requests_;
   Drag drag_ = Drag::kNone;

@@ -92,7 +92,8 @@ std::vector<std::string> status_lines(const Status& status) {
   std::vector<std::string> lines{status.dataset + ", revision " + std::to_string(status.revision),
                                  "link       " + status.link,
                                  "received   " + bytes_text(status.moment.bytes),
-                                 "error      " + fixed(figures.error_pixels, 1) + " px" +
+                                 "error      " +
+                                     fixed(std::ceil(figures.error_pixels * 10) / 10, 1) + " px" +
                                      (figures.coarsening > 1 ? ", held up by --memory" : ""),
                                  "triangles  " + std::to_string(status.moment.triangles),
                                  "memory     " + bytes_text(figures.memory_bytes)};

@@ -105,7 +105,7 @@ class Viewing {
     if (drew) frame_seconds_ += (step - frame_seconds_) / 8;
     if (on_screen()) navigator_.set_size(glm::max(stage_.display.size(), 1));
 
-    const View before = view_;
+    const SceneView before = view_;
     const Look look_before = look_;
     const Controls::Requests requests = controls_.update(step, drew            ? 0
                                                                : scene_.idle() ? 0.03
@@ -246,7 +246,7 @@ class Viewing {
   TerrainRenderer renderer_;
   CurveOverlay curves_{options_};
   Navigator navigator_;
-  View view_;
+  SceneView view_;
   Look look_;
   Controls controls_;
   std::shared_ptr<const Ground> ground_;

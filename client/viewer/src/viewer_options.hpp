@@ -37,7 +37,7 @@ struct ViewerOptions {
   std::string url;
   ClientOptions client;
   SceneOptions scene;
-  View view;
+  SceneView view;
   Look look;
   bool map = false;
   bool no_sea = false;

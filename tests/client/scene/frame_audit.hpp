@@ -51,7 +51,7 @@ class FrameAudit {
   }
 
   // Over all valid samples in the picture, but for those on the far side of a globe.
-  [[nodiscard]] double pixel_error(const World& world, const View& view) const {
+  [[nodiscard]] double pixel_error(const World& world, const SceneView& view) const {
     const Window& samples = pyramid_.samples();
     const Camera& camera = view.camera;
     double worst = 0;

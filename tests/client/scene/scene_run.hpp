@@ -55,7 +55,7 @@ struct SceneRun {
   ShuffledFeed feed;
   FrameAudit audit;
   Navigator navigator;
-  View view;
+  SceneView view;
   double seconds = 0;
   bool link_up = true;
 };

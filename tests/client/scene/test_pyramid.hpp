@@ -66,13 +66,7 @@ class TestPyramid {
     const auto stored = read(key, TilePart::kSummary);
     if (!stored) return {{key}};
     const TileSummary summary = TileSummary::from_bytes(stored->bytes);
-    StoredPart mesh = *read(key, TilePart::kMesh);
-    if (sunk_ > 0) {
-      // A stream's contexts depend on its level.
-      MeshTile told = to_tile(decode_mesh({key.level + sunk_, key.x, key.y}, {}, mesh.bytes));
-      told.key = key;
-      mesh.bytes = encode_mesh(told);
-    }
+    const StoredPart mesh = *read(key, TilePart::kMesh);
     FedTile tile{{key, true, summary.floor, 0, summary.lowest, summary.highest},
                  std::make_shared<Bytes>(mesh.bytes),
                  nullptr,

@@ -15,11 +15,11 @@ namespace terrace {
 
 inline constexpr double kMaxExaggeration = 50;
 
-struct View {
+struct SceneView {
   Camera camera;
   double pixel_error = 2;
   double exaggeration = 1;
-  bool operator==(const View&) const = default;
+  bool operator==(const SceneView&) const = default;
 };
 
 struct SceneOptions {
@@ -51,7 +51,7 @@ class Scene {
   ~Scene();
 
   // Call once for each picture, with a clock that never runs backwards.
-  SceneUpdate update(const View& view, FeedNews news, double seconds);
+  SceneUpdate update(const SceneView& view, FeedNews news, double seconds);
   // Nothing will change until the view or the dataset does.
   [[nodiscard]] bool settled() const;
   // The same, but for tiles that have not arrived.
