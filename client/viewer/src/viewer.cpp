@@ -25,6 +25,13 @@ namespace {
 
 constexpr double kRecordedFrameSeconds = 1.0 / 30;
 
+// A refusal comes with its remedy, but a lost link has only its cause.
+Error feed_failure(const std::string& problem, const std::string& url) {
+  if (problem.find("; ") != std::string::npos) return {Fault::kUnavailable, problem};
+  return {Fault::kUnavailable, "cannot reach " + url + " (" + problem +
+                                   "); check the address and the server, or use --offline"};
+}
+
 // What outlasts a dataset that is replaced while it is being viewed.
 struct Stage {
   const ViewerOptions& options;
@@ -150,7 +157,7 @@ class Viewing {
       changed_ = true;
     }
     const std::string link = options_.client.offline ? "offline"
-                             : !problem_.empty()     ? problem_
+                             : !problem_.empty()     ? "down: " + problem_
                              : !moment_.connected    ? "connecting"
                              : scene_.settled()      ? "up to date"
                                                      : "streaming";
@@ -172,16 +179,15 @@ class Viewing {
     const bool stuck = scene_.idle() && down_for > options_.client.patience;
     const bool still = scene_.settled() || stuck;
     if (still && !renderer_.has_terrain() && (options_.client.offline || flight_ || !on_screen())) {
-      throw Error(Fault::kUnavailable,
-                  problem_.empty()
-                      ? "the cache holds none of this view; open it once while connected"
-                      : problem_);
+      if (!problem_.empty()) throw feed_failure(problem_, options_.url);
+      throw Error(Fault::kNotFound,
+                  "the cache holds none of this view; open it once while connected");
     }
     const bool cut_off = scene_.idle() && !problem_.empty() && renderer_.has_terrain();
     if (flight_ && !flight_start_ && (still || cut_off)) flight_start_ = clock_;
     if (flight_ && flown() < 1) return false;
     if (on_screen()) return flight_.has_value();
-    if (stuck && !scene_.settled()) throw Error(Fault::kUnavailable, problem_);
+    if (stuck && !scene_.settled()) throw feed_failure(problem_, options_.url);
     return still && !curves_.waiting();
   }
 
@@ -269,7 +275,7 @@ DatasetInfo await_dataset(TileFeed& feed, const ViewerOptions& options,
   for (; !stop.stop_requested(); std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
     const FeedNews news = feed.poll();
     if (news.dataset) return *news.dataset;
-    if (!news.problem.empty()) throw Error(Fault::kUnavailable, news.problem);
+    if (!news.problem.empty()) throw feed_failure(news.problem, options.url);
     if (options.client.offline) {
       throw Error(Fault::kNotFound,
                   "the cache does not hold this dataset; open it once while connected");
