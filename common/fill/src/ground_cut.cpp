@@ -53,7 +53,8 @@ Mesh cut_to_ground(const Mesh& surface, const GroundTest& is_ground) {
       continue;
     }
     triangle.visit(triangle.bounds(), 0, [&](std::int64_t y, std::int64_t x0, std::int64_t x1) {
-      if ((samples += x1 - x0) > limits::kMaxSketchCutSamples) {
+      samples += x1 - x0;
+      if (samples > limits::kMaxSketchCutSamples) {
         throw Error(Fault::kTooLarge,
                     "the sketch's mesh has too many samples near voids; ask for a smaller region, "
                     "or use --via mesh");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <tuple>
 #include <utility>
 
 namespace terrace {
@@ -108,7 +109,9 @@ std::vector<CriticalPoint> find_critical_points(const Relief& relief, const Plat
     points.push_back({key.second, middle_node(relief, nodes), prominence,
                       std::ranges::any_of(nodes, [&](int node) { return relief.on_rim(node); })});
   }
-  std::ranges::stable_sort(points, std::greater(), &CriticalPoint::prominence);
+  std::ranges::sort(points, {}, [](const CriticalPoint& point) {
+    return std::tuple(-point.prominence, point.node, point.kind);
+  });
   return points;
 }
 

@@ -45,7 +45,7 @@ std::vector<int> flood_from_rim(const Relief& relief, Flow& flow) {
 Flow accumulate_flow(const Relief& relief) {
   Flow flow{relief.heights, std::vector(relief.size(), Flow::kOutlet),
             std::vector<std::int32_t>(relief.size())};
-  const std::vector<int> order = flood_from_rim(relief, flow);
+  std::vector<int> order = flood_from_rim(relief, flow);
   for (int node = 0; node < relief.size(); ++node) {
     if (relief.valid[node] == 0) continue;
     double steepest = 0;
@@ -58,9 +58,10 @@ Flow accumulate_flow(const Relief& relief) {
     });
   }
   // Every receiver was flooded before its donors.
-  for (auto node = order.rbegin(); node != order.rend(); ++node) {
-    const int receiver = flow.receivers[*node];
-    if (receiver != Flow::kOutlet) flow.accumulation[receiver] += flow.accumulation[*node] + 1;
+  std::ranges::reverse(order);
+  for (const int node : order) {
+    const int receiver = flow.receivers[node];
+    if (receiver != Flow::kOutlet) flow.accumulation[receiver] += flow.accumulation[node] + 1;
   }
   return flow;
 }

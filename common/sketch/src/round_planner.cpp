@@ -199,7 +199,7 @@ std::vector<int> RoundPlanner::worst_nodes(std::span<const float> excess) const 
                  [&](int other) { peak &= std::abs(excess[other]) <= std::abs(excess[node]); });
     if (peak) nodes.push_back(node);
   }
-  std::ranges::stable_sort(nodes, std::greater(), [&](int node) { return std::abs(excess[node]); });
+  std::ranges::sort(nodes, {}, [&](int node) { return std::pair(-std::abs(excess[node]), node); });
   return nodes;
 }
 

@@ -51,10 +51,10 @@ void add_borders(const Relief& relief, Skeleton& skeleton) {
 // lines that are no ravines.
 bool is_hollow(const Relief& relief, int node) {
   constexpr int kReach = 2;
-  const auto [x, y] = relief.place_of(node);
-  return std::ranges::any_of(kEightNeighbours, [&, x = x, y = y](Offset way) {
+  const Offset here = relief.place_of(node);
+  return std::ranges::any_of(kEightNeighbours, [&](Offset way) {
     const auto rises = [&](int reach) {
-      const Offset at{x + reach * way.x, y + reach * way.y};
+      const Offset at{here.x + reach * way.x, here.y + reach * way.y};
       return relief.has(at.x, at.y) &&
              relief.heights[relief.node_at(at.x, at.y)] > relief.heights[node];
     };
@@ -105,8 +105,9 @@ std::vector<LevelSeed> level_seeds(const Plateaus& plateaus,
   for (int plateau = 0; plateau < plateaus.count(); ++plateau) {
     if (plateaus.nodes(plateau).size() >= kLeastFlatNodes) seeds.push_back({plateau, true});
   }
-  std::ranges::stable_sort(seeds, std::greater(),
-                           [&](LevelSeed seed) { return plateaus.nodes(seed.plateau).size(); });
+  std::ranges::sort(seeds, {}, [&](LevelSeed seed) {
+    return std::pair(-std::ssize(plateaus.nodes(seed.plateau)), seed.plateau);
+  });
   seeds.resize(std::min(seeds.size(), kMostFlatSeeds));
   const std::size_t most = seeds.size() + kMostPassSeeds;
   for (const CriticalPoint& point : points) {
@@ -163,8 +164,9 @@ Skeleton find_skeleton(const Relief& relief) {
   }
   skeleton.by_importance.resize(skeleton.traces.size() - 4);
   std::iota(skeleton.by_importance.begin(), skeleton.by_importance.end(), 4);
-  std::ranges::stable_sort(skeleton.by_importance, std::greater(),
-                           [&](int trace) { return skeleton.traces[trace].importance; });
+  std::ranges::sort(skeleton.by_importance, {}, [&](int trace) {
+    return std::pair(-skeleton.traces[trace].importance, trace);
+  });
   return skeleton;
 }
 

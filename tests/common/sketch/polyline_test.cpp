@@ -9,8 +9,8 @@ namespace {
 
 TEST(AdaptiveThinning, KeepsABendAndABreakOfSlope) {
   const Relief relief = relief_from(40, 40, [](int x, int) { return std::abs(x - 10); });
-  std::vector<int> path;
-  for (int i = 0; i < 60; ++i) path.push_back(relief.node_at(std::min(i, 30), std::max(i - 30, 0)));
+  std::vector<int> path(60);
+  for (int i = 0; i < 60; ++i) path[i] = relief.node_at(std::min(i, 30), std::max(i - 30, 0));
   EXPECT_EQ(thin_path(relief, path, {1, kTicksPerMetre}), (std::vector{10, 30}));
   EXPECT_EQ(thin_path(relief, path, {1, HUGE_VAL}), std::vector{30});
   EXPECT_TRUE(thin_path(relief, path, {40, HUGE_VAL}).empty());
