@@ -1,14 +1,9 @@
 """The quantized-mesh tileset, read without Cesium."""
 import numpy as np
 import pytest
-from quantized_mesh import RADII, SIDE, QuantizedMesh, in_space, upwards
+from quantized_mesh import RADII, SIDE, QuantizedMesh, in_space, listed, upwards
 from rasters import Raster
 from web import SITES, Site, ask, geoid, made_site
-
-
-def listed(layer, zoom):
-    return [(x, y) for span in layer["available"][zoom] for y in range(span["startY"], span["endY"] + 1)
-            for x in range(span["startX"], span["endX"] + 1)]
 
 
 def fetch(site, zoom, x, y):

@@ -125,6 +125,15 @@ def test_gdal_opens_a_region_by_url_and_meshes_keep_their_bound(site, tmp_path, 
     assert mesh_error(tmp_path / "region.ply", truth) - 1e-9 <= mesh.max_error <= tolerance
 
 
+def test_curves_come_as_geojson_and_a_tolerance_out_of_their_reach_is_refused(serve, tmp_path):
+    site = Site(hills(130, 120), 32633).publish("curves", serve, tmp_path)
+    automatic = ask(f"{site.url}/region.geojson")
+    assert "LineString" in {feature["geometry"]["type"] for feature in automatic.json()["features"]}
+    coarse = ask(f"{site.url}/region.geojson?max_error={3 * automatic.max_error}")
+    assert coarse.max_error <= 3 * automatic.max_error and len(coarse.body) < len(automatic.body)
+    ask(f"{site.url}/region.geojson?max_error=0", status=400)
+
+
 def test_a_region_too_large_for_memory_names_the_client(server, serve, tmp_path):
     corners = [Raster(np.ones((2, 2)), (500000 + shift, 10, 0, 5200000 - shift, 0, -10)).write(tmp_path / f"{shift}.tif")
                for shift in (0, 41000)]

@@ -2,11 +2,18 @@
 from __future__ import annotations
 
 import struct
+from typing import Any
 
 import numpy as np
 
 SIDE = 32767
 RADII = np.array([6378137, 6378137, 6356752.314245179])
+
+
+def listed(layer: dict[str, Any], zoom: int) -> list[tuple[int, int]]:
+    """The tiles that layer.json makes available."""
+    return [(x, y) for span in layer["available"][zoom] for y in range(span["startY"], span["endY"] + 1)
+            for x in range(span["startX"], span["endX"] + 1)]
 
 
 def upwards(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

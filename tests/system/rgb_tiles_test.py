@@ -1,29 +1,8 @@
 """Terrarium and Terrain-RGB tiles, read without MapLibre."""
 import numpy as np
 import pytest
-from osgeo import gdal
 from rasters import Raster
-from web import SITES, Site, ask, made_site
-
-
-def tile_at(zoom, lon, lat):
-    northing = np.arcsinh(np.tan(np.radians(np.clip(lat, -85, 85))))
-    return zoom, int((lon + 180) / 360 * 2**zoom), int((1 - northing / np.pi) / 2 * 2**zoom)
-
-
-def pixel_centres(zoom, x, y):
-    rows, columns = (np.indices((256, 256)).reshape(2, -1) + 0.5) / 256
-    return (x + columns) / 2**zoom * 360 - 180, np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + rows) / 2**zoom))))
-
-
-def fetch(listing, zoom, x, y):
-    reply = ask(listing["tiles"][0].format(z=zoom, x=x, y=y))
-    assert not any(chunk in reply.body[:reply.body.index(b"IDAT")] for chunk in (b"gAMA", b"sRGB", b"iCCP"))
-    gdal.FileFromMemBuffer("/vsimem/tile.png", reply.body)
-    red, green, blue = gdal.Open("/vsimem/tile.png").ReadAsArray().reshape(3, 256 * 256).astype(float)
-    if listing["encoding"] == "terrarium":
-        return 256 * red + green + blue / 256 - 32768, reply.max_error
-    return (65536 * red + 256 * green + blue) / 10 - 10000, reply.max_error
+from web import SITES, Site, ask, made_site, pixel_centres, rgb_tile, tile_at
 
 
 @pytest.mark.parametrize("name", SITES)
@@ -42,7 +21,7 @@ def test_every_pixel_is_within_the_stated_error_and_none_is_a_spike(serve, tmp_p
     for zoom in sorted({0, last // 2, max(0, last - 2), last - 1, last}):
         checked = 0
         for key in {tile_at(zoom, *place) for place in places}:
-            found, stated = fetch(listing, *key)
+            found, stated = rgb_tile(listing, *key)
             errors = np.abs(found - site.bilinear(*pixel_centres(*key)))
             assert not (errors > stated).any(), (key, np.nanmax(errors), stated)
             assert np.nanmin(heights) - 1 <= found.min() and found.max() <= np.nanmax(heights) + 1
@@ -62,7 +41,7 @@ def test_a_gentle_ramp_is_smooth_across_a_carry(serve, tmp_path, encoding, step)
     listing = ask(f"{site.url}/{encoding}.json").json()
     (lon,), (lat,) = site.degrees([450], [450])
     key = tile_at(listing["maxzoom"], lon, lat)
-    found, stated = fetch(listing, *key)
+    found, stated = rgb_tile(listing, *key)
     assert found.min() < carry < found.max()
     assert np.abs(found - site.bilinear(*pixel_centres(*key))).max() <= stated < step / 2 + 0.006
 
@@ -70,5 +49,5 @@ def test_a_gentle_ramp_is_smooth_across_a_carry(serve, tmp_path, encoding, step)
 def test_a_trench_is_kept_by_terrarium_and_owned_up_to_by_terrain_rgb(serve, tmp_path):
     site = Site(Raster(np.full((9, 9), -10900.0)), 32633).publish("trench", serve, tmp_path)
     for encoding, depth, error in [("terrarium", -10900, 0), ("terrain-rgb", -10000, 900)]:
-        found, stated = fetch(ask(f"{site.url}/{encoding}.json").json(), 0, 0, 0)
+        found, stated = rgb_tile(ask(f"{site.url}/{encoding}.json").json(), 0, 0, 0)
         assert set(found) == {depth} and error <= stated <= error + 0.5

@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import numpy as np
-from osgeo import osr
+from osgeo import gdal, osr
 from rasters import Raster, hills
 
 
@@ -53,6 +53,28 @@ def convert(source: str, target: str, *axes: np.ndarray) -> np.ndarray:
 def geoid(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """EGM96 above the ellipsoid."""
     return convert("EPSG:4326+5773", "EPSG:4979", lon, lat, np.zeros(len(lon)))[2]
+
+
+def tile_at(zoom: int, lon: float, lat: float) -> tuple[int, int, int]:
+    """In Web Mercator."""
+    northing = np.arcsinh(np.tan(np.radians(np.clip(lat, -85, 85))))
+    return zoom, int((lon + 180) / 360 * 2**zoom), int((1 - northing / np.pi) / 2 * 2**zoom)
+
+
+def pixel_centres(zoom: int, x: int, y: int) -> tuple[np.ndarray, np.ndarray]:
+    rows, columns = (np.indices((256, 256)).reshape(2, -1) + 0.5) / 256
+    return (x + columns) / 2**zoom * 360 - 180, np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + rows) / 2**zoom))))
+
+
+def rgb_tile(listing: dict[str, Any], zoom: int, x: int, y: int) -> tuple[np.ndarray, float]:
+    """The heights and the stated error of a tile of this TileJSON."""
+    reply = ask(listing["tiles"][0].format(z=zoom, x=x, y=y))
+    assert not any(chunk in reply.body[:reply.body.index(b"IDAT")] for chunk in (b"gAMA", b"sRGB", b"iCCP"))
+    gdal.FileFromMemBuffer("/vsimem/tile.png", reply.body)
+    red, green, blue = gdal.Open("/vsimem/tile.png").ReadAsArray().reshape(3, 256 * 256).astype(float)
+    if listing["encoding"] == "terrarium":
+        return 256 * red + green + blue / 256 - 32768, reply.max_error
+    return (65536 * red + 256 * green + blue) / 10 - 10000, reply.max_error
 
 
 @dataclass

@@ -13,31 +13,55 @@ namespace {
 
 // On the last zoom a tile is at most this many samples wide.
 constexpr double kSamplesAcrossLastZoom = 64;
-// Of the error that Cesium assumes: the share that simplifying may spend, which leaves the rest for
-// reading a coarser level, and a share for interpolating the geoid and the projection.
-constexpr double kSimplifyingShare = 0.25;
+// Shares of the error that Cesium assumes. Simplifying spends less on the last zoom, which is seen
+// from any distance and sampled for heights. The last is for interpolating geoid and projection.
+constexpr double kDecodingShare = 0.25;
+constexpr double kSimplifyingShare = 0.5;
+constexpr double kLastSimplifyingShare = 0.25;
+constexpr double kCurvatureShare = 0.25;
 constexpr double kInterpolatingShare = 0.005;
 // Places along a tile's side that may become vertices.
 constexpr int kBorderSteps = 512;
 
-int last_globe_zoom(const Atlas& atlas) {
-  return zoom_resolving(180 * atlas.samples_per_degree(WebProjection::kDegrees) /
-                        kSamplesAcrossLastZoom);
-}
-
-std::vector<Window> available_tiles(const Atlas& atlas, int zoom) {
-  const int rows = 1 << zoom;
-  if (zoom == 0) return {{0, 0, 2, 1}};
-  const auto index = [&](double degrees, int count) {
-    return std::clamp(static_cast<int>(degrees / 180 * rows), 0, count - 1);
-  };
-  std::vector<Window> ranges;
-  for (const DegreeBox& box : atlas.boxes()) {
-    ranges.push_back({index(box.west + 180, 2 * rows), index(box.south + 90, rows),
-                      index(box.east + 180, 2 * rows) + 1, index(box.north + 90, rows) + 1});
+// Which tiles there are: each layer's, down to the zoom that its samples can fill.
+class Availability {
+ public:
+  explicit Availability(const DatasetInfo& dataset) {
+    for (const SourceLayer& layer : layers_of(dataset)) {
+      DatasetInfo part = seen_from(dataset, layer.level);
+      part.extent = layer.extent;
+      const Atlas atlas(part);
+      const int last = zoom_resolving(180 * atlas.samples_per_degree(WebProjection::kDegrees) /
+                                      kSamplesAcrossLastZoom);
+      for (const DegreeBox& box : atlas.boxes()) boxes_.emplace_back(box, last);
+      last_zoom_ = std::max(last_zoom_, last);
+    }
+    std::ranges::reverse(boxes_);
   }
-  return ranges;
-}
+
+  [[nodiscard]] int last_zoom() const { return last_zoom_; }
+
+  [[nodiscard]] std::vector<Window> ranges(int zoom) const {
+    if (zoom == 0) return {{0, 0, 2, 1}};
+    std::vector<Window> found;
+    for (const auto& [box, last] : boxes_) {
+      if (zoom < 0 || zoom > last) continue;
+      const int rows = 1 << zoom;
+      const auto index = [&](double degrees, int count) {
+        return std::clamp(static_cast<int>(degrees / 180 * rows), 0, count - 1);
+      };
+      const Window range{index(box.west + 180, 2 * rows), index(box.south + 90, rows),
+                         index(box.east + 180, 2 * rows) + 1, index(box.north + 90, rows) + 1};
+      if (std::ranges::none_of(found, [&](const Window& wider) { return wider.contains(range); }))
+        found.push_back(range);
+    }
+    return found;
+  }
+
+ private:
+  std::vector<std::pair<DegreeBox, int>> boxes_;  // each with its last zoom, the coarsest first
+  int last_zoom_ = 0;
+};
 
 // How far a flat triangle sinks below the globe, if a tile's side has this many segments.
 double sag(GlobeTile tile, int segments) {
@@ -106,12 +130,13 @@ std::vector<TileSpot> lattice_spots(TileGround& ground) {
 }  // namespace
 
 std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url) {
-  const Atlas atlas(dataset);
-  const int last_zoom = last_globe_zoom(atlas);
+  const Atlas atlas(seen_from(dataset, dataset.finest_level));
+  const Availability availability(dataset);
+  const int last_zoom = availability.last_zoom();
   Json available = Json::array();
   for (int zoom = 0; zoom <= last_zoom; ++zoom) {
     Json ranges = Json::array();
-    for (const Window& range : available_tiles(atlas, zoom)) {
+    for (const Window& range : availability.ranges(zoom)) {
       ranges.push_back({{"startX", range.x0},
                         {"startY", range.y0},
                         {"endX", range.x1 - 1},
@@ -142,18 +167,19 @@ std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url
 }
 
 Export cesium_tile(TileSource& source, WebTile tile, bool with_normals) {
-  const Atlas atlas(source.dataset());
+  const Availability availability(source.dataset());
   const auto lists = [&](const Window& range) { return range.contains(SamplePos{tile.x, tile.y}); };
-  if (tile.zoom < 0 || tile.zoom > last_globe_zoom(atlas) ||
-      std::ranges::none_of(available_tiles(atlas, tile.zoom), lists)) {
-    refuse_tile("layer.json");
-  }
+  if (std::ranges::none_of(availability.ranges(tile.zoom), lists)) refuse_tile("layer.json");
   const GlobeTile globe_tile{tile};
-  const double tolerance = kSimplifyingShare * globe_tile.assumed_error();
+  const double assumed = globe_tile.assumed_error();
+  const bool last = tile.zoom == availability.last_zoom();
+  const double tolerance = (last ? kLastSimplifyingShare : kSimplifyingShare) * assumed;
   int segments = 1;
-  while (sag(globe_tile, segments) > tolerance) segments *= 2;
+  while (sag(globe_tile, segments) > kCurvatureShare * assumed) segments *= 2;
 
-  TileGround ground(source, atlas, globe_tile);
+  TileSource finest = finest_view(source);
+  const Atlas atlas(finest.dataset());
+  TileGround ground(finest, atlas, globe_tile, {kDecodingShare * assumed});
   GreedyMesh mesh = frame_of(ground, segments, tolerance / 2);
   std::vector<TileSpot> spots = lattice_spots(ground);
   const double source_to_level = ground.collect_vertices(spots);
@@ -163,8 +189,8 @@ Export cesium_tile(TileSource& source, WebTile tile, bool with_normals) {
   Export file = encode_quantized_mesh(
       globe_tile, mesh,
       with_normals ? std::bind_front(&TileGround::normal_at, &ground) : NormalAt());
-  file.max_error.value += source_to_level + level_to_mesh + sag(globe_tile, segments) +
-                          kInterpolatingShare * globe_tile.assumed_error();
+  file.max_error.value +=
+      source_to_level + level_to_mesh + sag(globe_tile, segments) + kInterpolatingShare * assumed;
   return file;
 }
 

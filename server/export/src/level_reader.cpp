@@ -3,9 +3,13 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <set>
 
+#include "terrace/core/parallel_for.hpp"
 #include "terrace/geodesy/projector.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
+#include "terrace/quadtree/lattice.hpp"
+#include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 
 namespace terrace {
@@ -24,12 +28,15 @@ GridPoint clamped_to(const Window& window, GridPoint point) {
           std::clamp(point.y, static_cast<double>(window.y0), static_cast<double>(window.y1 - 1))};
 }
 
-// For the surface through every 2^skipped-th vertex of a tile.
-double error_skipping(TileKey key, const TileSummary& summary, int skipped) {
-  return to_metres(std::max(level_error(key, summary), summary.lattice_errors[skipped])).value;
-}
-
 }  // namespace
+
+std::vector<SourceLayer> layers_of(const DatasetInfo& dataset) {
+  if (dataset.layers.empty()) return {{0, dataset.extent}};
+  std::vector<SourceLayer> layers = dataset.layers;
+  std::erase_if(layers, [](const SourceLayer& layer) { return layer.extent.empty(); });
+  std::ranges::sort(layers, {}, &SourceLayer::level);
+  return layers;
+}
 
 int level_for(const DatasetInfo& dataset, double spacing) {
   const double coarsest = top_level_of(dataset.extent) + kTileShift;
@@ -53,11 +60,45 @@ double LevelReader::Decoded::metres(int x, int y) const {
   return to_metres(ticks).value;
 }
 
-LevelReader::LevelReader(TileSource& source, int level)
+double LevelReader::Decoded::error(TileKey key, int skipped) const {
+  return to_metres(
+             std::max({prefix_error, level_error(key, summary), summary.lattice_errors[skipped]}))
+      .value;
+}
+
+LevelReader::LevelReader(TileSource& source, int level, Metres tolerance)
     : source_(source),
       level_(level),
       top_level_(source.top_level()),
+      // The errors of sparser lattices are known only for a tile's true heights.
+      rung_(level > top_level_ ? Rung{0} : rung_within(tolerance_in_ticks(tolerance))),
       columns_per_turn_(columns_per_turn(source.dataset().geometry, source.dataset().extent)) {}
+
+LevelReader::Decoded LevelReader::decode(TileKey key, const TileSummary& summary) {
+  // A tile that is interpolated under a leaf has no stream.
+  if (rung_ == 0 || !source_.stored_summary(key)) return {source_.heights(key), summary};
+  const SharedBytes stream = source_.mesh(key);
+  const Slice last = last_slice_at(list_slices(*stream), rung_);
+  // Neighbours share a whole tile through the cache, which soon repays decoding a little more.
+  if (2 * last.end > stream->size()) return {source_.heights(key), summary};
+  const Lattice lattice = lattice_of(decode_mesh(key, {}, ByteView(*stream).first(last.end)));
+  Bytes heights(kTileVertices * sizeof(Ticks));
+  for (int i = 0; i < kTileVertices; ++i) {
+    const auto ticks = static_cast<Ticks>(lattice.heights[i]);
+    std::memcpy(&heights[i * sizeof ticks], &ticks, sizeof ticks);
+  }
+  return {std::make_shared<const Bytes>(std::move(heights)), summary, last.error + 1};
+}
+
+void LevelReader::prefetch(std::span<const GridPoint> points) {
+  std::set<TileKey> found;
+  for (const GridPoint point : points)
+    found.insert(owner_of(sample_before(clamped_to(dataset().extent, point)), level_));
+  const std::vector keys(found.begin(), found.end());
+  parallel_for(keys.size(), available_cores(), [&](std::size_t i) {
+    if (source_.summary(keys[i])) source_.heights(keys[i]);
+  });
+}
 
 LevelReader::Decoded* LevelReader::decoded(TileKey key) {
   if (latest_ == nullptr || latest_->first != key) {
@@ -65,7 +106,7 @@ LevelReader::Decoded* LevelReader::decoded(TileKey key) {
     const auto [entry, fresh] = tiles_.try_emplace(key);
     latest_ = &*entry;
     if (const auto summary = fresh ? source_.summary(key) : std::nullopt) {
-      entry->second = {source_.heights(key), *summary};
+      entry->second = decode(key, *summary);
     }
   }
   return latest_->second ? &*latest_->second : nullptr;
@@ -118,7 +159,7 @@ std::optional<LevelCell> LevelReader::cell_in(TileKey key, GridPoint point, int 
                    point.x / side - static_cast<double>(place.x),
                    point.y / side - static_cast<double>(place.y),
                    has_main_diagonal(place.x, place.y),
-                   error_skipping(key, tile->summary, level - key.level)};
+                   tile->error(key, level - key.level)};
 }
 
 std::optional<LevelCell> LevelReader::cell_at(GridPoint point) {
@@ -172,7 +213,7 @@ double LevelReader::for_each_vertex(const Window& window,
     const Decoded* tile = decoded(key);
     if (tile == nullptr) continue;
     const int skipped = level_ - key.level;
-    error = std::max(error, error_skipping(key, tile->summary, skipped));
+    error = std::max(error, tile->error(key, skipped));
     const SamplePos origin = key.position(0, 0);
     const Window part = window.clipped(key.owned()).shifted(-origin.x, -origin.y);
     for (auto row = part.y0 >> level_; row <= ((part.y1 - 1) >> level_) + 1; ++row) {

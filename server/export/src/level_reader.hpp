@@ -9,6 +9,14 @@
 
 namespace terrace {
 
+// Tiles are made from this, so that they show insets. Its levels count up from the finest source's.
+inline TileSource finest_view(const TileSource& source) {
+  return source.seen_from(source.stored_dataset().finest_level);
+}
+
+// The finest first; one, for a dataset without insets.
+std::vector<SourceLayer> layers_of(const DatasetInfo& dataset);
+
 // The level to read for a view whose points are this many level-0 samples apart. Every export
 // chooses its level here. One above the dataset's top takes every 2^k-th vertex of the top.
 int level_for(const DatasetInfo& dataset, double spacing);
@@ -37,13 +45,16 @@ class LevelReader {
   // How far a position may be out, in the level's cells, and still keep a reading's error.
   static constexpr double kSlack = 0.002;
 
-  LevelReader(TileSource& source, int level);
+  // With a tolerance, it decodes only the part of each tile that this needs.
+  LevelReader(TileSource& source, int level, Metres tolerance = {});
 
   [[nodiscard]] const DatasetInfo& dataset() const { return source_.dataset(); }
   [[nodiscard]] int level() const { return level_; }
   // Level-0 samples from one vertex to the next.
   [[nodiscard]] double spacing() const { return static_cast<double>(std::int64_t{1} << level_); }
 
+  // Decodes the tiles under the points side by side, into the derived cache.
+  void prefetch(std::span<const GridPoint> points);
   // The vertex at or before `position`; NaN if all samples in its cell are void.
   double sample(SamplePos position);
   [[nodiscard]] bool inside(SamplePos position) const;
@@ -58,11 +69,15 @@ class LevelReader {
   struct Decoded {
     SharedBytes heights;
     TileSummary summary;
-    SharedBytes covers;  // read on first use
+    Ticks prefix_error = 0;  // if only a prefix was decoded
+    SharedBytes covers;      // read on first use
 
     [[nodiscard]] double metres(int x, int y) const;
+    // For the surface through every 2^skipped-th vertex.
+    [[nodiscard]] double error(TileKey key, int skipped) const;
   };
 
+  Decoded decode(TileKey key, const TileSummary& summary);
   // Null if there is no such tile. Good until the next call.
   Decoded* decoded(TileKey key);
   [[nodiscard]] SamplePos within_turn(SamplePos position) const;
@@ -74,6 +89,7 @@ class LevelReader {
   TileSource& source_;
   int level_;
   int top_level_;
+  Rung rung_;
   std::optional<std::int64_t> columns_per_turn_;
   std::map<TileKey, std::optional<Decoded>> tiles_;
   decltype(tiles_)::value_type* latest_ = nullptr;

@@ -2,11 +2,12 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
+#include "terrace/formats/curve_file.hpp"
 #include "terrace/formats/mesh_file.hpp"
 #include "terrace/formats/raster_file.hpp"
-
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/terrain/delivery.hpp"
+#include "terrace/terrain/sketched_region.hpp"
 
 namespace terrace {
 namespace {
@@ -28,17 +29,20 @@ void check_vertices(const Delivery& delivery) {
 
 }  // namespace
 
-Export region_file(TileSource& source, FileKind kind, const Place& place, Metres tolerance,
-                   const AnswerOptions& options) {
+Export region_file(TileSource& source, FileKind kind, const Place& place,
+                   std::optional<Metres> tolerance, const AnswerOptions& options) {
   const DatasetInfo& dataset = source.dataset();
-  if (!is_mesh(kind) && raster_samples(source, {place}) > limits::kMaxRegionFileSamples) {
+  if (!is_mesh(kind) && !is_curves(kind) &&
+      raster_samples(source, {place}) > limits::kMaxRegionFileSamples) {
     throw Error(Fault::kTooLarge, "the region has over " +
                                       std::to_string(limits::kMaxRegionFileSamples) +
                                       " samples; narrow bbox, or use 'terrace get'");
   }
-  // Mesh streams are stored, so even a raster is made from them without encoding anything.
-  Answer answer =
-      answer_query(source, {dataset.name, {place, MaxError{tolerance}, Via::kMesh}}, options);
+  // Mesh streams are stored, so even a raster is quickest to make from them.
+  Request request{place, MaxError{tolerance.value_or(Metres{0})},
+                  is_curves(kind) ? Via::kSketch : Via::kMesh};
+  if (is_curves(kind) && !tolerance) request.quality = AutoQuality{};
+  Answer answer = answer_query(source, {dataset.name, request}, options);
   Delivery delivery{std::move(answer.plan), std::move(answer.bytes)};
   if (is_mesh(kind)) check_vertices(delivery);
   const Terrain terrain = terrain_of(std::move(delivery));
@@ -47,6 +51,8 @@ Export region_file(TileSource& source, FileKind kind, const Place& place, Metres
     return {mesh_bytes(kind, made.mesh, terrain.dataset().geometry), made.max_error};
   }
   const Metres error = terrain.max_error().value();
+  if (is_curves(kind))
+    return {curve_bytes(kind, sketch_of(terrain).features(), terrain.dataset().geometry), error};
   return {raster_bytes(kind, terrain.raster(), {dataset.precision, dataset.vertical_datum, error}),
           error};
 }

@@ -115,7 +115,7 @@ double grain_of(const RgbScale& scale, WebTile tile, int level) {
 
 std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
                       const std::string& tile_url) {
-  const Atlas atlas(dataset);
+  const Atlas atlas(seen_from(dataset, dataset.finest_level));
   const DegreeBox box = atlas.envelope();
   const auto mapped = [](double latitude) {
     return std::clamp(latitude, -kMercatorLimit, kMercatorLimit);
@@ -138,7 +138,8 @@ std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
 }
 
 Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding) {
-  const Atlas atlas(source.dataset());
+  TileSource finest = finest_view(source);
+  const Atlas atlas(finest.dataset());
   const LonLat first = place_of_pixel(tile, 0, 0);
   const LonLat last = place_of_pixel(tile, kPixels, kPixels);
   if (std::min({tile.zoom, tile.x, tile.y}) < 0 || tile.zoom > last_map_zoom(atlas) ||
@@ -148,25 +149,29 @@ Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding) {
   }
   const double spacing =
       atlas.samples_per_degree(WebProjection::kMercator) * pixel_degrees(tile.zoom);
-  LevelReader reader(source, level_for(source.dataset(), spacing));
+  LevelReader reader(finest, level_for(finest.dataset(), spacing));
   const RgbScale scale = scale_of(encoding);
   const double grain = grain_of(scale, tile, reader.level());
 
-  Bytes pixels;
-  pixels.reserve(3 * kPixels * kPixels);
-  double error = 0;
+  std::vector<GridPoint> points;
+  points.reserve(kPixels * kPixels);
   for (int row = 0; row < kPixels; ++row) {
     const RowLocator locator(atlas, tile, row, LevelReader::kSlack * reader.spacing());
-    for (const GridPoint point : locator.points()) {
-      const Reading reading = reader.read(point);
-      const double rounded =
-          std::floor((reading.metres - scale.base) * scale.steps_per_metre / grain + 0.5) * grain;
-      const auto steps = static_cast<std::uint32_t>(std::clamp<double>(rounded, 0, 0xFFFFFF));
-      error = std::max(error, reading.error + std::abs(scale.base + steps / scale.steps_per_metre -
-                                                       reading.metres));
-      for (const int shift : {16, 8, 0})
-        pixels.push_back(static_cast<std::uint8_t>(steps >> shift));
-    }
+    points.insert(points.end(), locator.points().begin(), locator.points().end());
+  }
+  reader.prefetch(points);
+
+  Bytes pixels;
+  pixels.reserve(3 * points.size());
+  double error = 0;
+  for (const GridPoint point : points) {
+    const Reading reading = reader.read(point);
+    const double rounded =
+        std::floor((reading.metres - scale.base) * scale.steps_per_metre / grain + 0.5) * grain;
+    const auto steps = static_cast<std::uint32_t>(std::clamp<double>(rounded, 0, 0xFFFFFF));
+    error = std::max(error, reading.error + std::abs(scale.base + steps / scale.steps_per_metre -
+                                                     reading.metres));
+    for (const int shift : {16, 8, 0}) pixels.push_back(static_cast<std::uint8_t>(steps >> shift));
   }
   return {rgb_png(kPixels, pixels), {error}};
 }

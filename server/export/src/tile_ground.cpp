@@ -25,12 +25,13 @@ TileSpot between(const TileSpot& a, const TileSpot& b, double t) {
 
 }  // namespace
 
-TileGround::TileGround(TileSource& source, const Atlas& atlas, GlobeTile tile)
+TileGround::TileGround(TileSource& source, const Atlas& atlas, GlobeTile tile, Metres tolerance)
     : atlas_(atlas),
       tile_(tile),
       reader_(source,
               level_for(source.dataset(), atlas.samples_per_degree(WebProjection::kDegrees) *
-                                              tile.degrees() / kVerticesAcross)) {
+                                              tile.degrees() / kVerticesAcross),
+              tolerance) {
   std::vector<LonLat> places;
   constexpr double kStep = 1.0 * kQuantizedSide / kGeoidSteps;
   for (int row = 0; row <= kGeoidSteps; ++row) {

@@ -15,7 +15,8 @@ class TileGround {
   // The geoid is looked up this many steps apart, and interpolated between.
   static constexpr int kGeoidSteps = 32;
 
-  TileGround(TileSource& source, const Atlas& atlas, GlobeTile tile);
+  // Detail below `tolerance` need not be decoded.
+  TileGround(TileSource& source, const Atlas& atlas, GlobeTile tile, Metres tolerance);
 
   double height_at(double u, double v);
   // A unit vector to the east, north and up.

@@ -18,12 +18,13 @@ struct RegionFormat {
   const char* media_type;
 };
 
-constexpr std::array<RegionFormat, 5> kRegionFormats{
+constexpr std::array<RegionFormat, 6> kRegionFormats{
     {{"tif", FileKind::kGeoTiff, "image/tiff"},
      {"png", FileKind::kPng, "image/png"},
      {"obj", FileKind::kObj, "model/obj"},
      {"ply", FileKind::kPly, "application/x-ply"},
-     {"glb", FileKind::kGlb, "model/gltf-binary"}}};
+     {"glb", FileKind::kGlb, "model/gltf-binary"},
+     {"geojson", FileKind::kGeoJson, "application/geo+json"}}};
 
 HttpResponse file_response(const char* media_type, const Export& file) {
   const Metres error = to_metres(round_error_up(file.max_error.value * kTicksPerMetre));
@@ -157,14 +158,14 @@ class ExportRoutes {
   HttpResponse region(const std::string& extension) {
     const auto* format = std::ranges::find(kRegionFormats, extension, &RegionFormat::extension);
     if (format == kRegionFormats.end()) {
-      throw Error(Fault::kNotFound,
-                  "no region comes as " + in_quotes(extension) + "; use tif, png, obj, ply or glb");
+      throw Error(Fault::kNotFound, "no region comes as " + in_quotes(extension) +
+                                        "; use tif, png, obj, ply, glb or geojson");
     }
     // A form sends a field that was left empty.
     const std::string box = target_.text("bbox").value_or("");
     const Place place = box.empty() ? Place() : Place(*target_.parsed("bbox", parse_degree_box));
-    const Metres tolerance = target_.parsed("max_error", parse_tolerance).value_or(Metres{0});
-    HttpResponse response = cached(decimal(tolerance.value) + " " + box, [&] {
+    const std::optional<Metres> tolerance = target_.parsed("max_error", parse_tolerance);
+    HttpResponse response = cached((tolerance ? decimal(tolerance->value) : "") + " " + box, [&] {
       const AnswerOptions options{service_.threads, nullptr,
                                   [&] { return service_.stopping.load(); }};
       return file_response(format->media_type,

@@ -7,8 +7,9 @@
 
 namespace terrace {
 
-// A finished raster, picture or mesh of a place, made in memory.
-Export region_file(TileSource& source, FileKind kind, const Place& place, Metres tolerance,
-                   const AnswerOptions& options = {});
+// A finished file of a place, made in memory. With no tolerance it has the stored heights, or for
+// curves, which cannot reach those, automatic quality.
+Export region_file(TileSource& source, FileKind kind, const Place& place,
+                   std::optional<Metres> tolerance, const AnswerOptions& options = {});
 
 }  // namespace terrace

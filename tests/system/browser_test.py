@@ -1,0 +1,131 @@
+"""CesiumJS, MapLibre and the catalogue page in headless Chromium.
+
+Screenshots go to the folder that TERRACE_SCREENSHOTS names, if any.
+"""
+import http.server
+import os
+import shutil
+import subprocess
+import threading
+from functools import partial
+
+import numpy as np
+import pytest
+from programs import ROOT
+from rasters import Raster
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.wait import WebDriverWait
+from web import ask, geoid, made_site, pixel_centres, tile_at
+
+MARKUP = """<img src=x onerror="document.title='run'"> &amp; </pre></p>"""
+
+
+@pytest.fixture(scope="module")
+def pages():
+    """The test pages, on another origin than the terrain."""
+    folder = ROOT / "tests" / "browser"
+    subprocess.run(["npm", "install", "--prefer-offline", "--loglevel=error"], cwd=folder, check=True, timeout=400)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), partial(http.server.SimpleHTTPRequestHandler, directory=folder)) as host:
+        threading.Thread(target=host.serve_forever).start()
+        yield f"http://127.0.0.1:{host.server_port}"
+        host.shutdown()
+
+
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ["headless", "use-angle=swiftshader", "enable-unsafe-swiftshader", "disable-quic", "no-first-run", "no-proxy-server",
+                 "disable-background-networking", "disable-component-update", "disable-sync", "disable-dev-shm-usage",
+                 "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"] + ["no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(f"--{flag}")
+    downloads = tmp_path_factory.mktemp("downloads")
+    options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+        driver.set_script_timeout(115)
+        driver.downloads = downloads
+        yield driver
+
+
+@pytest.fixture
+def browser(chromium, request):
+    """Fails the test if a request failed, or a script did."""
+    chromium.set_window_size(500, 360)  # drawing in software is slow
+    yield chromium
+    if folder := os.environ.get("TERRACE_SCREENSHOTS"):
+        chromium.save_screenshot(f"{folder}/{request.node.name}.png")
+    statuses = chromium.execute_script("return performance.getEntriesByType('resource').map(entry => [entry.name, entry.responseStatus])")
+    log = chromium.get_log("browser")
+    chromium.get("about:blank")
+    assert [entry for entry in log if entry["level"] == "SEVERE"] == []
+    assert {status for url, status in statuses if "/v1/" in url} == {200}
+
+
+@pytest.fixture(scope="module")
+def sites(serve, tmp_path_factory):
+    flags = ["--vertical-datum", "EGM96", "--description", MARKUP, "--attribution", MARKUP]
+    return {name: made_site(name).publish(name, serve, tmp_path_factory.mktemp("in"), *flags) for name in ("utm", "globe")}
+
+
+@pytest.mark.parametrize("name, pitch, distance", [("utm", -35, 7000), ("globe", -90, 1.2e7)])
+def test_cesium(browser, pages, sites, name, pitch, distance):
+    site = sites[name]
+    rows, columns = np.random.default_rng(1).integers(100, 240, (2, 200))
+    rows, columns = (values[~np.isnan(site.raster.heights[rows, columns])] for values in (rows, columns))
+    lon, lat = site.degrees(columns, rows)
+    truth = site.raster.heights[rows, columns] + geoid(lon, lat)
+    last = ask(f"{site.url}/cesium/layer.json").json()["maxzoom"]
+    zooms = [last - 2, last]
+    camera = {"lon": lon.mean(), "lat": lat.mean(), "height": 800, "pitch": pitch, "range": distance}
+    browser.get(f"{pages}/cesium.html")
+    found = browser.execute_script("return visit(...arguments)", f"{site.url}/cesium/", camera, np.c_[lon, lat].tolist(), zooms)
+    assert found["normals"]
+    for zoom, heights in zip(zooms, found["heights"]):
+        keys = [(int((x + 180) / 180 * 2**zoom), int((y + 90) / 180 * 2**zoom)) for x, y in zip(lon, lat)]
+        stated = {(x, y): ask(f"{site.url}/cesium/{zoom}/{x}/{y}.terrain").max_error for x, y in set(keys)}
+        assert (np.abs(heights - truth) <= [stated[key] for key in keys]).all()
+    assert browser.title != "run"
+
+
+@pytest.mark.parametrize("name, encoding", [("utm", "terrain-rgb"), ("globe", "terrarium")])
+def test_maplibre(browser, pages, sites, name, encoding):
+    site = sites[name]
+    last = ask(f"{site.url}/{encoding}.json").json()["maxzoom"]
+    (middle_lon,), (middle_lat,) = site.degrees([170], [170])
+    key = tile_at(last, middle_lon, middle_lat)
+    lon, lat = pixel_centres(*key)
+    nearest = np.argsort(np.hypot(lon - middle_lon, lat - middle_lat))[:100]
+    lon, lat = lon[nearest], lat[nearest]
+    browser.get(f"{pages}/maplibre.html")
+    heights = browser.execute_script("return visit(...arguments)", f"{site.url}/{encoding}.json", [middle_lon, middle_lat],
+                                     last + 2, np.c_[lon, lat].tolist(), last - 2)
+    stated = ask("{}/{}/{}/{}/{}.png".format(site.url, encoding, *key)).max_error
+    assert np.abs(heights - site.bilinear(lon, lat)).max() <= stated
+    assert MARKUP in browser.find_element(By.CLASS_NAME, "maplibregl-ctrl-attrib-inner").get_attribute("textContent")
+
+
+def test_catalogue(browser, server, sites):
+    browser.set_window_size(1100, 1200)
+    browser.get(server.url)
+    card = browser.find_element(By.ID, "utm")
+    assert card.find_element(By.CLASS_NAME, "description").text == card.find_element(By.TAG_NAME, "figcaption").text == MARKUP
+    assert browser.title == "Terrace" and "EPSG:32633" in card.text
+    (preview,) = card.find_elements(By.TAG_NAME, "img")
+    WebDriverWait(browser, 60).until(lambda _: preview.get_property("naturalWidth") == 480)
+
+    error = card.find_element(By.NAME, "max_error")
+    error.clear()
+    error.send_keys("2.5")
+    card.find_element(By.NAME, "bbox").clear()
+    card.find_element(By.TAG_NAME, "button").click()
+    WebDriverWait(browser, 60).until(lambda _: (browser.downloads / "utm.tif").exists())
+    assert 0 < sites["utm"].raster.error_of(browser.downloads / "utm.tif") <= 2.5
+
+    snippet = card.find_element(By.XPATH, ".//details[contains(summary, 'QGIS')]")
+    snippet.find_element(By.TAG_NAME, "summary").click()
+    copy = snippet.find_element(By.TAG_NAME, "button")
+    copy.click()
+    WebDriverWait(browser, 60).until(lambda _: copy.text == "Copied")
+    assert Raster.read(snippet.find_element(By.TAG_NAME, "pre").text).heights.size > 10_000
