@@ -11,3 +11,6 @@ foreach(script ${scripts})
     ENVIRONMENT TERRACE_BIN=${PROJECT_BINARY_DIR}/bin
     SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in")
 endforeach()
+
+add_library(write_fault MODULE write_fault.cpp)
+terrace_compile_rules(write_fault)

@@ -1,12 +1,9 @@
 """`terrace push`, `terrace watch` and imports into a dataset that is being served."""
-import contextlib
 import json
-import select
-import subprocess
 
 import pytest
 from meshes import mesh_error
-from programs import Server, command, get, refusal, run
+from programs import Server, get, refusal, run, token_for, watching
 from rasters import hills
 
 
@@ -17,28 +14,9 @@ def site(tmp_path):
     return tmp_path / "store.db", truth
 
 
-def token_for(store, *flags):
-    return run("terrace-server", "token", "add", store, *flags).stdout.strip()
-
-
 def dig(truth, path, column, row, depth):
     truth.heights[row:row + 32, column:column + 32] -= depth
     return truth.window(column, row, 32, 32).write(path)
-
-
-@contextlib.contextmanager
-def watching(url, output, *flags):
-    """Yields a function that waits for the watcher's next report."""
-    with subprocess.Popen(command("terrace", "watch", url, "-o", output, "--json", "--no-cache", *flags),
-                          stdout=subprocess.PIPE, bufsize=0) as watcher:
-        def next_report():
-            assert select.select([watcher.stdout], [], [], 60)[0]
-            return json.loads(watcher.stdout.readline())
-        try:
-            yield next_report
-        finally:
-            watcher.terminate()
-        assert watcher.wait(30) == 0
 
 
 def test_watchers_follow_edits_for_a_few_bytes(site, tmp_path):

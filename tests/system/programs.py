@@ -1,9 +1,12 @@
 """Runs the built programs as a user does."""
 from __future__ import annotations
 
+import contextlib
 import json
 import os
+import select
 import subprocess
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -37,16 +40,36 @@ def get(url: str, output: Path, *flags: object) -> dict[str, Any]:
     return json.loads(run("terrace", "get", url, "-o", output, "--json", *cache, *flags).stdout)
 
 
+def token_for(store: Path | str, *flags: object) -> str:
+    return run("terrace-server", "token", "add", store, *flags).stdout.strip()
+
+
+@contextlib.contextmanager
+def watching(url: str, output: Path, *flags: object) -> Iterator[Callable[[], dict[str, Any]]]:
+    """Yields a function that waits for the watcher's next report."""
+    with subprocess.Popen(command("terrace", "watch", url, "-o", output, "--json", "--no-cache", *flags),
+                          stdout=subprocess.PIPE, bufsize=0) as watcher:
+        def next_report() -> dict[str, Any]:
+            assert watcher.stdout and select.select([watcher.stdout], [], [], 60)[0]
+            return json.loads(watcher.stdout.readline())
+        try:
+            yield next_report
+        finally:
+            watcher.terminate()
+        assert watcher.wait(30) == 0
+
+
 class Server:
     """`terrace-server serve` on loopback. Its log goes to STORE.log, or to `log`."""
 
-    def __init__(self, store: Path | str, *flags: object, port: int = 0, log: Path | None = None) -> None:
+    def __init__(self, store: Path | str, *flags: object, port: int = 0, log: Path | None = None,
+                 environment: dict[str, str] | None = None) -> None:
         self.store = store
         self.log = log or Path(f"{store}.log")
         with self.log.open("a") as errors:
             self.process = subprocess.Popen(
                 command("terrace-server", "serve", store, "--listen", f"127.0.0.1:{port}", *flags),
-                stdout=subprocess.PIPE, stderr=errors, text=True)
+                stdout=subprocess.PIPE, stderr=errors, text=True, env={**os.environ, **(environment or {})})
         assert self.process.stdout is not None
         with self.process.stdout as output:
             line = output.readline()

@@ -8,6 +8,7 @@
 #include <boost/beast/websocket.hpp>
 
 #include "terrace/core/limits.hpp"
+#include "terrace/proto/messages.hpp"
 
 namespace terrace {
 namespace {
@@ -186,8 +187,9 @@ class Connection::Socket {
     if (data_request_) {
       message.set_request(*data_request_);
       message.set_data(std::string(as_text(reader.take(reader.remaining()))));
-    } else if (!message.ParseFromArray(buffer_.data().data(), static_cast<int>(buffer_.size()))) {
-      throw_damaged("the server sent what is not a message");
+    } else {
+      parse_message({static_cast<const std::uint8_t*>(buffer_.data().data()), buffer_.size()},
+                    message);
     }
     buffer_.clear();
     if (whole) data_request_.reset();

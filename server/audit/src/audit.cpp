@@ -4,7 +4,6 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/parallel_for.hpp"
-#include "terrace/ingest/layer_parts.hpp"
 #include "tile_audit.hpp"
 
 namespace terrace {
@@ -30,11 +29,7 @@ std::string damage_in(const std::function<void()>& step) {
 
 Findings audit_tiles(Snapshot& store, const DatasetInfo& dataset, int threads,
                      const std::function<void(double)>& progress) {
-  std::vector<PartKey> parts = store.parts(dataset);
-  // Layers are not served, so their checksums are all that is checked of them.
-  std::erase_if(parts, [&](PartKey key) {
-    return is_layer_part(key.part) && store.read(dataset, key.tile, key.part);
-  });
+  const std::vector<PartKey> parts = store.parts(dataset);
   Findings findings;
   std::vector<std::span<const PartKey>> tiles;
   for (auto first = parts.begin(); first != parts.end(); first += std::ssize(tiles.back())) {
@@ -51,6 +46,9 @@ Findings audit_tiles(Snapshot& store, const DatasetInfo& dataset, int threads,
           damage_in([&] { finding.tile = audit_tile(store, dataset, tiles[done + i]); });
     });
   }
+  std::erase_if(findings, [](const auto& entry) {
+    return !entry.second.tile && entry.second.problem.empty();
+  });
   return findings;
 }
 
@@ -60,10 +58,11 @@ std::string disagreement(const DatasetInfo& dataset, const Findings& all, TileKe
   if (key.level < top_level_of(dataset.extent) && !all.contains(key.parent())) {
     return "its parent is missing";
   }
-  // Where there are voids, a border may be carried by one side only.
+  // Beside voids or finer ground, a border may be carried by one side only.
   const auto solid = [&](TileKey other) {
     const auto found = all.find(other);
-    return found != all.end() && found->second.tile && found->second.tile->summary.solid();
+    return found != all.end() && found->second.tile && found->second.tile->summary.solid() &&
+           found->second.tile->summary.levels_below == tile.summary.levels_below;
   };
   for (const auto& [other, own, facing] : {std::tuple{key.neighbour(1, 0), kRightEdge, kLeftEdge},
                                            {key.neighbour(0, 1), kBottomEdge, kTopEdge}}) {
@@ -77,9 +76,9 @@ std::string disagreement(const DatasetInfo& dataset, const Findings& all, TileKe
     const auto child = all.find(key.child(quadrant));
     if (child == all.end()) continue;
     if (!child->second.tile) return "";
-    const TileSummary& summary = child->second.tile->summary;
-    below += summary.valid_samples
-             << 2 * std::max(0, tile.summary.levels_below - summary.levels_below - 1);
+    const TileSummary& part = child->second.tile->summary;
+    const int shallower = tile.summary.levels_below - 1 - part.levels_below;
+    below += part.valid_samples << 2 * std::clamp(shallower, 0, limits::kMaxLevel);
   }
   return below == tile.summary.valid_samples ? "" : "a child is missing, or of another revision";
 }

@@ -4,6 +4,7 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/levels.hpp"
+#include "terrace/ingest/layer_parts.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 
@@ -49,17 +50,42 @@ std::array<std::uint32_t, 4> edge_checksums(const Patch& patch) {
   return sums;
 }
 
+Patch whole_mesh(TileKey key, ByteView mesh) {
+  const std::vector<Slice> slices = list_slices(mesh);
+  insist(!slices.empty() && slices.back().end == mesh.size(), "its mesh ends inside a slice");
+  return decode_mesh(key, {}, mesh);
+}
+
+void audit_layer_part(const DatasetInfo& dataset, PartKey key, ByteView bytes) {
+  const int number = static_cast<int>(key.part) - kFirstLayerPart;
+  insist(number / kPartsPerTile < std::ssize(dataset.layers), "it is of no layer of its dataset");
+  if (bytes.empty()) return;
+  const auto part = static_cast<TilePart>(number % kPartsPerTile);
+  if (part == TilePart::kSummary) TileSummary::from_bytes(bytes);
+  if (part == TilePart::kMesh) whole_mesh(key.tile, bytes);
+  if (part == TilePart::kMask) VoidMask::decode(bytes);
+}
+
 }  // namespace
 
-AuditedTile audit_tile(Snapshot& store, const DatasetInfo& dataset,
-                       std::span<const PartKey> parts) {
-  const TileKey key = parts.front().tile;
-  const TileKey seen = seen_from(key, dataset.finest_level);
-  insist(seen.level >= 0 && within_reach(seen) && key.level <= top_level_of(dataset.extent) &&
-             !seen.owned().clipped(seen_from(dataset, dataset.finest_level).extent).empty(),
-         "it lies outside its dataset");
+std::optional<AuditedTile> audit_tile(Snapshot& store, const DatasetInfo& dataset,
+                                      std::span<const PartKey> parts) {
+  const TileKey stored_key = parts.front().tile;
+  insist(within_reach(stored_key), "it lies outside any dataset");
   std::map<TilePart, Bytes> bytes;
-  for (const PartKey part : parts) bytes[part.part] = intact_part(store, dataset, part);
+  for (const PartKey part : parts) {
+    Bytes intact = intact_part(store, dataset, part);
+    if (is_layer_part(part.part)) {
+      audit_layer_part(dataset, part, intact);
+    } else {
+      bytes[part.part] = std::move(intact);
+    }
+  }
+  if (bytes.empty()) return std::nullopt;
+  const TileKey key = seen_from(stored_key, dataset.finest_level);
+  insist(key.level >= 0 && within_reach(key) && stored_key.level <= top_level_of(dataset.extent) &&
+             !key.owned().clipped(seen_from(dataset, dataset.finest_level).extent).empty(),
+         "it lies outside its dataset");
   for (const auto part : {TilePart::kSummary, TilePart::kMesh, TilePart::kMask, TilePart::kSeam}) {
     insist(bytes.contains(part), "part of it is missing");
   }
@@ -69,17 +95,11 @@ AuditedTile audit_tile(Snapshot& store, const DatasetInfo& dataset,
   insist(dataset.lowest <= summary.lowest && summary.highest <= dataset.highest &&
              summary.loss <= dataset.loss,
          "its heights or their rounding pass what its dataset states");
-
-  const Bytes& mesh = bytes[TilePart::kMesh];
-  const std::vector<Slice> slices = list_slices(mesh);
-  insist(!slices.empty() && slices.back().end == mesh.size(), "its mesh ends inside a slice");
-  const Patch patch = decode_mesh(key, {}, mesh);
-
   const CellCovers cells = VoidMask::decode(bytes[TilePart::kMask]).covers();
-  insist(summary.levels_below != 0 ||
-             std::ranges::count(cells, Cover::kValid) == summary.valid_samples,
-         "its void mask and its count of samples disagree");
-  return {summary, edge_checksums(patch)};
+  insist(
+      summary.levels_below > 0 || std::ranges::count(cells, Cover::kValid) == summary.valid_samples,
+      "its void mask and its count of samples disagree");
+  return AuditedTile{summary, edge_checksums(whole_mesh(key, bytes[TilePart::kMesh]))};
 }
 
 }  // namespace terrace

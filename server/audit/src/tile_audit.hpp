@@ -18,6 +18,8 @@ struct AuditedTile {
 };
 
 // `parts` are all that the store lists for one tile. Throws at the first thing that is wrong.
-AuditedTile audit_tile(Snapshot& store, const DatasetInfo& dataset, std::span<const PartKey> parts);
+// Nothing if they belong to layers alone, so that no such tile is served.
+std::optional<AuditedTile> audit_tile(Snapshot& store, const DatasetInfo& dataset,
+                                      std::span<const PartKey> parts);
 
 }  // namespace terrace

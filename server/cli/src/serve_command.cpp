@@ -17,15 +17,18 @@ namespace {
 struct ServeFlags {
   std::string store;
   ServerOptions server{.threads = available_cores()};
+  std::string cache_file;
   int cache_megabytes = 1024;
 };
 
 // A store in a folder that cannot be written is still served.
 std::unique_ptr<DerivedCache> open_derived_cache(const ServeFlags& flags) {
+  const bool beside_store = flags.cache_file.empty() && !is_database_url(flags.store);
   try {
     if (flags.cache_megabytes > 0) {
-      return std::make_unique<DerivedCache>(flags.store + ".derived",
-                                            flags.cache_megabytes * 1'000'000ULL);
+      return std::make_unique<DerivedCache>(
+          beside_store ? flags.store + ".derived" : flags.cache_file,
+          flags.cache_megabytes * 1'000'000ULL);
     }
   } catch (const Error& error) {
     spdlog::warn("derived tiles are kept in memory only: {}", error.what());
@@ -48,26 +51,76 @@ void run_serve(const ServeFlags& flags) {
   spdlog::info("stopping");
 }
 
+auto mebibytes_from(int least) {
+  return [least](const std::string& text) {
+    return static_cast<std::size_t>(parse_whole(text, least, INT32_MAX)) << 20;
+  };
+}
+
+std::string with_default(const std::string& help, std::size_t value) {
+  return help + " (default: " + std::to_string(value) + ")";
+}
+
+void add_cache_flags(Command& command, ServeFlags& flags) {
+  command.option("--cache-file", "FILE",
+                 "For derived tiles (default: STORE.derived; none for PostgreSQL)",
+                 into(flags.cache_file));
+  command.option("--cache-size", "MB", with_default("That file's size", flags.cache_megabytes),
+                 into(flags.cache_megabytes, whole_within(0, INT32_MAX)));
+  command.option("--response-cache", "MIB",
+                 with_default("Memory for HTTP responses", flags.server.response_cache_bytes >> 20),
+                 into(flags.server.response_cache_bytes, mebibytes_from(0)));
+}
+
+void add_limit_flags(Command& command, ServerOptions& options) {
+  command.option("--max-connections", "N",
+                 with_default("Connections, half of them for one client", options.max_connections),
+                 into(options.max_connections, whole_within(2, INT32_MAX)));
+  command.option("--max-in-flight", "MIB",
+                 with_default("Memory for data on its way, half for one client",
+                              options.max_bytes_in_flight >> 20),
+                 into(options.max_bytes_in_flight, mebibytes_from(1)));
+  const auto timeout = [&](const char* name, const char* help, std::chrono::seconds& time,
+                           int least) {
+    constexpr int kDay = 86'400;
+    command.option(name, "SECONDS", with_default(help, time.count()),
+                   into(time, [least](const std::string& text) {
+                     return std::chrono::seconds(parse_whole(text, least, kDay));
+                   }));
+  };
+  timeout("--header-timeout", "For a request's header", options.header_timeout, 1);
+  timeout("--idle-timeout", "For a peer that sends nothing", options.idle_timeout, 1);
+  timeout("--stall-timeout", "For a peer that reads nothing", options.stall_timeout, 1);
+  timeout("--drain-timeout", "For answers in progress at a stop", options.drain_timeout, 0);
+}
+
 }  // namespace
 
 void define_serve(Command& root) {
   const auto flags = std::make_shared<ServeFlags>();
   Command command = root.subcommand("serve", "Serve a store until SIGTERM or Ctrl-C");
   command.examples(
-      {"terrace-server serve terrain.db", "terrace-server serve terrain.db --listen 0.0.0.0:8470"});
+      {"terrace-server serve terrain.db", "terrace-server serve terrain.db --listen 0.0.0.0:8470",
+       "terrace-server serve terrain.db --private --tls-cert chain.pem --tls-key key.pem",
+       "TERRACE_SERVER_THREADS=4 terrace-server serve terrain.db --config server.conf"});
   add_store_argument(command, flags->store);
   command.option(
       "--listen", "HOST:PORT", "The address (default: 127.0.0.1:8470; port 0 picks one)",
       into(flags->server.listen, [](const std::string& text) { return parse_address(text); }));
   command.option("--threads", "N", "Threads to use (default: all cores)",
                  into(flags->server.threads, whole_within(1, limits::kMaxThreads)));
-  command.option("--cache-size", "MB", "Disk for derived tiles, in STORE.derived (default: 1024)",
-                 into(flags->cache_megabytes, whole_within(0, INT32_MAX)));
+  command.flag("--private", "Need a token on every route but /healthz", flags->server.is_private);
   Option certificate =
       command.option("--tls-cert", "FILE", "A PEM certificate chain, to serve HTTPS",
                      into(flags->server.tls_certificate));
   certificate.needs(command.option("--tls-key", "FILE", "Its PEM key", into(flags->server.tls_key))
                         .needs(certificate));
+  command.flag("--behind-proxy", "Tell clients apart by X-Forwarded-For",
+               flags->server.behind_proxy);
+  command.option("--access-log", "FILE", "Log each request here, or with - on standard error",
+                 into(flags->server.access_log));
+  add_cache_flags(command, *flags);
+  add_limit_flags(command, flags->server);
   command.allow_settings("TERRACE_SERVER");
   command.action([flags] { run_serve(*flags); });
 }

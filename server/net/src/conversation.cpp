@@ -4,47 +4,86 @@
 #include <map>
 
 #include "replies.hpp"
+#include "terrace/proto/messages.hpp"
 
 namespace terrace {
 namespace {
 
+// A byte of packed numbers takes four once it is parsed.
+constexpr std::size_t kParsedBytesPerByte = 4;
+constexpr int kAbandonedStatus = 499;
+
 struct OpenRequest {
   v1::ClientMessage message;
   std::size_t size = 0;
+  Charge charge;
   std::atomic<bool> cancelled = false;
   bool queued = false;
   std::shared_ptr<const Answer> last_answer;  // of a subscription
+  Charge last_answer_charge;
 
   [[nodiscard]] bool subscribes() const {
     return message.query().subscribe() && !message.query().dry_run();
   }
+  [[nodiscard]] Route route() const {
+    if (message.has_edit()) return Route::kEdit;
+    return message.has_query() ? Route::kQuery : Route::kDescribe;
+  }
 };
+
+// One request's turn to be answered.
+struct Turn {
+  std::shared_ptr<OpenRequest> request;
+  Clock::time_point began = Clock::now();
+  std::optional<Reply> reply;  // once its work is done
+  Charge charge;
+  int status = 200;
+  std::size_t sent = 0;
+};
+
+std::size_t memory_of(const Answer& answer) {
+  std::size_t bytes = answer.plan.streams.size() * sizeof(PlannedStream) +
+                      answer.chunks.size() * sizeof(Chunk) +
+                      answer.plan.region.runs.size() * sizeof(answer.plan.region.runs[0]);
+  for (const SharedBytes& stream : answer.bytes) bytes += stream->size();
+  return bytes;
+}
 
 class OpenConversation final : public Conversation,
                                public std::enable_shared_from_this<OpenConversation> {
  public:
-  OpenConversation(Service& service, Threads threads)
-      : service_(service), threads_(std::move(threads)) {}
+  OpenConversation(Service& service, Peer peer) : service_(service), peer_(std::move(peer)) {}
 
   bool receive(std::string_view bytes) override {
+    if (denied_) return true;
     const auto request = std::make_shared<OpenRequest>();
+    v1::ClientMessage& message = request->message;
     request->size = bytes.size();
-    if (!request->message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
-      return refuse(0,
-                    {Fault::kBadRequest, "the message is not a ClientMessage; see terrace.proto"});
+    try {
+      parse_message(as_bytes(bytes), message);
+    } catch (const Error& error) {
+      return refuse(0, error);
     }
-    const std::uint32_t number = request->message.request();
+    const std::uint32_t number = message.request();
     end(number);
-    if (request->message.has_cancel()) return refuse(number, {Fault::kCancelled, ""});
+    if (message.has_cancel()) return refuse(number, {Fault::kCancelled, ""});
     std::size_t open_bytes = request->size;
     for (const auto& [other_number, other] : open_) open_bytes += other->size;
-    if (open_.size() == limits::kMaxOpenRequests || open_bytes > 2 * limits::kMaxMessageBytes) {
+    if (open_.size() == limits::kMaxOpenRequests || open_bytes > limits::kMaxOpenRequestBytes) {
+      service_.metrics.count(Limit::kRequests);
       return refuse(number, {Fault::kTooLarge,
                              "the connection has too many open requests; wait "
                              "for answers, or cancel some"});
     }
+    if (message.token().empty()) message.set_token(peer_.token);
+    if (!charge(request->charge, kParsedBytesPerByte * request->size + message.token().size())) {
+      return refuse(number, overload());
+    }
     open_.emplace(number, request);
-    if (request->subscribes()) listen();
+    if (request->subscribes()) {
+      service_.metrics.add_subscriptions(1);
+      listen();
+    }
     enqueue(request);
     return true;
   }
@@ -55,39 +94,67 @@ class OpenConversation final : public Conversation,
       refusals_.pop_front();
       return refusal;
     }
-    if (!reply_) return std::nullopt;
-    std::optional<v1::ServerMessage> message = std::exchange(reply_->message, std::nullopt);
-    if (!message && reply_->with_data) {
-      std::string data = reply_->cursor.read(*reply_->answer, kDataMessageBytes);
+    if (!turn_ || !turn_->reply) return std::nullopt;
+    Reply& reply = *turn_->reply;
+    std::optional<v1::ServerMessage> message = std::exchange(reply.message, std::nullopt);
+    if (!message && reply.with_data) {
+      std::string data = reply.cursor.read(*reply.answer, kDataMessageBytes);
       if (!data.empty()) message.emplace().set_data(std::move(data));
     }
-    if (message && !current_->cancelled) {
-      message->set_request(current_->message.request());
-      return message->SerializeAsString();
+    if (message && !turn_->request->cancelled) {
+      message->set_request(turn_->request->message.request());
+      std::string bytes = message->SerializeAsString();
+      turn_->sent += bytes.size();
+      return bytes;
     }
-    if (!current_->cancelled && !current_->last_answer) end(current_->message.request());
-    reply_.reset();
-    current_.reset();
+    end_turn(message ? kAbandonedStatus : turn_->status);
     begin_next();
-    return std::nullopt;
+    return refusals_.empty() ? std::nullopt : next_message();
+  }
+
+  [[nodiscard]] State state() const override {
+    if (denied_) return State::kDenied;
+    if (turn_) return State::kAnswering;
+    return open_.empty() ? State::kIdle : State::kSubscribed;
   }
 
   void close() override {
     while (!open_.empty()) end(open_.begin()->first);
+    if (turn_) end_turn(kAbandonedStatus);
+  }
+
+  void listen() {
+    if (std::exchange(listening_, true)) return;
+    service_.revisions.listen([weak = weak_from_this(), on_strand = peer_.on_strand](
+                                  const std::shared_ptr<const StoreNews>& news) {
+      if (weak.expired()) return false;
+      if (!news->outline) return true;
+      on_strand([weak, news] {
+        if (const auto self = weak.lock()) self->hear(*news);
+      });
+      return true;
+    });
   }
 
  private:
+  bool charge(Charge& charge, std::size_t bytes) {
+    auto granted = service_.admission.charge(peer_.seat, peer_.client, bytes);
+    if (granted) charge = *std::move(granted);
+    return granted.has_value();
+  }
+
   bool refuse(std::uint32_t number, const Error& error) {
     v1::ServerMessage message = *failure_reply(error).message;
     message.set_request(number);
     refusals_.push_back(message.SerializeAsString());
-    threads_.wake();
+    peer_.wake();
     return refusals_.size() <= limits::kMaxOpenRequests;
   }
 
   void end(std::uint32_t number) {
     if (const auto node = open_.extract(number)) {
       node.mapped()->cancelled = true;
+      if (node.mapped()->subscribes()) service_.metrics.add_subscriptions(-1);
       std::erase(queue_, node.mapped());
     }
   }
@@ -97,57 +164,102 @@ class OpenConversation final : public Conversation,
     begin_next();
   }
 
-  void listen() {
-    if (std::exchange(listening_, true)) return;
-    service_.revisions.listen([weak = weak_from_this()](const std::string& dataset) {
-      const auto self = weak.lock();
-      if (self) self->threads_.on_strand([self, dataset] { self->renew_subscriptions(dataset); });
-      return self != nullptr;
-    });
-  }
-
-  void renew_subscriptions(const std::string& dataset) {
+  void hear(const StoreNews& news) {
+    if (news.revoked && service_.options.is_private) end_revoked(*news.outline);
     for (const auto& [number, request] : open_) {
-      if (request->subscribes() && request->message.query().dataset() == dataset) enqueue(request);
+      if (request->subscribes() && news.datasets.contains(request->message.query().dataset())) {
+        enqueue(request);
+      }
     }
   }
 
+  void end_revoked(const StoreOutline& outline) {
+    const std::optional<Error> of_all = judge(outline, peer_.token, {}).denial;
+    denied_ = of_all.has_value();
+    for (const auto& [number, request] : std::map(open_)) {
+      const auto denial = of_all ? of_all : judge(outline, request->message.token(), {}).denial;
+      if (!denial) continue;
+      end(number);
+      refuse(number, *denial);
+    }
+    peer_.wake();
+  }
+
   void begin_next() {
-    if (current_ || queue_.empty()) return;
-    current_ = queue_.front();
-    current_->queued = false;
+    if (turn_ || queue_.empty()) return;
+    const std::shared_ptr<OpenRequest> request = queue_.front();
+    request->queued = false;
     queue_.pop_front();
-    const auto& run = current_->message.has_edit() ? threads_.on_writer : threads_.on_worker;
-    run([self = shared_from_this(), request = current_, before = current_->last_answer] {
-      const auto cancelled = [&] { return request->cancelled || self->service_.stopping; };
-      auto reply = std::make_shared<Reply>(
-          reply_to(self->service_, request->message, before.get(), cancelled));
-      self->threads_.on_strand([self, reply] { self->send(std::move(*reply)); });
-    });
+    turn_.emplace().request = request;
+    service_.post(request->route(), peer_.client,
+                  [self = shared_from_this(), request, before = request->last_answer] {
+                    const auto cancelled = [&] {
+                      return request->cancelled || self->service_.stopping;
+                    };
+                    auto reply = std::make_shared<Reply>(
+                        reply_to(self->service_, request->message, before.get(), cancelled));
+                    self->peer_.on_strand([self, reply] { self->send(std::move(*reply)); });
+                  });
   }
 
   void send(Reply reply) {
+    if (!turn_) return;
+    OpenRequest& request = *turn_->request;
     // An answer keeps a subscription open, no news leaves it as it is, and a failure ends it.
-    if (current_->subscribes() && (reply.answer || reply.message))
-      current_->last_answer = reply.answer;
-    reply_ = std::move(reply);
-    threads_.wake();
+    if (reply.answer || reply.message) {
+      request.last_answer.reset();
+      request.last_answer_charge = Charge();
+    }
+    if (reply.answer && !charge(turn_->charge, memory_of(*reply.answer))) {
+      reply = failure_reply(overload());
+    }
+    if (reply.message && reply.message->has_failure()) {
+      turn_->status = error_response(from_message(reply.message->failure())).status;
+    }
+    turn_->reply = std::move(reply);
+    peer_.wake();
+  }
+
+  void end_turn(int status) {
+    const std::shared_ptr<OpenRequest> request = turn_->request;
+    const Reply reply = std::move(turn_->reply).value_or(Reply());
+    if (turn_->sent > 0 || status != 200) {
+      service_.record({request->route(), status, turn_->sent,
+                       std::chrono::duration<double>(Clock::now() - turn_->began).count(),
+                       peer_.client, "WS", dataset_of(request->message), reply.token_id});
+    }
+    turn_.reset();
+    if (request->cancelled) return;
+    if (request->subscribes() && reply.answer) remember(*request, reply.answer);
+    if (!request->last_answer) end(request->message.request());
+  }
+
+  // Without its bytes the next answer is right all the same, but sends whole streams, not deltas.
+  void remember(OpenRequest& request, std::shared_ptr<const Answer> answer) {
+    if (!service_.admission.has_plenty()) answer = std::make_shared<Answer>(Answer{answer->plan});
+    if (charge(request.last_answer_charge, memory_of(*answer))) {
+      request.last_answer = std::move(answer);
+    } else {
+      refuse(request.message.request(), overload());
+    }
   }
 
   Service& service_;
-  Threads threads_;
+  Peer peer_;
   bool listening_ = false;
+  bool denied_ = false;
   std::map<std::uint32_t, std::shared_ptr<OpenRequest>> open_;
   std::deque<std::shared_ptr<OpenRequest>> queue_;
-  std::shared_ptr<OpenRequest> current_;
-  std::optional<Reply> reply_;  // to current_, once its work is done
+  std::optional<Turn> turn_;
   std::deque<std::string> refusals_;
 };
 
 }  // namespace
 
-std::shared_ptr<Conversation> Conversation::start(Service& service, Threads threads) {
-  return std::make_shared<OpenConversation>(service, std::move(threads));
+std::shared_ptr<Conversation> Conversation::start(Service& service, Peer peer) {
+  auto conversation = std::make_shared<OpenConversation>(service, std::move(peer));
+  if (service.options.is_private) conversation->listen();
+  return conversation;
 }
 
 }  // namespace terrace

@@ -18,19 +18,27 @@ namespace terrace {
 class Conversation {
  public:
   using Task = std::function<void()>;
-  struct Threads {
+  struct Peer {
+    std::shared_ptr<Seat> seat;
+    std::string client;
+    std::string token;  // of the upgrade, for the messages that have none
     std::function<void(Task)> on_strand;
-    std::function<void(Task)> on_worker;
-    std::function<void(Task)> on_writer;  // the one thread that edits the store
-    Task wake;                            // next_message may have something
+    Task wake;  // next_message or state may have changed
+  };
+  enum class State : std::uint8_t {
+    kIdle,
+    kSubscribed,  // and nothing to do for now
+    kAnswering,
+    kDenied,  // the token is revoked, so close once the last message has gone
   };
 
-  static std::shared_ptr<Conversation> start(Service& service, Threads threads);
+  static std::shared_ptr<Conversation> start(Service& service, Peer peer);
   virtual ~Conversation() = default;
 
   // False if the client has sent too much that it is not reading the answers to.
   virtual bool receive(std::string_view message) = 0;
   virtual std::optional<std::string> next_message() = 0;
+  [[nodiscard]] virtual State state() const = 0;
   // Abandons all requests.
   virtual void close() = 0;
 };

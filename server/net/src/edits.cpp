@@ -6,7 +6,6 @@
 
 #include "terrace/core/levels.hpp"
 #include "terrace/ingest/ingest.hpp"
-#include "terrace/net/tokens.hpp"
 #include "terrace/proto/messages.hpp"
 
 namespace terrace {
@@ -27,8 +26,7 @@ SampleSource samples_of(const Edit& edit, Ticks earlier_loss) {
 
 }  // namespace
 
-std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_view token) {
-  authorise(*service.store.snapshot(), token, Scope::kWrite, message.dataset());
+std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_view token_id) {
   const Edit edit = from_message(message);
   const auto transaction = service.store.begin();
   const DatasetInfo dataset = transaction->require(message.dataset());
@@ -49,7 +47,7 @@ std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_
   transaction->commit();
   service.revisions.poke();
   spdlog::info("{} is at revision {}: token {} changed {} tiles", dataset.name,
-               result.dataset.revision, token_id(token), result.tiles_changed);
+               result.dataset.revision, token_id, result.tiles_changed);
   return result.dataset.revision;
 }
 

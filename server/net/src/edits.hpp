@@ -8,6 +8,7 @@
 namespace terrace {
 
 // Commits an edit, unless its id shows that it already has been. Returns its revision.
-std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_view token);
+// The caller has checked the token.
+std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_view token_id);
 
 }  // namespace terrace

@@ -20,6 +20,8 @@ struct HttpRequest {
   Headers headers;  // names in lower case
   std::string body;
   bool tls = false;
+  bool upgrade = false;      // whether it asks to become a WebSocket
+  std::string only_dataset;  // if its token is for one, listings show no other
 
   [[nodiscard]] std::string_view header(std::string_view name) const;
 };

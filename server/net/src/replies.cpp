@@ -1,5 +1,6 @@
 #include "replies.hpp"
 
+#include "access.hpp"
 #include "edits.hpp"
 #include "terrace/proto/messages.hpp"
 
@@ -16,12 +17,12 @@ Query checked_query(const v1::Query& message) {
   }
 }
 
-Reply describe(Service& service, const v1::Describe& message) {
+Reply describe(Service& service, const v1::Describe& message, const std::string& only_dataset) {
   const auto snapshot = service.store.snapshot();
   Reply reply{v1::ServerMessage()};
   v1::Catalogue& catalogue = *reply.message->mutable_catalogue();
   for (const DatasetInfo& dataset : message.dataset().empty()
-                                        ? snapshot->datasets()
+                                        ? visible_datasets(*snapshot, only_dataset)
                                         : std::vector{snapshot->require(message.dataset())}) {
     *catalogue.add_datasets() = to_message(dataset);
   }
@@ -62,7 +63,36 @@ Reply answer(Service& service, Query query, const Answer* before,
   return reply;
 }
 
+// Fills in `grant` if the token is known, even where it is then refused.
+void authorise(Service& service, const v1::ClientMessage& message, Grant& grant) {
+  if (!service.options.is_private && !message.has_edit()) return;
+  Need need{message.has_edit() ? Scope::kWrite : Scope::kRead, {dataset_of(message)}};
+  if (message.has_describe() && need.datasets[0].empty()) need.datasets.clear();
+  const auto outline = service.revisions.outline();
+  const Verdict verdict = judge(*outline, message.token(), need);
+  if (verdict.grant != nullptr) grant = *verdict.grant;
+  if (verdict.denial) throw Error(*verdict.denial);
+}
+
+Reply carry_out(Service& service, const v1::ClientMessage& message, const Grant& grant,
+                const Answer* before, const std::function<bool()>& cancelled) {
+  if (message.has_describe()) return describe(service, message.describe(), grant.dataset);
+  if (message.has_query())
+    return answer(service, checked_query(message.query()), before, cancelled);
+  if (!message.has_edit()) {
+    throw Error(Fault::kUnsupported, "the server knows no such request; upgrade it");
+  }
+  Reply reply{v1::ServerMessage()};
+  reply.message->mutable_receipt()->set_revision(apply_edit(service, message.edit(), grant.id));
+  return reply;
+}
+
 }  // namespace
+
+const std::string& dataset_of(const v1::ClientMessage& message) {
+  if (message.has_edit()) return message.edit().dataset();
+  return message.has_query() ? message.query().dataset() : message.describe().dataset();
+}
 
 Reply failure_reply(const Error& error) {
   Reply reply{v1::ServerMessage()};
@@ -72,6 +102,8 @@ Reply failure_reply(const Error& error) {
 
 Reply reply_to(Service& service, const v1::ClientMessage& message, const Answer* before,
                const std::function<bool()>& cancelled) {
+  Grant grant;
+  Reply reply;
   try {
     if (message.version() != kProtocolVersion) {
       throw Error(Fault::kUnsupported, "the client speaks protocol " +
@@ -79,19 +111,13 @@ Reply reply_to(Service& service, const v1::ClientMessage& message, const Answer*
                                            std::to_string(kProtocolVersion) +
                                            "; upgrade the older one");
     }
-    if (message.has_describe()) return describe(service, message.describe());
-    if (message.has_query())
-      return answer(service, checked_query(message.query()), before, cancelled);
-    if (!message.has_edit()) {
-      throw Error(Fault::kUnsupported, "the server knows no such request; upgrade it");
-    }
-    Reply reply{v1::ServerMessage()};
-    reply.message->mutable_receipt()->set_revision(
-        apply_edit(service, message.edit(), message.token()));
-    return reply;
+    authorise(service, message, grant);
+    reply = carry_out(service, message, grant, before, cancelled);
   } catch (const std::exception& exception) {
-    return failure_reply(explain(exception));
+    reply = failure_reply(explain(exception));
   }
+  reply.token_id = grant.id;
+  return reply;
 }
 
 }  // namespace terrace

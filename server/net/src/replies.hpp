@@ -16,12 +16,15 @@ struct Reply {
   std::shared_ptr<const Answer> answer;
   bool with_data = false;
   DataCursor cursor;
+  std::string token_id;  // for the log
 };
+
+const std::string& dataset_of(const v1::ClientMessage& message);
 
 Reply failure_reply(const Error& error);
 
-// Does a request's work, on a worker thread. A failure becomes the reply. For a subscription,
-// `before` is its last answer, and there is no message if the new one is the same.
+// Checks a request's token and does its work, on a worker thread. A failure becomes the reply. For
+// a subscription, `before` is its last answer, and there is no message if the new one is the same.
 Reply reply_to(Service& service, const v1::ClientMessage& message, const Answer* before,
                const std::function<bool()>& cancelled);
 

@@ -1,5 +1,6 @@
 #include "routes.hpp"
 
+#include "access.hpp"
 #include "export_routes.hpp"
 #include "manners.hpp"
 #include "terrace/describe/dataset_json.hpp"
@@ -13,16 +14,15 @@ HttpResponse route(Service& service, const HttpRequest& request, const Target& t
   using Path = std::vector<std::string>;
   const Path& path = target.path();
   const auto snapshot = service.store.snapshot();
-  if (path == Path{"healthz"}) {
-    return json_response(to_line({{"status", "ok"}, {"datasets", snapshot->datasets().size()}}));
-  }
   if (path == Path{"v1", "stream"}) {
     return error_response(426, "this route is a WebSocket; connect with a WebSocket client");
   }
-  if (path.empty()) return page_response(snapshot->datasets(), request, target);
+  if (path.empty())
+    return page_response(visible_datasets(*snapshot, request.only_dataset), request, target);
   if (auto asset = asset_response(target)) return *std::move(asset);
   if (path == Path{"v1", "datasets"}) {
-    return json_response(to_line(catalogue_json(snapshot->datasets())));
+    return json_response(
+        to_line(catalogue_json(visible_datasets(*snapshot, request.only_dataset))));
   }
   if (path.size() >= 3 && path[0] == "v1" && path[1] == "datasets") {
     TileSource source(*snapshot, service.cache, snapshot->require(path[2]));
@@ -34,7 +34,6 @@ HttpResponse route(Service& service, const HttpRequest& request, const Target& t
 }
 
 HttpResponse dispatch(Service& service, const HttpRequest& request) {
-  if (request.method == "OPTIONS") return preflight_response();
   const Target target(request.target);
   const bool topo = !target.path().empty() && target.path()[0] == "opentopodata";
   if (request.method == "GET" || request.method == "HEAD" || (topo && request.method == "POST")) {

@@ -5,7 +5,7 @@
 
 namespace terrace {
 
-// Answers any request but the WebSocket's, on a worker thread. HEAD is answered as GET.
+// Answers a request that the gate has let through, on a worker thread. HEAD is answered as GET.
 HttpResponse respond(Service& service, const HttpRequest& request);
 
 }  // namespace terrace

@@ -2,19 +2,37 @@
 
 #include <spdlog/spdlog.h>
 
+#include "terrace/net/tokens.hpp"
+
 namespace terrace {
+
+void Service::post(Route route, const std::string& client, WorkQueue::Task task) {
+  if (route == Route::kEdit) {
+    writer.post(client, std::move(task));
+    return;
+  }
+  const bool large = route == Route::kQuery || route == Route::kRegion || route == Route::kHeights;
+  workers.post((large ? "long " : "short ") + client, std::move(task));
+}
+
+void Service::record(const Exchange& exchange) {
+  metrics.count(exchange);
+  log.write(exchange);
+}
+
+Error store_outage() {
+  return {Fault::kUnavailable, "the server's store is busy or out of reach; try again later"};
+}
 
 Error explain(const std::exception& exception) {
   const auto* error = dynamic_cast<const Error*>(&exception);
   const Fault fault = error != nullptr ? error->fault() : Fault::kInternal;
   if (fault == Fault::kInternal || fault == Fault::kDamaged || fault == Fault::kUnavailable) {
-    spdlog::error("{}", printable(exception.what()));
+    spdlog::error("{}", printable(without_secrets(exception.what())));
   }
   // These two can name the server's files.
   if (fault == Fault::kInternal) return {fault, "the server failed; its log has the cause"};
-  if (fault == Fault::kUnavailable) {
-    return {fault, "the server's store is busy or out of reach; try again later"};
-  }
+  if (fault == Fault::kUnavailable) return store_outage();
   return *error;
 }
 

@@ -2,9 +2,13 @@
 
 #include <exception>
 
+#include "access_log.hpp"
+#include "admission.hpp"
+#include "response_cache.hpp"
 #include "revision_watch.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/store/derived_cache.hpp"
+#include "work_queue.hpp"
 
 namespace terrace {
 
@@ -12,10 +16,26 @@ namespace terrace {
 struct Service {
   Store& store;
   DerivedCache& cache;
-  int threads;  // that one request may use
-  RevisionWatch revisions{store};
+  ServerOptions options;
+  int threads = options.threads;  // that one request may use
   std::atomic<bool> stopping = false;
+  Metrics metrics{};
+  AccessLog log{options.access_log};
+  Admission admission{options, metrics};
+  ResponseCache responses{options.response_cache_bytes};
+  RevisionWatch revisions{store};
+  // A client has two lines, and both together leave threads for others.
+  WorkQueue workers{std::max<std::size_t>(3 * limits::kMaxWorkPerClient, 2 * threads),
+                    limits::kMaxWorkPerClient};
+  WorkQueue writer{1, 1};
+
+  // Runs a request's work. A client's long requests do not hold up its short ones.
+  void post(Route route, const std::string& client, WorkQueue::Task task);
+  void record(const Exchange& exchange);
 };
+
+// What a client is told while the store cannot be used.
+Error store_outage();
 
 // What to tell a client of an exception. Failures that are the server's own are also logged.
 Error explain(const std::exception& exception);

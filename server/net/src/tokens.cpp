@@ -10,6 +10,8 @@
 namespace terrace {
 namespace {
 
+constexpr int kSecretBytes = 20;
+
 std::string random_hex(int bytes) {
   Bytes random(bytes);
   if (RAND_bytes(random.data(), bytes) != 1) {
@@ -23,7 +25,7 @@ std::string random_hex(int bytes) {
 std::string issue_token(Transaction& store, Scope scope, const std::string& dataset) {
   if (!dataset.empty()) check_dataset_name(dataset);
   const std::string id = random_hex(4);
-  std::string token = id + "." + random_hex(20);
+  std::string token = id + "." + random_hex(kSecretBytes);
   store.add_grant({id, scope, dataset, sha256(as_bytes(token))});
   return token;
 }
@@ -32,24 +34,16 @@ std::string_view token_id(std::string_view token) {
   return token.substr(0, token.find('.'));
 }
 
-void authorise(Snapshot& store, std::string_view token, Scope scope, std::string_view dataset) {
-  const std::vector<Grant> grants = store.grants();
-  const auto grant = std::ranges::find(grants, sha256(as_bytes(token)), &Grant::token_hash);
-  std::string cause;
-  if (token.empty()) {
-    cause = "this needs a token";
-  } else if (grant == grants.end()) {
-    cause = "the token is unknown or revoked";
-  } else if (grant->scope < scope) {
-    cause = "the token can only read";
-  } else if (!grant->dataset.empty() && grant->dataset != dataset) {
-    cause = "the token is for another dataset";
-  } else {
-    return;
+std::string without_secrets(std::string_view text) {
+  constexpr std::string_view kHex = "0123456789abcdef";
+  std::string kept;
+  while (!text.empty()) {
+    const std::size_t digits = std::min(text.size(), text.find_first_not_of(kHex));
+    const std::string_view run = text.substr(0, std::max<std::size_t>(digits, 1));
+    kept += digits > kSecretBytes ? "[hidden]" : run;
+    text.remove_prefix(run.size());
   }
-  throw Error(Fault::kDenied, cause + "; make one with 'terrace-server token add STORE --scope " +
-                                  (scope == Scope::kWrite ? "write" : "read") +
-                                  "' and pass it as --token or TERRACE_TOKEN");
+  return kept;
 }
 
 }  // namespace terrace

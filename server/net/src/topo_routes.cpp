@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "access.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/export/open_topo_data.hpp"
@@ -77,7 +78,7 @@ HttpResponse topo_response(Service& service, const HttpRequest& request, const T
     if (path.size() == 2 && path[1] == "health") return json_response(to_line({{"status", "OK"}}));
     if (path.size() == 2 && path[1] == "datasets") {
       Json results = Json::array();
-      for (const DatasetInfo& dataset : snapshot->datasets()) {
+      for (const DatasetInfo& dataset : visible_datasets(*snapshot, request.only_dataset)) {
         results.push_back({{"name", dataset.name}, {"child_datasets", Json::array()}});
       }
       return json_response(to_line({{"status", "OK"}, {"results", results}}));

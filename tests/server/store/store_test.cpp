@@ -93,7 +93,7 @@ TEST_F(AnyStore, LetsWritersOfSeveralServersTakeTurns) {
 
 TEST_F(AnyStore, ServesMoreReadersThanItHasConnections) {
   commit_sample(*store, sample_dataset(1));
-  std::vector<std::jthread> readers(40);
+  std::vector<std::jthread> readers(48);
   for (std::jthread& reader : readers) {
     reader = std::jthread([&] {
       const auto snapshot = store->snapshot();

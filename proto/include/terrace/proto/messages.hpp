@@ -9,6 +9,10 @@
 
 namespace terrace {
 
+// Parses a peer's bytes, in memory that is bounded by their length.
+void parse_message(ByteView bytes, v1::ClientMessage& message);
+void parse_message(ByteView bytes, v1::ServerMessage& message);
+
 v1::Window to_message(const Window& window);
 Window from_message(const v1::Window& message);
 

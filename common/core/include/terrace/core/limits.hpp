@@ -33,6 +33,7 @@ inline constexpr std::size_t kMaxCorridorSteps = 500'000'000;
 inline constexpr std::uint32_t kMaxHttpHeaderBytes = 64 << 10;
 inline constexpr std::size_t kMaxHttpBodyBytes = std::size_t{4} << 20;
 inline constexpr std::size_t kMaxMessageBytes = std::size_t{16} << 20;
+inline constexpr std::size_t kMaxMessageFields = 2 * kMaxTrackPoints;
 inline constexpr std::size_t kMaxStreamBytes = std::size_t{1} << 20;
 inline constexpr std::size_t kMaxAnswerStreams = 65'536;
 inline constexpr std::size_t kMaxAnswerBytes = std::size_t{256} << 20;
@@ -48,12 +49,31 @@ inline constexpr std::int64_t kMaxEditSamples = 3'000'000;
 inline constexpr std::int64_t kMaxEditSide = 16'384;
 inline constexpr std::size_t kMaxEditIdBytes = 64;
 inline constexpr std::size_t kMaxOpenRequests = 64;
+inline constexpr std::size_t kMaxOpenRequestBytes = 2 * kMaxMessageBytes;
 inline constexpr std::size_t kMaxTileWishes = 4096;
 inline constexpr int kMaxThreads = 256;
 
 // For another writer to finish, or for a connection to the database to come free.
 inline constexpr std::chrono::seconds kStoreWait{30};
-inline constexpr std::size_t kMaxDatabaseConnections = 16;
+inline constexpr std::size_t kMaxDatabaseConnections = 32;
+
+// A server's defaults. One client gets at most half of the first two.
+inline constexpr std::size_t kMaxConnections = 10'000;
+inline constexpr std::size_t kMaxBytesInFlight = std::size_t{1} << 30;
+inline constexpr std::chrono::seconds kHeaderTimeout{15};
+inline constexpr std::chrono::seconds kIdleTimeout{60};
+inline constexpr std::chrono::seconds kStallTimeout{300};
+inline constexpr std::chrono::seconds kDrainTimeout{5};
+
+// What any connection may hold, however full the server is.
+inline constexpr std::size_t kConnectionAllowanceBytes = 128 << 10;
+// A transfer that moves less than this in its time limit has stalled.
+inline constexpr std::size_t kLeastProgressBytes = 4096;
+// A full server evicts only a peer that has kept it waiting for this long.
+inline constexpr std::chrono::seconds kEvictionGrace{2};
+// Threads for one client's long requests, and as many again for its short ones.
+inline constexpr std::size_t kMaxWorkPerClient = 8;
+inline constexpr std::chrono::seconds kQueueTimeout{60};
 
 inline constexpr std::int64_t kMaxRasterSamples = std::int64_t{1} << 31;
 inline constexpr std::size_t kMaxMeshVertices = 100'000'000;

@@ -13,7 +13,7 @@ std::string issue_token(Transaction& store, Scope scope, const std::string& data
 // The part of a token that `Grant::id` shows; an id is its own.
 std::string_view token_id(std::string_view token);
 
-// Throws Fault::kDenied unless the token allows `scope` on the dataset.
-void authorise(Snapshot& store, std::string_view token, Scope scope, std::string_view dataset);
+// The text without any run of digits that could be more than half of a token's secret.
+std::string without_secrets(std::string_view text);
 
 }  // namespace terrace

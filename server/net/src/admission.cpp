@@ -1,0 +1,111 @@
+#include "admission.hpp"
+
+namespace terrace {
+namespace {
+
+std::size_t tally_of(const std::map<std::string, std::size_t>& tally, const std::string& name) {
+  const auto found = tally.find(name);
+  return found == tally.end() ? 0 : found->second;
+}
+
+void take_off(std::map<std::string, std::size_t>& tally, const std::string& name,
+              std::size_t amount) {
+  if ((tally[name] -= amount) == 0) tally.erase(name);
+}
+
+}  // namespace
+
+Seat::~Seat() {
+  const std::lock_guard lock(admission_.mutex_);
+  admission_.seats_.erase(place_);
+  take_off(admission_.seats_by_address_, address_, 1);
+  --admission_.connections_;
+}
+
+Charge& Charge::operator=(Charge&& other) noexcept {
+  std::swap(seat_, other.seat_);
+  std::swap(bytes_, other.bytes_);
+  std::swap(client_, other.client_);
+  return *this;
+}
+
+Charge::~Charge() {
+  if (!seat_) return;
+  seat_->held_ -= bytes_;
+  if (!client_) return;
+  Admission& admission = seat_->admission_;
+  const std::lock_guard lock(admission.mutex_);
+  take_off(admission.held_by_client_, *client_, bytes_);
+  admission.held_ -= bytes_;
+}
+
+template <class Eligible>
+const Seat* Admission::evict(Eligible eligible) {
+  Seat* worst = nullptr;
+  Clock::time_point longest = Clock::now() - limits::kEvictionGrace;
+  for (Seat* seat : seats_) {
+    const Clock::time_point since = seat->waiting_since;
+    if (since >= longest || seat->evicted || !eligible(*seat)) continue;
+    worst = seat;
+    longest = since;
+  }
+  if (worst == nullptr) return nullptr;
+  worst->evicted = true;
+  metrics_.count(Limit::kEviction);
+  return worst;
+}
+
+std::shared_ptr<Seat> Admission::seat(const std::string& address) {
+  const std::lock_guard lock(mutex_);
+  // A proxy's connections are those of all its clients.
+  const bool greedy = !options_.behind_proxy &&
+                      2 * tally_of(seats_by_address_, address) >= options_.max_connections;
+  if ((greedy || seats_.size() >= options_.max_connections) &&
+      evict([&](const Seat& other) { return !greedy || other.address_ == address; }) == nullptr) {
+    metrics_.count(Limit::kConnections);
+    return nullptr;
+  }
+  auto seat = std::make_shared<Seat>(*this, address);
+  seat->place_ = seats_.insert(seats_.end(), seat.get());
+  ++seats_by_address_[address];
+  ++connections_;
+  return seat;
+}
+
+std::optional<Charge> Admission::charge(const std::shared_ptr<Seat>& seat,
+                                        const std::string& client, std::size_t bytes) {
+  Charge charge;
+  if (seat->held_ + bytes > limits::kConnectionAllowanceBytes) {
+    const std::lock_guard lock(mutex_);
+    const bool greedy = 2 * tally_of(held_by_client_, client) >= options_.max_bytes_in_flight;
+    if (greedy || held_ >= options_.max_bytes_in_flight) {
+      // What the evicted hold is freed in a moment, so this much may be lent against it.
+      std::size_t freed = 0;
+      const auto eligible = [&](const Seat& other) {
+        return other.held_ > limits::kConnectionAllowanceBytes &&
+               (!greedy || other.charged_to_ == client);
+      };
+      while (freed < bytes) {
+        const Seat* evicted = evict(eligible);
+        if (evicted == nullptr) {
+          metrics_.count(Limit::kMemory);
+          return std::nullopt;
+        }
+        freed += evicted->held_;
+      }
+    }
+    charge.client_ = seat->charged_to_ = client;
+    held_by_client_[client] += bytes;
+    held_ += bytes;
+  }
+  charge.seat_ = seat;
+  charge.bytes_ = bytes;
+  seat->held_ += bytes;
+  return charge;
+}
+
+Error overload() {
+  return {Fault::kUnavailable, "the server has no room for more at present; try again shortly"};
+}
+
+}  // namespace terrace

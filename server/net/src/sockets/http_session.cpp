@@ -1,0 +1,259 @@
+#include "http_session.hpp"
+
+#include <boost/asio/ip/network_v6.hpp>
+#include <boost/asio/use_awaitable.hpp>
+#include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/http/parser.hpp>
+#include <boost/beast/websocket/rfc6455.hpp>
+
+#include "../gate.hpp"
+#include "web_socket.hpp"
+
+namespace terrace {
+namespace {
+
+namespace http = boost::beast::http;
+using Parser = http::request_parser<http::string_body>;
+using Pieces = std::array<asio::const_buffer, 3>;
+
+constexpr std::string_view kContinue = "HTTP/1.1 100 Continue\r\n\r\n";
+
+// Awaits one operation of the transport. A failure throws, and so ends the session.
+template <class Start>
+asio::awaitable<std::size_t> transfer(Start start) {
+  return asio::async_initiate<decltype(asio::use_awaitable), void(Transport::Failure, std::size_t)>(
+      start, asio::use_awaitable);
+}
+
+HttpRequest plain_request(WireRequest& wire, bool tls) {
+  HttpRequest request{.method = std::string(wire.method_string()),
+                      .target = std::string(wire.target()),
+                      .body = std::move(wire.body()),
+                      .tls = tls,
+                      .upgrade = boost::beast::websocket::is_upgrade(wire)};
+  for (const auto& field : wire) {
+    std::string name(field.name_string());
+    for (char& c : name) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+    const auto [header, first] = request.headers.try_emplace(std::move(name));
+    header->second.append(first ? "" : ", ").append(field.value().data(), field.value().size());
+  }
+  return request;
+}
+
+SharedResponse too_large(int status, const std::string& part, std::size_t limit) {
+  return refusal(Route::kOther,
+                 error_response(status, "the request's " + part + " is over " +
+                                            std::to_string(limit) + " bytes; split the request"));
+}
+
+SharedResponse refusal_for(Transport::Failure failure) {
+  if (failure == http::error::header_limit)
+    return too_large(431, "header", limits::kMaxHttpHeaderBytes);
+  if (failure == http::error::body_limit) return too_large(413, "body", limits::kMaxHttpBodyBytes);
+  return refusal(
+      Route::kOther,
+      error_response(400, "the request is not HTTP/1.1; check the client and its URL scheme"));
+}
+
+class HttpSession {
+ public:
+  HttpSession(std::shared_ptr<Connection> connection, bool tls)
+      : connection_(std::move(connection)), service_(connection_->service), tls_(tls) {}
+
+  asio::awaitable<void> run() {
+    for (bool keep_alive = true; keep_alive;) {
+      Parser parser;
+      client_ = connection_->address;
+      SharedResponse response = co_await read(parser);
+      const Clock::time_point began = Clock::now();
+      WireRequest& wire = parser.get();
+      keep_alive = !response && parser.keep_alive();
+      const bool refused = response != nullptr;
+      const auto gate = std::make_shared<Gate>(service_, plain_request(wire, tls_));
+      if (!response) response = gate->answer_at_once();
+      if (!response) response = co_await answer_on_worker(gate);
+      body_charge_ = Charge();
+      const auto record = [&](std::size_t bytes) {
+        service_.record({response->route, response->status, bytes,
+                         std::chrono::duration<double>(Clock::now() - began).count(), client_,
+                         gate->request().method, gate->request().target, gate->token_id()});
+      };
+      if (response->status == 101) {
+        record(0);
+        co_await start_web_socket(connection_, parser.release(), client_, gate->token());
+        co_return;
+      }
+      const bool with_body = wire.method() != http::verb::head;
+      std::optional<Charge> charge;
+      if (!refused && with_body) {
+        charge = service_.admission.charge(connection_->seat, client_, response->body.size());
+        if (!charge) response = refusal(response->route, error_response(overload()));
+      }
+      const std::string_view body = with_body ? std::string_view(response->body) : "";
+      keep_alive &= !connection_->thread.draining();
+      end_head(keep_alive, wire.version());
+      const Pieces pieces{asio::buffer(response->head), asio::buffer(head_end_),
+                          asio::buffer(body)};
+      const std::size_t unsent = co_await write(pieces);
+      record(body.size() - std::min(body.size(), unsent));
+      if (unsent > 0) co_return;
+      if (refused) co_await linger();
+      connection_->wait_for(Wait::kRequest);
+    }
+  }
+
+ private:
+  // Null if the request is whole, and else the refusal.
+  asio::awaitable<SharedResponse> read(Parser& parser) {
+    parser.header_limit(limits::kMaxHttpHeaderBytes);
+    parser.body_limit(limits::kMaxHttpBodyBytes);
+    std::size_t header_bytes = 0;
+    for (bool hungry = buffer_.size() == 0; !parser.is_done();) {
+      if (hungry) {
+        const asio::mutable_buffer space = buffer_.prepare(parser.is_header_done() ? 16'384 : 2048);
+        buffer_.commit(co_await read_some(space));
+      }
+      if (connection_->wait() == Wait::kRequest) connection_->wait_for(Wait::kHeader);
+      const bool in_header = !parser.is_header_done();
+      Transport::Failure failure;
+      const std::size_t used = parser.put(buffer_.data(), failure);
+      buffer_.consume(used);
+      hungry = failure == http::error::need_more || buffer_.size() == 0;
+      if (failure && failure != http::error::need_more) co_return refusal_for(failure);
+      // Beast limits the request line and the fields apart, and a chunk's header not at all.
+      if (in_header) header_bytes += used;
+      if ((in_header ? header_bytes : 0) + (hungry ? buffer_.size() : 0) >
+          limits::kMaxHttpHeaderBytes) {
+        co_return refusal_for(http::error::header_limit);
+      }
+      if (!in_header || !parser.is_header_done()) continue;
+      if (!admit(parser)) co_return refusal(Route::kOther, error_response(overload()));
+      if (parser.is_done()) break;
+      // Before a large body, curl waits a second for this.
+      if (boost::beast::iequals(parser.get()[http::field::expect], "100-continue")) {
+        const Pieces go_on{asio::buffer(kContinue)};
+        co_await write(go_on);
+      }
+      connection_->wait_for(Wait::kBody);
+    }
+    co_return nullptr;
+  }
+
+  bool admit(const Parser& parser) {
+    if (service_.options.behind_proxy) note_forwarded_client(parser.get());
+    if (!connection_->seat) return false;
+    if (parser.is_done()) return true;
+    auto charge = service_.admission.charge(
+        connection_->seat, client_, parser.content_length().value_or(limits::kMaxHttpBodyBytes));
+    if (charge) body_charge_ = *std::move(charge);
+    return charge.has_value();
+  }
+
+  // The last entry is the proxy's own word. The others are the client's.
+  void note_forwarded_client(const WireRequest& request) {
+    const auto [first, end] = request.equal_range("X-Forwarded-For");
+    if (first == end) return;
+    const std::string list(std::prev(end)->value());
+    Transport::Failure failure;
+    const auto address = asio::ip::make_address(list.substr(list.find_last_of(", ") + 1), failure);
+    if (!failure) client_ = client_name(address);
+  }
+
+  asio::awaitable<SharedResponse> answer_on_worker(std::shared_ptr<Gate> gate) {
+    connection_->wait_for(Wait::kNothing);
+    const auto outcome = std::make_shared<SharedResponse>();
+    service_.post(
+        gate->route(), client_,
+        [gate, outcome, connection = connection_, deadline = Clock::now() + limits::kQueueTimeout] {
+          SharedResponse response = Clock::now() < deadline
+                                        ? gate->answer()
+                                        : refusal(gate->route(), error_response(overload()));
+          asio::post(connection->thread.context(), [outcome, connection, response] {
+            *outcome = response;
+            connection->wake();
+          });
+        });
+    while (!*outcome) co_await connection_->sleep_until(Clock::time_point::max());
+    co_return *outcome;
+  }
+
+  void end_head(bool keep_alive, unsigned version) {
+    head_end_ = connection_->thread.date_header();
+    if (!keep_alive) {
+      head_end_ += "Connection: close\r\n";
+    } else if (version < 11) {
+      head_end_ += "Connection: keep-alive\r\n";
+    }
+    head_end_ += "\r\n";
+  }
+
+  asio::awaitable<std::size_t> read_some(asio::mutable_buffer space) {
+    return transfer([this, space](auto handler) {
+      connection_->transport.async_read_some(space, std::move(handler));
+    });
+  }
+
+  // Returns how many bytes were left when the connection failed.
+  asio::awaitable<std::size_t> write(Pieces pieces) {
+    connection_->wait_for(Wait::kReading);
+    const auto start = [&](auto handler) {
+      connection_->transport.async_write_some(pieces, std::move(handler));
+    };
+    try {
+      while (asio::buffer_size(pieces) > 0) {
+        std::size_t written = co_await transfer(start);
+        for (asio::const_buffer& piece : pieces) {
+          const std::size_t part = std::min(written, piece.size());
+          piece += part;
+          written -= part;
+        }
+      }
+    } catch (const boost::system::system_error&) {
+      connection_->close();
+    }
+    co_return asio::buffer_size(pieces);
+  }
+
+  // Reads what the peer is still sending, until it closes or its time is up. Both throw.
+  asio::awaitable<void> linger() {
+    connection_->wait_for(Wait::kGoodbye);
+    connection_->transport.socket().shutdown(Transport::Socket::shutdown_send);
+    buffer_.clear();
+    for (const asio::mutable_buffer space = buffer_.prepare(16'384);;) co_await read_some(space);
+  }
+
+  std::shared_ptr<Connection> connection_;
+  Service& service_;
+  bool tls_;
+  std::string client_;
+  boost::beast::flat_buffer buffer_;
+  Charge body_charge_;
+  std::string head_end_;
+};
+
+asio::awaitable<void> run_session(std::shared_ptr<Connection> connection, TlsContext tls) {
+  connection->wait_for(Wait::kHeader);
+  if (tls) {
+    const auto start = [&](auto handler) {
+      connection->transport.accept_tls(tls, Transport::Done(std::move(handler)));
+    };
+    co_await transfer(start);
+  }
+  HttpSession session(std::move(connection), tls != nullptr);
+  co_await session.run();
+}
+
+}  // namespace
+
+asio::awaitable<void> serve_http(std::shared_ptr<Connection> connection, TlsContext tls) {
+  return run_session(std::move(connection), std::move(tls));
+}
+
+std::string client_name(const asio::ip::address& address) {
+  if (address.is_v4()) return address.to_string();
+  const asio::ip::address_v6 six = address.to_v6();
+  if (six.is_v4_mapped()) return asio::ip::make_address_v4(asio::ip::v4_mapped, six).to_string();
+  return asio::ip::network_v6(six, 64).canonical().to_string();
+}
+
+}  // namespace terrace

@@ -1,0 +1,37 @@
+"""Debian's nginx as a plain process on loopback, with all its files in one folder."""
+from __future__ import annotations
+
+import shutil
+import socket
+import subprocess
+import tempfile
+from pathlib import Path
+
+from wire import eventually
+
+
+class Nginx:
+    """`site` goes in the http block, with @PORT@ and @FOLDER@ filled in."""
+
+    def __init__(self, site: str, workers: int = 1) -> None:
+        # Started by root, its workers run as nobody, who cannot enter pytest's folders.
+        self.folder = Path(tempfile.mkdtemp(prefix="terrace-nginx-", dir="/tmp"))
+        self.folder.chmod(0o755)
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            self.port: int = free.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        spools = "".join(f"{name}_temp_path {name};" for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+        site = site.replace("@PORT@", str(self.port)).replace("@FOLDER@", str(self.folder))
+        (self.folder / "nginx.conf").write_text(
+            f"daemon off; pid pid; worker_processes {workers}; events {{}} http {{ access_log off; {spools}\n{site}\n}}")
+        self.process = subprocess.Popen(["/usr/sbin/nginx", "-p", self.folder, "-c", "nginx.conf", "-e", "stderr"])
+        eventually(lambda: self.process.poll() is not None or (self.folder / "pid").exists())
+        assert self.process.poll() is None
+
+    def __enter__(self) -> Nginx:
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self.process.terminate()
+        self.process.wait(30)
+        shutil.rmtree(self.folder)
