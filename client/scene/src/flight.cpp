@@ -32,7 +32,7 @@ glm::dvec3 Flight::position_at(double distance) const {
   return glm::mix(points_[i - 1], points_[i], (distance - next[-1]) / (*next - next[-1]));
 }
 
-void Flight::steer(Navigator& navigator, const Ground* ground, double highest, double share) {
+void Flight::steer(Navigator& navigator, const SceneGround* ground, double highest, double share) {
   constexpr double kPitch = -0.35;
   constexpr int kProbes = 6;
   const double distance = share * distances_.back();

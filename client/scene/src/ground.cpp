@@ -20,7 +20,7 @@ Cover cover_at(const CellCovers& covers, TileKey tile, FinePoint point) {
 
 }  // namespace
 
-Ground::Ground(World world, const DatasetInfo& dataset, double exaggeration)
+SceneGround::SceneGround(World world, const DatasetInfo& dataset, double exaggeration)
     : world_(std::move(world)),
       extent_(dataset.extent),
       exaggeration_(exaggeration),
@@ -28,12 +28,13 @@ Ground::Ground(World world, const DatasetInfo& dataset, double exaggeration)
       root_level_(top_level_of(extent_)),
       finest_level_(root_level_) {}
 
-void Ground::add(TileKey square, std::shared_ptr<const CompactTree> tree, SharedCovers covers) {
+void SceneGround::add(TileKey square, std::shared_ptr<const CompactTree> tree,
+                      SharedCovers covers) {
   finest_level_ = std::min(finest_level_, square.level);
   parts_[square] = {std::move(tree), std::move(covers)};
 }
 
-GroundPoint Ground::at(GridPoint point) const {
+GroundPoint SceneGround::at(GridPoint point) const {
   const auto within = [](double value, std::int64_t first, std::int64_t end) {
     return std::clamp(value, static_cast<double>(first), static_cast<double>(end - 1));
   };
@@ -54,15 +55,15 @@ GroundPoint Ground::at(GridPoint point) const {
   return found;
 }
 
-glm::dvec3 Ground::position_of(const GroundPoint& point) const {
+glm::dvec3 SceneGround::position_of(const GroundPoint& point) const {
   return world_.place({point.at, point.height.value * exaggeration_});
 }
 
-double Ground::clearance(glm::dvec3 position) const {
+double SceneGround::clearance(glm::dvec3 position) const {
   return glm::distance(position, position_of(at(world_.locate(position).at)));
 }
 
-std::optional<GroundPoint> Ground::hit(const Ray& ray) const {
+std::optional<GroundPoint> SceneGround::hit(const Ray& ray) const {
   struct Probe {
     GroundPoint ground;
     bool over;  // the extent

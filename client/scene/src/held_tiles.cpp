@@ -59,7 +59,9 @@ void HeldTiles::trim(std::size_t spare_bytes) {
   for (const auto& [key, tile] : tiles_) {
     if (tile.last_used != round_) spare.push_back(&tile);
   }
-  std::ranges::stable_sort(spare, std::greater{}, &HeldTile::last_used);
+  // Among equals the coarse ones stay.
+  std::ranges::sort(spare, std::greater{},
+                    [](const HeldTile* tile) { return std::pair(tile->last_used, tile->key()); });
   std::size_t kept = 0;
   for (const HeldTile* tile : spare) {
     kept += tile->memory_bytes();

@@ -87,7 +87,7 @@ class PanelChooser {
            (facts.floor <= need.shape &&
             (facts.floor <= need.shading ||
              cell_pixels * need.foreshortening <= kShadingCellPixels) &&
-            !(tile.covers && tile.rough_voids && cell_pixels > kVoidCellPixels));
+            (!tile.covers || !tile.rough_voids || cell_pixels <= kVoidCellPixels));
   }
 
   // Takes the coarsest tile that suffices, or the nearest to it that has arrived. Returns whether

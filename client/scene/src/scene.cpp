@@ -43,7 +43,7 @@ struct Scene::State {
   std::optional<SceneTask> last;  // without its news
   FeedNews news;                  // since then
   std::optional<SceneFrame> waiting;
-  std::shared_ptr<const Ground> ground;
+  std::shared_ptr<const SceneGround> ground;
   SceneFigures figures;
   bool unfinished = false;
   bool stale = true;

@@ -79,7 +79,7 @@ SceneStep SceneMap::step(SceneTask task) {
 }
 
 std::optional<SceneFrame> SceneMap::show(const MapChoice& choice, const Backdrop& backdrop) {
-  auto ground = std::make_shared<Ground>(world_, dataset_, backdrop.exaggeration);
+  auto ground = std::make_shared<SceneGround>(world_, dataset_, backdrop.exaggeration);
   std::vector<ShownPanel> panels;
   for (const PanelChoice& panel : choice.panels) {
     HeldTile& tile = *panel.source;

@@ -75,7 +75,7 @@ bool CurveOverlay::follow(std::uint64_t revision) {
   return true;
 }
 
-void CurveOverlay::drape(const Ground& ground) {
+void CurveOverlay::drape(const SceneGround& ground) {
   constexpr int kPiecesPerChord = 8;
   strokes_.clear();
   for (const Curve& curve : curves_) {
@@ -97,7 +97,7 @@ void CurveOverlay::drape(const Ground& ground) {
   }
 }
 
-void CurveOverlay::draw(const Camera& camera, const std::shared_ptr<const Ground>& ground) {
+void CurveOverlay::draw(const Camera& camera, const std::shared_ptr<const SceneGround>& ground) {
   if (!ground) return;
   if (std::exchange(draped_on_, ground) != ground) drape(*ground);
   std::vector<StrokeVertex> vertices;

@@ -23,7 +23,7 @@ class CurveOverlay {
   bool follow(std::uint64_t revision);
   [[nodiscard]] bool waiting() const { return arriving_.valid(); }
   // After the terrain, whose depths hide what is behind a hill.
-  void draw(const Camera& camera, const std::shared_ptr<const Ground>& ground);
+  void draw(const Camera& camera, const std::shared_ptr<const SceneGround>& ground);
 
  private:
   struct Stroke {
@@ -32,7 +32,7 @@ class CurveOverlay {
     CurveKind kind;
   };
 
-  void drape(const Ground& ground);
+  void drape(const SceneGround& ground);
 
   const ViewerOptions& options_;
   GlProgram program_;
@@ -41,7 +41,7 @@ class CurveOverlay {
   std::optional<std::uint64_t> revision_;
   std::vector<Curve> curves_;
   std::vector<Stroke> strokes_;
-  std::shared_ptr<const Ground> draped_on_;
+  std::shared_ptr<const SceneGround> draped_on_;
   std::stop_source stop_;
   std::future<std::vector<Curve>> arriving_;
 };

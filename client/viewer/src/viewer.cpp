@@ -119,7 +119,7 @@ class Viewing {
                                                                                : 0.004);
     if (requests.frame) navigator_.frame(dataset_, view_.exaggeration);
     if (requests.print_camera)
-      std::cout << geography_.camera_text(navigator_, view_.exaggeration) << std::endl;
+      std::cout << geography_.camera_text(navigator_, view_.exaggeration) << '\n' << std::flush;
     if (flight_) {
       flight_->steer(navigator_, ground_.get(),
                      to_metres(dataset_.highest).value * view_.exaggeration, flown());
@@ -255,7 +255,7 @@ class Viewing {
   SceneView view_;
   Look look_;
   Controls controls_;
-  std::shared_ptr<const Ground> ground_;
+  std::shared_ptr<const SceneGround> ground_;
   std::optional<Flight> flight_;
   std::optional<double> flight_start_;
   std::optional<glm::dvec2> cursor_;

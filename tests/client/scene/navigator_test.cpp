@@ -67,12 +67,12 @@ TEST(Navigator, NeverFliesIntoTheGround) {
   }
 }
 
-TEST(Ground, GivesHeightsWithinTheirErrorAndKnowsVoids) {
+TEST(SceneGround, GivesHeightsWithinTheirErrorAndKnowsVoids) {
   const TestPyramid pyramid(kUtmGrid, {0, 0, 200, 200},
                             [](SamplePos p) { return p == SamplePos{50, 60} ? NAN : hills(1)(p); });
   SceneRun run(pyramid, 1);
   run.settle();
-  const Ground& ground = *run.audit.frame().ground;
+  const SceneGround& ground = *run.audit.frame().ground;
   for (int i = 0; i < 200 * 200; ++i) {
     const SamplePos p{i % 200, i / 200};
     const GroundPoint point = ground.at(to_grid_point({p.x * kFineSample, p.y * kFineSample}));

@@ -14,7 +14,7 @@ class Flight {
   Flight(World world, const std::vector<GridPoint>& line, std::optional<double> height);
 
   // `share` runs from 0 to 1. Until there is `ground`, it is taken to be at `highest`.
-  void steer(Navigator& navigator, const Ground* ground, double highest, double share);
+  void steer(Navigator& navigator, const SceneGround* ground, double highest, double share);
 
  private:
   [[nodiscard]] glm::dvec3 position_at(double distance) const;

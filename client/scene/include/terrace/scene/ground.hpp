@@ -23,9 +23,9 @@ struct GroundPoint {
   bool valid = false;
 };
 
-class Ground {
+class SceneGround {
  public:
-  Ground(World world, const DatasetInfo& dataset, double exaggeration);
+  SceneGround(World world, const DatasetInfo& dataset, double exaggeration);
   // The tree covers the square. Squares do not overlap.
   void add(TileKey square, std::shared_ptr<const CompactTree> tree, SharedCovers covers);
 

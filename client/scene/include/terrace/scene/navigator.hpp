@@ -27,7 +27,7 @@ class Navigator {
   [[nodiscard]] glm::dvec3 grip(glm::dvec2 pixel) const;
 
   void set_size(glm::dvec2 size) { size_ = size; }
-  void set_ground(std::shared_ptr<const Ground> ground) { ground_ = std::move(ground); }
+  void set_ground(std::shared_ptr<const SceneGround> ground) { ground_ = std::move(ground); }
   void place(Spot eye, Bearing bearing);
   // Fits the whole dataset into the picture.
   void frame(const DatasetInfo& dataset, double exaggeration);
@@ -51,7 +51,7 @@ class Navigator {
 
   World world_;
   glm::dvec2 size_;
-  std::shared_ptr<const Ground> ground_;
+  std::shared_ptr<const SceneGround> ground_;
   glm::dvec3 eye_{};
   Bearing bearing_;
   double map_scale_ = 0;

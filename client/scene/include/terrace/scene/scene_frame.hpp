@@ -51,7 +51,7 @@ struct SceneFrame {
   FineBox clip;  // the extent; triangles reach beyond it
   Metres lowest;
   Metres highest;
-  std::shared_ptr<const Ground> ground;
+  std::shared_ptr<const SceneGround> ground;
 };
 
 }  // namespace terrace
