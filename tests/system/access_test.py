@@ -12,7 +12,7 @@ D = "/v1/datasets/site"
 # A token for another dataset gets 403 from the first list, and from the second what it may see.
 OF_THE_DATASET = [
     D, "//v1//datasets/%73ite/", *(f"{D}/tiles/{kind}/0/0/0?max_error=5" for kind in ("mesh", "grid", "mask")),
-    *(f"{D}/region.{kind}?max_error=50" for kind in ("tif", "obj", "ply", "glb", "png")),
+    *(f"{D}/region.{kind}?max_error=50" for kind in ("tif", "obj", "ply", "glb", "png", "geojson")),
     f"{D}/preview.png", f"{D}/cesium/layer.json", f"{D}/cesium/0/1/0.terrain", f"{D}/terrarium.json",
     f"{D}/terrarium/0/0/0.png", f"{D}/terrain-rgb.json", f"{D}/terrain-rgb/0/0/0.png",
     "/opentopodata/v1/site?locations=46.95,15.005"]
