@@ -1,5 +1,7 @@
 #include "terrace/export/region_file.hpp"
 
+#include <cmath>
+
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/formats/curve_file.hpp"
@@ -11,6 +13,9 @@
 
 namespace terrace {
 namespace {
+
+// Metres. Coarser steps would save little, and flatten whole hills.
+constexpr double kMostRounding = 16;
 
 // Stops at the first tile too many, so that a refusal costs no more than a file.
 void check_vertices(const Delivery& delivery) {
@@ -27,6 +32,27 @@ void check_vertices(const Delivery& delivery) {
   }
 }
 
+// A mesh's heights between its vertices have more digits than the source's, and would make a
+// larger file. So what is left of the tolerance goes on rounding them, to a power of two.
+Export rounded_geotiff(const Terrain& terrain, Metres tolerance) {
+  const DatasetInfo& dataset = terrain.dataset();
+  Metres error = terrain.max_error().value();
+  HeightField field = terrain.raster();
+  const double spare =
+      std::min(to_metres(tolerance_in_ticks(tolerance)).value - error.value, kMostRounding);
+  const double step = spare > 0 ? std::exp2(std::floor(std::log2(2 * spare))) : 0;
+  if (step >= to_metres(dataset.precision.ticks()).value) {
+    error.value += step / 2;
+    field.read = [step, read = field.read](const Window& part, std::span<double> metres) {
+      read(part, metres);
+      for (double& height : metres) height = std::round(height / step) * step;
+    };
+  }
+  return {
+      raster_bytes(FileKind::kGeoTiff, field, {dataset.precision, dataset.vertical_datum, error}),
+      error};
+}
+
 }  // namespace
 
 Export region_file(TileSource& source, FileKind kind, const Place& place,
@@ -39,13 +65,15 @@ Export region_file(TileSource& source, FileKind kind, const Place& place,
                                       " samples; narrow bbox, or use 'terrace get'");
   }
   // Mesh streams are stored, so even a raster is quickest to make from them.
-  Request request{place, MaxError{tolerance.value_or(Metres{0})},
+  const Metres asked = tolerance.value_or(Metres{0});
+  Request request{place, MaxError{{kind == FileKind::kGeoTiff ? asked.value / 2 : asked.value}},
                   is_curves(kind) ? Via::kSketch : Via::kMesh};
   if (is_curves(kind) && !tolerance) request.quality = AutoQuality{};
   Answer answer = answer_query(source, {dataset.name, request}, options);
   Delivery delivery{std::move(answer.plan), std::move(answer.bytes)};
   if (is_mesh(kind)) check_vertices(delivery);
   const Terrain terrain = terrain_of(std::move(delivery));
+  if (kind == FileKind::kGeoTiff) return rounded_geotiff(terrain, asked);
   if (is_mesh(kind)) {
     const BoundedMesh made = terrain.mesh();
     return {mesh_bytes(kind, made.mesh, terrain.dataset().geometry), made.max_error};
