@@ -3,6 +3,35 @@
 #include "terrace/proto/messages.hpp"
 
 namespace terrace {
+namespace {
+
+Ticks bounded_error(std::uint32_t ticks) {
+  return static_cast<Ticks>(std::min<std::uint32_t>(ticks, limits::kMaxError));
+}
+
+void write_settings(const MeshSettings& settings, v1::MeshSettings& message) {
+  message.set_indicator(static_cast<v1::MeshSettings::Indicator>(settings.indicator));
+  message.set_focus_weight(settings.focus_weight);
+  message.set_coast_weight(settings.coast_weight);
+  if (settings.kept_prominence) message.set_kept_prominence_ticks(*settings.kept_prominence);
+  message.set_lossy_ticks(settings.lossy);
+}
+
+MeshSettings read_settings(const v1::MeshSettings& message) {
+  if (!v1::MeshSettings::Indicator_IsValid(message.indicator())) {
+    throw_damaged("a dataset has an unknown indicator");
+  }
+  MeshSettings settings{.indicator = static_cast<Indicator>(message.indicator()),
+                        .focus_weight = message.focus_weight(),
+                        .coast_weight = message.coast_weight(),
+                        .lossy = bounded_error(message.lossy_ticks())};
+  if (message.has_kept_prominence_ticks()) {
+    settings.kept_prominence = bounded_error(message.kept_prominence_ticks());
+  }
+  return settings;
+}
+
+}  // namespace
 
 v1::Window to_message(const Window& window) {
   v1::Window message;
@@ -34,6 +63,7 @@ v1::Dataset to_message(const DatasetInfo& dataset) {
   message.set_global_grid(dataset.global_grid);
   message.set_description(dataset.description);
   message.set_attribution(dataset.attribution);
+  if (!dataset.mesh.plain()) write_settings(dataset.mesh, *message.mutable_mesh());
   const GridGeometry& geometry = dataset.geometry;
   v1::Grid& grid = *message.mutable_grid();
   grid.set_crs(geometry.crs);
@@ -50,17 +80,16 @@ v1::Dataset to_message(const DatasetInfo& dataset) {
 }
 
 DatasetInfo from_message(const v1::Dataset& message, const DatasetInfo* known) {
-  DatasetInfo dataset{
-      .name = message.name(),
-      .identity = message.identity(),
-      .revision = message.revision(),
-      .extent = from_message(message.extent()),
-      .precision = Step::from_exponent(static_cast<int>(message.step_exponent())),
-      .loss = static_cast<Ticks>(std::min<std::uint32_t>(message.loss_ticks(), limits::kMaxError)),
-      .lowest = message.lowest_ticks(),
-      .highest = message.highest_ticks(),
-      .description = message.description(),
-      .attribution = message.attribution()};
+  DatasetInfo dataset{.name = message.name(),
+                      .identity = message.identity(),
+                      .revision = message.revision(),
+                      .extent = from_message(message.extent()),
+                      .precision = Step::from_exponent(static_cast<int>(message.step_exponent())),
+                      .loss = bounded_error(message.loss_ticks()),
+                      .lowest = message.lowest_ticks(),
+                      .highest = message.highest_ticks(),
+                      .description = message.description(),
+                      .attribution = message.attribution()};
   dataset.finest_level = message.finest_level();
   dataset.coarsest_level = message.coarsest_level();
   dataset.global_grid = message.global_grid();
@@ -70,6 +99,7 @@ DatasetInfo from_message(const v1::Dataset& message, const DatasetInfo* known) {
       !within_reach(refined(dataset.extent, -dataset.finest_level))) {
     throw_damaged("a dataset's levels are out of range");
   }
+  if (message.has_mesh()) dataset.mesh = read_settings(message.mesh());
   if (!message.has_grid() && known != nullptr && known->identity == dataset.identity) {
     dataset.geometry = known->geometry;
     dataset.vertical_datum = known->vertical_datum;

@@ -129,6 +129,7 @@ v1::Plan to_message(const Plan& plan, const Query& query) {
   message.mutable_dataset()->clear_name();
   message.mutable_dataset()->clear_description();
   message.mutable_dataset()->clear_attribution();
+  message.mutable_dataset()->clear_mesh();
   if (query.known_grid == plan.dataset.identity) message.mutable_dataset()->clear_grid();
   *message.mutable_region() = region_message(plan.region);
   message.set_via(static_cast<v1::Via>(plan.via));

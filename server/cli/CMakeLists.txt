@@ -1,5 +1,5 @@
 find_package(spdlog REQUIRED)
 
 terrace_program(terrace-server
-  terrace::audit terrace::describe terrace::ingest terrace::intake terrace::net terrace::quadtree
-  spdlog::spdlog)
+  terrace::audit terrace::describe terrace::geodesy terrace::ingest terrace::intake terrace::net
+  terrace::quadtree spdlog::spdlog)

@@ -12,6 +12,7 @@ std::string to_line(const Json& json) {
 Json dataset_json(const DatasetInfo& dataset) {
   const GridGeometry& grid = dataset.geometry;
   const Window& extent = dataset.extent;
+  const MeshSettings& mesh = dataset.mesh;
   const DegreeBox box = bounds_in_degrees(dataset);
   const MapPoint corner =
       grid.to_map({static_cast<double>(extent.x0) - 0.5, static_cast<double>(extent.y0) - 0.5});
@@ -30,6 +31,12 @@ Json dataset_json(const DatasetInfo& dataset) {
       {"rounding_loss", to_metres(dataset.loss).value},
       {"min_height", to_metres(dataset.lowest).value},
       {"max_height", to_metres(dataset.highest).value},
+      {"indicator", name_of(mesh.indicator)},
+      {"focus_weight", mesh.focus_weight},
+      {"coast_weight", mesh.coast_weight},
+      {"keep_topography",
+       mesh.kept_prominence ? Json(to_metres(*mesh.kept_prominence).value) : Json()},
+      {"lossy", to_metres(mesh.lossy).value},
       {"first_sample", {extent.x0, extent.y0}},
       {"grid", dataset.global_grid ? "global" : "native"},
       {"finest_level", dataset.finest_level},

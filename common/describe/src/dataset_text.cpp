@@ -27,6 +27,18 @@ std::string bbox_text(const DatasetInfo& dataset) {
          rounded(box.north);
 }
 
+std::string indicator_text(const MeshSettings& mesh) {
+  std::string text(name_of(mesh.indicator));
+  if (mesh.focus_weight != 1) text += ", focus weight " + decimal(mesh.focus_weight);
+  if (mesh.coast_weight != 1) text += ", coast weight " + decimal(mesh.coast_weight);
+  if (mesh.kept_prominence == 0) {
+    text += "; keeps the structure of every contour";
+  } else if (mesh.kept_prominence) {
+    text += "; keeps topography from a prominence of " + metres_text(*mesh.kept_prominence);
+  }
+  return text;
+}
+
 }  // namespace
 
 std::vector<std::pair<std::string, std::string>> dataset_facts(const DatasetInfo& dataset) {
@@ -40,15 +52,18 @@ std::vector<std::pair<std::string, std::string>> dataset_facts(const DatasetInfo
     samples << "; sources on levels " << dataset.finest_level << " to " << dataset.coarsest_level;
   }
   std::string precision = metres_text(dataset.precision.ticks());
-  if (dataset.loss > 0)
-    precision += "; rounding moved heights by up to " + metres_text(dataset.loss);
+  if (dataset.loss > 0) {
+    precision += dataset.mesh.lossy > 0 ? "; lossy storage" : "; rounding";
+    precision += " moved heights by up to " + metres_text(dataset.loss);
+  }
   return {{"revision", std::to_string(dataset.revision)},
           {"extent", bbox_text(dataset) + " (W,S,E,N)"},
           {"samples", samples.str()},
           {"CRS", grid.crs},
           {"datum", dataset.vertical_datum.empty() ? "unknown" : dataset.vertical_datum},
           {"heights", metres_text(dataset.lowest) + " to " + metres_text(dataset.highest)},
-          {"precision", precision}};
+          {"precision", precision},
+          {"indicator", indicator_text(dataset.mesh)}};
 }
 
 std::string dataset_text(const DatasetInfo& dataset) {

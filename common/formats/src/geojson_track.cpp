@@ -40,7 +40,7 @@ class GeoJsonWalk {
     const Json& type = member(value, "type");
     if (coordinates.is_null()) return;
     const std::string kind = type.is_string() ? first_word(type.get<std::string>()) : "";
-    add_coordinates(coordinates, kind.ends_with("point"), depth + 1);
+    add_coordinates(coordinates, kind, depth + 1);
   }
 
  private:
@@ -62,8 +62,9 @@ class GeoJsonWalk {
     return value.is_array() && !value.empty() && !value[0].is_array();
   }
 
-  void add_coordinates(const Json& value, bool waypoints, int depth) {
+  void add_coordinates(const Json& value, std::string_view kind, int depth) {
     constexpr int kDeepest = 40;
+    const bool waypoints = kind.ends_with("point");
     if (!value.is_array() || depth > kDeepest)
       refuse("has coordinates that are not lists of numbers");
     if (is_position(value)) {
@@ -73,7 +74,11 @@ class GeoJsonWalk {
       parts_.start_line();
       for (const Json& point : value) parts_.add_to_line(position(point));
     } else {
-      for (const Json& part : value) add_coordinates(part, waypoints, depth + 1);
+      const bool rings = kind.ends_with("polygon") && !value.empty() && !value[0].empty() &&
+                         is_position(value[0][0]);
+      if (rings) parts_.start_polygon();
+      for (const Json& part : value) add_coordinates(part, kind, depth + 1);
+      if (rings) parts_.end_polygon();
     }
   }
 

@@ -21,6 +21,14 @@ void TrackParts::add_waypoint(LonLat point) {
   waypoints_.push_back({checked(point)});
 }
 
+void TrackParts::start_polygon() {
+  first_ring_ = lines_.size();
+}
+
+void TrackParts::end_polygon() {
+  polygons_.emplace_back(lines_.begin() + static_cast<std::ptrdiff_t>(first_ring_), lines_.end());
+}
+
 LonLat TrackParts::checked(LonLat point) {
   const bool on_earth = std::abs(point.lon) <= 360 && std::abs(point.lat) <= 90;  // false for NaN
   if (!on_earth) {
@@ -41,8 +49,14 @@ Track TrackParts::finish() {
   return std::move(lines_.empty() ? waypoints_ : lines_);
 }
 
-Track read_track(const std::filesystem::path& path) {
-  const SourceFile file = local_file(path);
+std::vector<Track> TrackParts::finish_polygons() {
+  if (polygons_.empty()) file_.refuse("has no polygon; give a GeoJSON file with one");
+  return std::move(polygons_);
+}
+
+namespace {
+
+TrackParts read_parts(const std::filesystem::path& path, const SourceFile& file) {
   if (std::filesystem::is_directory(path)) file.refuse("is a folder; give a GPX or GeoJSON file");
   TextReader reader(file);
   std::string text;
@@ -65,7 +79,17 @@ Track read_track(const std::filesystem::path& path) {
   } else {
     file.refuse("is neither GPX nor GeoJSON; convert it, as ogr2ogr does");
   }
-  return parts.finish();
+  return parts;
+}
+
+}  // namespace
+
+Track read_track(const std::filesystem::path& path) {
+  return read_parts(path, local_file(path)).finish();
+}
+
+std::vector<Track> read_polygons(const std::filesystem::path& path) {
+  return read_parts(path, local_file(path)).finish_polygons();
 }
 
 }  // namespace terrace

@@ -16,7 +16,11 @@ class TrackParts {
   void start_line();
   void add_to_line(LonLat point);
   void add_waypoint(LonLat point);
+  // Lines between these two calls are the rings of one polygon.
+  void start_polygon();
+  void end_polygon();
   Track finish();
+  std::vector<Track> finish_polygons();
 
  private:
   LonLat checked(LonLat point);
@@ -24,6 +28,8 @@ class TrackParts {
   const SourceFile& file_;
   Track lines_;
   Track waypoints_;
+  std::vector<Track> polygons_;
+  std::size_t first_ring_ = 0;
   std::size_t points_ = 0;
 };
 

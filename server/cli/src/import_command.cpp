@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "commands.hpp"
+#include "mesh_flags.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/parallel_for.hpp"
 #include "terrace/core/parsing.hpp"
@@ -19,6 +20,7 @@ struct ImportFlags {
   std::vector<std::filesystem::path> files;
   SourceOptions source;
   std::optional<bool> global_grid;
+  MeshFlags mesh;
   Step precision = Step::from_metres(kDefaultPrecision);
   int threads = available_cores();
   std::optional<std::string> description;
@@ -68,6 +70,7 @@ void run_import(const ImportFlags& flags) {
   dataset.global_grid |= global;
   dataset.description = flags.description.value_or(dataset.description);
   dataset.attribution = flags.attribution.value_or(dataset.attribution);
+  apply_mesh_flags(flags.mesh, dataset);
 
   ProgressBar bar;
   const auto progress = [&](double share) {
@@ -114,6 +117,7 @@ void define_import(Command& root) {
                  into(flags->global_grid, [](const std::string& text) {
                    return parse_choice(text, {"native", "global"}) == 1;
                  }));
+  add_mesh_flags(command, flags->mesh);
   command.option("--threads", "N", "Threads to use (default: all cores)",
                  into(flags->threads, whole_within(1, limits::kMaxThreads)));
   command.action([flags] { run_import(*flags); });

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "leaf_ranking.hpp"
+#include "lossy.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 
 namespace terrace {
@@ -49,15 +51,17 @@ void BaseLevel::overlay(Draft& draft) {
     }
     draft.tile.heights[i] = round({metres[i]});
     draft.provenance[i] = source;
+    draft.renew(i);
     any_taken = true;
   }
   if (any_found) found_a_height_ = true;
-  draft.summary.loss = std::max(any_kept ? draft.summary.loss : 0,
-                                any_taken ? round.loss() + source_.earlier_loss : 0);
+  draft.new_loss = any_taken ? round.loss() + source_.earlier_loss : 0;
+  draft.summary.loss = std::max(any_kept ? draft.summary.loss : 0, draft.new_loss);
 }
 
 std::optional<Draft> BaseLevel::gather(TileKey key) {
   Draft draft = stored_draft(key);
+  inherit_surface(store_, dataset_, draft);
   overlay(draft);
   return with_leaf_summary(std::move(draft));
 }
@@ -79,16 +83,10 @@ std::optional<Draft> with_leaf_summary(Draft draft) {
 }
 
 void BaseLevel::measure(Draft& draft) {
-  MeshTile& tile = draft.tile;
-  const Ticks loss = draft.summary.loss;
   std::vector<std::uint8_t> valid(kTileVertices);
   for (int i = 0; i < kTileVertices; ++i) valid[i] = draft.provenance[i] < kInterpolated ? 1 : 0;
   std::ranges::replace(draft.provenance, kInterpolated, std::uint8_t{0});
-  const std::vector<Ticks> errors = measure_errors(tile, valid, loss);
-  std::ranges::transform(errors, tile.rungs.begin(), rung_covering);
-  saturate(tile.rungs);
-  tile.errors = rung_errors_of(errors, tile.rungs, loss);
-  draft.summary.lattice_errors = lattice_errors_of(errors, loss);
+  rank_leaf(draft, valid, dataset_);
 }
 
 VoidMask BaseLevel::mask_of(const Draft& draft) {

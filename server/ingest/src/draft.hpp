@@ -20,8 +20,18 @@ struct Draft {
   MeshTile tile;
   Provenance provenance = Provenance(kTileVertices, kNoSource);
   TileSummary summary;
+  // In a lossy dataset, the vertices whose height, void or not, is the stored surface's and must
+  // stay so. Empty if there are none.
+  std::vector<std::uint8_t> inherited;
+  Ticks new_loss = 0;  // to rounding, of the heights that are not inherited
 
   [[nodiscard]] bool known(int index) const { return provenance[index] != kNoSource; }
+  [[nodiscard]] bool inherits(int index) const {
+    return !inherited.empty() && inherited[index] != 0;
+  }
+  void renew(int index) {
+    if (!inherited.empty()) inherited[index] = 0;
+  }
 };
 
 // For the shelf only: these bytes never leave the process.
@@ -36,23 +46,27 @@ Bytes pack(const Parts&... parts) {
   return bytes;
 }
 
+// Returns the bytes that are left over.
 template <class... Parts>
-void unpack(ByteView bytes, Parts&&... parts) {
+ByteView unpack(ByteView bytes, Parts&&... parts) {
   ByteReader reader(bytes);
   const auto fill = [&](std::span<std::byte> part) {
     std::memcpy(part.data(), reader.take(part.size()).data(), part.size());
   };
   (fill(std::as_writable_bytes(std::span(parts))), ...);
+  return reader.take(reader.remaining());
 }
 
 inline Bytes pack_draft(const Draft& d) {
-  return pack(d.tile.heights, d.tile.rungs, d.tile.errors, d.provenance, std::span(&d.summary, 1));
+  return pack(d.tile.heights, d.tile.rungs, d.tile.errors, d.provenance, std::span(&d.summary, 1),
+              std::span(&d.new_loss, 1), d.inherited);
 }
 
 inline Draft unpack_draft(TileKey key, ByteView bytes) {
   Draft d{.tile = {.key = key}};
-  unpack(bytes, d.tile.heights, d.tile.rungs, d.tile.errors, d.provenance,
-         std::span(&d.summary, 1));
+  const ByteView rest = unpack(bytes, d.tile.heights, d.tile.rungs, d.tile.errors, d.provenance,
+                               std::span(&d.summary, 1), std::span(&d.new_loss, 1));
+  d.inherited.assign(rest.begin(), rest.end());
   return d;
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "composite.hpp"
+#include "leaf_ranking.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/levels.hpp"
 
@@ -40,7 +41,9 @@ void grow(DatasetInfo& dataset, const SampleSource& source) {
 Rebuilt add_source(Transaction& store, const DatasetInfo& grown, const Window& old_extent,
                    const SampleSource& source, const IngestOptions& options) {
   Rebuild work{top_level_of(grown.extent)};
-  for (const Window& window : source.coverage) {
+  std::vector<Window> changed = windows_to_rank_again(grown, old_extent);
+  changed.insert(changed.end(), source.coverage.begin(), source.coverage.end());
+  for (const Window& window : changed) {
     for (const TileKey key : tiles_touching(window, 0)) {
       if (!key.owned().clipped(grown.extent).empty()) work.dirty[0].insert(key);
     }
@@ -98,6 +101,9 @@ Rebuilt add_to_layers(Transaction& store, DatasetInfo& dataset, const Window& ol
     }
   }
   const DatasetInfo seen = seen_from(dataset, finest);
+  for (const Window& window : windows_to_rank_again(seen, refined(old_extent, -finest))) {
+    changes.push_back({window});
+  }
   ServedTiles served(store, finest);
   CompositeLevel composite(store, served, seen);
   Rebuild work{top_level_of(dataset.extent) - finest};
@@ -147,6 +153,12 @@ IngestResult ingest(Transaction& transaction, DatasetInfo dataset,
       (!dataset.layered() && sources.size() != 1)) {
     throw Error(Fault::kBadRequest,
                 "the source is too coarse for its size; give it on a finer level");
+  }
+  // Blending reads the layers' samples, of which a lossy store has too few.
+  if (dataset.layered() && dataset.mesh.lossy > 0) {
+    throw Error(Fault::kBadRequest,
+                "a lossy dataset cannot hold sources of different resolutions; import them into a "
+                "dataset without --lossy, or each into its own");
   }
   ++dataset.revision;
   const Rebuilt rebuilt =

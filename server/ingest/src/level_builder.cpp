@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lossy.hpp"
 #include "pyramid.hpp"
 #include "terrace/core/parallel_for.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
@@ -90,7 +91,7 @@ void LevelBuilder::settle_border(Draft& draft) {
   std::map<int, FillOffer> best;
   const auto consider = [&](int dx, int dy, const auto& offer_at) {
     for_each_shared_vertex(dx, dy, [&](int there, Vertex here) {
-      if (draft.known(vertex_index(here))) return;
+      if (draft.known(vertex_index(here)) || draft.inherits(vertex_index(here))) return;
       FillOffer& least = best[vertex_index(here)];
       least = std::min(least, offer_at(there));
     });
@@ -136,7 +137,7 @@ void LevelBuilder::finish(TileKey key) {
   std::ranges::transform(tile.rungs, demanded, tile.rungs.begin(),
                          [](Rung a, Rung b) { return std::max(a, b); });
   tile.levels_below = draft.summary.levels_below;
-  draft.summary.step = tile.step = Step::dividing(tile.heights);
+  draft.summary.step = tile.step = step_for_storing(draft);
   draft.summary.parent_floor = std::max(draft.summary.floor, highest_rung_below_parent(tile));
 
   changed |= write_if_changed(key, TilePart::kSummary, draft.summary.to_bytes());

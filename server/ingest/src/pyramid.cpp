@@ -150,11 +150,18 @@ void PyramidLevel::measure(Draft& draft) {
                            [](Ticks a, Ticks b) { return std::max(a, b); });
   }
   summary.lattice_errors.back() = errors[vertex_index(kCentre)];
+  if (dataset_.mesh.lossy > 0) {
+    // Where a vertex is not stored, the grid has the mesh's plane to the nearest step.
+    const Ticks rounded = summary.loss + (Step::dividing(tile.heights).ticks() + 1) / 2;
+    summary.lattice_errors[0] = std::max(summary.lattice_errors[0], rounded);
+  }
 
   // Below the floor a query takes the children, whose corners must then be in every neighbour.
   for (const Vertex v : {kCentre, Vertex{kHalf, 0}, Vertex{0, kHalf}, Vertex{kTileCells, kHalf},
                          Vertex{kHalf, kTileCells}}) {
     tile.rungs[vertex_index(v)] = std::max(summary.floor, rung_covering(errors[vertex_index(v)]));
+    // Topography is judged tile by tile, with the corners taken for granted.
+    if (dataset_.mesh.kept_prominence) tile.rungs[vertex_index(v)] = kHighestRung;
   }
   saturate(tile.rungs);
   tile.errors = rung_errors_of(errors, tile.rungs, summary.loss);

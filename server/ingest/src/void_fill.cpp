@@ -38,7 +38,9 @@ BorderOffers fill_voids(Draft& draft) {
   std::vector<Vertex> nearest;
   if (std::ranges::count(draft.provenance, kNoSource) > 0) {
     nearest = nearest_known(draft);
-    for (int i = 0; i < kTileVertices; ++i) heights[i] = heights[vertex_index(nearest[i])];
+    for (int i = 0; i < kTileVertices; ++i) {
+      if (!draft.inherits(i)) heights[i] = heights[vertex_index(nearest[i])];
+    }
   }
   BorderOffers offers;
   for (int i = 0; i < kBorderVertices; ++i) {

@@ -36,9 +36,12 @@ void add_metres(HttpResponse& response, const char* name, double ticks) {
 HttpResponse mesh_response(TileSource& source, TileKey key, ErrorRange range) {
   const SharedBytes stream = source.mesh(key);
   const std::vector<Slice> slices = list_slices(*stream);
-  const Slice& last = last_slice_at(slices, rung_within(range.to));
-  HttpResponse response = part_of(
-      *stream, range.from ? last_slice_at(slices, rung_within(*range.from)).end : 0, last.end);
+  const auto slice_within = [&](Ticks tolerance) {
+    return last_slice_at(slices, rung_within(tolerance, source.dataset().mesh));
+  };
+  const Slice last = slice_within(range.to);
+  HttpResponse response =
+      part_of(*stream, range.from ? slice_within(*range.from).end : 0, last.end);
   add_metres(response, "Terrace-Max-Error", last.error);
   return response;
 }

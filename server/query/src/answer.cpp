@@ -16,7 +16,7 @@ Selection select_for(const Planning& planning, Via via, MaxError quality) {
   const Ticks tolerance = tolerance_in_ticks(quality.metres);
   if (via == Via::kSketch) return select_sketch(planning, tolerance);
   if (via == Via::kGrid) return select_grid(planning, tolerance);
-  return select_mesh(planning, select_masks(planning), rung_within(tolerance));
+  return select_mesh_for(planning, select_masks(planning), tolerance);
 }
 
 Selection select_for(const Planning& planning, Via via, MaxBytes quality) {
@@ -39,7 +39,7 @@ Selection select_for(const Planning& planning, Via via, AutoQuality /*quality*/)
   if (via == Via::kSketch) return select_sketch_automatically(planning);
   Selection grid = select_grid_automatically(planning);
   if (via == Via::kGrid) return grid;
-  return select_mesh(planning, select_masks(planning), rung_within(grid.error()));
+  return select_mesh_for(planning, select_masks(planning), grid.error());
 }
 
 }  // namespace

@@ -30,10 +30,24 @@ Selection select_mesh(const Planning& planning, Selection masks, Rung rung) {
   return masks;
 }
 
+Selection select_mesh_for(const Planning& planning, const Selection& masks, Ticks tolerance) {
+  const MeshSettings& settings = planning.source().dataset().mesh;
+  const Rung sure = rung_within(tolerance, settings);
+  // An integral puts vertices far above their errors, so a higher rung may well be good enough.
+  if (settings.indicator != Indicator::kMax) {
+    for (Rung rung = rung_within(limits::kMaxError, settings); rung > sure; --rung) {
+      Selection selection = select_mesh(planning, masks, rung);
+      if (selection.error() <= tolerance) return selection;
+    }
+  }
+  return select_mesh(planning, masks, sure);
+}
+
 Selection select_mesh_within(const Planning& planning, const Selection& masks,
                              std::uint64_t budget) {
   Selection best = select_mesh(planning, masks, kHighestRung);
-  for (Rung rung = rung_covering(best.error()); rung-- > 0;) {
+  const bool plain = planning.source().dataset().mesh.plain();
+  for (Rung rung = plain ? rung_covering(best.error()) : kHighestRung; rung-- > 0;) {
     Selection finer = select_mesh(planning, masks, rung);
     if (planning.wire_bytes(finer) > budget) break;
     best = std::move(finer);

@@ -7,6 +7,9 @@ namespace terrace {
 // The mesh at one rung, after `masks`. All its tiles are views of one quadtree, so they meet.
 Selection select_mesh(const Planning& planning, Selection masks, Rung rung);
 
+// The coarsest such mesh that keeps `tolerance`, and what the dataset's settings keep.
+Selection select_mesh_for(const Planning& planning, const Selection& masks, Ticks tolerance);
+
 // The finest such mesh within `budget`, or the coarsest if none is.
 Selection select_mesh_within(const Planning& planning, const Selection& masks,
                              std::uint64_t budget);

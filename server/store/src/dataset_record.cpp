@@ -22,6 +22,9 @@ void for_each_field(Dataset& dataset, Visit visit) {
   visit(7, dataset.precision, dataset.loss);
   visit(8, dataset.lowest, dataset.highest);
   visit(9, dataset.description, dataset.attribution);
+  auto& mesh = dataset.mesh;
+  visit(10, mesh.indicator, mesh.focus, mesh.focus_weight, mesh.coast_weight, mesh.kept_prominence,
+        mesh.lossy);
   visit(20, dataset.finest_level, dataset.coarsest_level, dataset.layers, dataset.global_grid);
 }
 
@@ -40,6 +43,14 @@ void put_value(Bytes& out, const Value& value) {
            {std::int64_t{level}, extent.x0, extent.y0, extent.x1, extent.y1})
         put_signed(out, number);
     }
+  } else if constexpr (std::same_as<Value, MapPoint>) {
+    put_value(out, value.x);
+    put_value(out, value.y);
+  } else if constexpr (std::same_as<Value, std::optional<Ticks>>) {
+    put_signed(out, value.value_or(-1));
+  } else if constexpr (std::ranges::range<Value>) {
+    put_varint(out, value.size());
+    for (const auto& item : value) put_value(out, item);
   } else {
     put_signed(out, static_cast<std::int64_t>(value));
   }
@@ -60,6 +71,14 @@ void read_value(ByteReader& reader, Value& value) {
       for (std::int64_t* edge : {&extent.x0, &extent.y0, &extent.x1, &extent.y1})
         read_value(reader, *edge);
     }
+  } else if constexpr (std::same_as<Value, MapPoint>) {
+    read_value(reader, value.x);
+    read_value(reader, value.y);
+  } else if constexpr (std::same_as<Value, std::optional<Ticks>>) {
+    if (const auto ticks = static_cast<Ticks>(reader.signed_varint()); ticks >= 0) value = ticks;
+  } else if constexpr (std::ranges::range<Value>) {
+    value.resize(reader.varint_within(reader.remaining()));
+    for (auto& item : value) read_value(reader, item);
   } else {
     value = static_cast<Value>(reader.signed_varint());
   }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "terrace/core/grid_geometry.hpp"
+#include "terrace/core/mesh_settings.hpp"
 #include "terrace/core/units.hpp"
 
 namespace terrace {
@@ -27,12 +28,13 @@ struct DatasetInfo {
   Window extent;
   std::string vertical_datum;  // empty if unknown
   Step precision;              // the finest step of any tile
-  Ticks loss = 0;              // the most that rounding moved a source height
+  Ticks loss = 0;              // the most that rounding, or lossy storage, moved a height
   Ticks lowest = 0;
   Ticks highest = 0;
   // Plain text. The catalogue has them; an answer does not.
   std::string description;
   std::string attribution;
+  MeshSettings mesh;  // the same
   // The levels of its sources: an inset's is negative, and that of a coarser surround positive.
   int finest_level = 0;
   int coarsest_level = 0;

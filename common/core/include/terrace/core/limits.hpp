@@ -30,6 +30,11 @@ inline constexpr std::size_t kMaxRegionRuns = 200'000;
 inline constexpr std::size_t kMaxCorridorLegs = 4 * kMaxTrackPoints;
 inline constexpr std::size_t kMaxCorridorSteps = 500'000'000;
 
+// The focus is part of a dataset's record, which every request reads.
+inline constexpr std::size_t kMaxFocusPoints = 10'000;
+inline constexpr double kMaxWeight = 10'000;
+inline constexpr Ticks kLeastLossy = kTicksPerMetre / 1000;
+
 inline constexpr std::uint32_t kMaxHttpHeaderBytes = 64 << 10;
 inline constexpr std::size_t kMaxHttpBodyBytes = std::size_t{4} << 20;
 inline constexpr std::size_t kMaxMessageBytes = std::size_t{16} << 20;

@@ -10,4 +10,7 @@ namespace terrace {
 // waypoints, each as a line of one point.
 Track read_track(const std::filesystem::path& path);
 
+// The polygons of a GeoJSON file, each as its rings. Throws if it has none.
+std::vector<Track> read_polygons(const std::filesystem::path& path);
+
 }  // namespace terrace

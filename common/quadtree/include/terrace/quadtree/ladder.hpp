@@ -11,6 +11,7 @@
 #include <cstdint>
 
 #include "terrace/core/limits.hpp"
+#include "terrace/core/mesh_settings.hpp"
 #include "terrace/core/units.hpp"
 
 namespace terrace {
@@ -43,6 +44,16 @@ constexpr Rung rung_covering(Ticks error) {
 // The coarsest mesh that keeps this tolerance.
 constexpr Rung rung_within(Ticks tolerance) {
   return static_cast<Rung>(std::ranges::upper_bound(kLadder, tolerance) - kLadder.begin() - 1);
+}
+
+// Kept topography lies on the rungs from this one, 20 km, up. No tolerance leaves them out, but a
+// budget can.
+inline constexpr Rung kFirstKeptRung = 34;
+
+// The coarsest mesh that keeps this tolerance and the dataset's topography.
+inline Rung rung_within(Ticks tolerance, const MeshSettings& settings) {
+  const Rung rung = rung_within(tolerance);
+  return settings.kept_prominence ? std::min<Rung>(rung, kFirstKeptRung - 1) : rung;
 }
 
 // For each rung, a bound on the error of a tile's mesh at that rung.
