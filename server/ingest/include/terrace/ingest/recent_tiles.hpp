@@ -1,0 +1,28 @@
+#pragma once
+
+#include <list>
+#include <memory>
+#include <mutex>
+
+#include "terrace/core/bytes.hpp"
+#include "terrace/core/tile_key.hpp"
+
+namespace terrace {
+
+struct MeshTile;
+struct Patch;
+
+// The last few tiles that edits wrote. Edits tend to follow each other closely, and always share
+// their highest ancestors, so this spares nearly half of an edit's time. Threads may share one.
+class RecentTiles {
+ public:
+  // What decoding the whole stream would give, but for its errors.
+  MeshTile decode(TileKey key, ByteView stream);
+  void remember(const MeshTile& tile, Bytes stream);
+
+ private:
+  std::mutex mutex_;
+  std::list<std::pair<Bytes, std::shared_ptr<const Patch>>> newest_first_;
+};
+
+}  // namespace terrace

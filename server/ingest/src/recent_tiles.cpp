@@ -1,0 +1,33 @@
+#include "terrace/ingest/recent_tiles.hpp"
+
+#include "terrace/quadtree/mesh_stream.hpp"
+
+namespace terrace {
+
+MeshTile RecentTiles::decode(TileKey key, ByteView stream) {
+  std::unique_lock lock(mutex_);
+  for (const auto& [bytes, patch] : newest_first_) {
+    if (patch->key == key && std::ranges::equal(bytes, stream)) return to_tile(*patch);
+  }
+  lock.unlock();
+  return to_tile(decode_mesh(key, {}, stream));
+}
+
+void RecentTiles::remember(const MeshTile& tile, Bytes stream) {
+  constexpr std::size_t kRemembered = 32;
+  auto patch = std::make_shared<Patch>(
+      Patch{.key = tile.key, .step = tile.step, .levels_below = tile.levels_below});
+  patch->vertices.reserve(kTileVertices);
+  for (std::uint16_t y = 0; y < kTileSide; ++y) {
+    for (std::uint16_t x = 0; x < kTileSide; ++x) {
+      const Rung rung = (x | y) % kTileCells == 0 ? kPinnedRung : tile.rungs[vertex_index(x, y)];
+      if (rung != 0) patch->vertices.push_back({x, y, rung, tile.heights[vertex_index(x, y)]});
+    }
+  }
+  const std::lock_guard lock(mutex_);
+  newest_first_.remove_if([&](const auto& entry) { return entry.second->key == tile.key; });
+  newest_first_.emplace_front(std::move(stream), std::move(patch));
+  if (newest_first_.size() > kRemembered) newest_first_.pop_back();
+}
+
+}  // namespace terrace
