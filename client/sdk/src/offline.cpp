@@ -12,6 +12,7 @@ struct Layer {
   Delivery delivery;
   Ticks error = 0;
   bool same_request = false;
+  std::size_t age = 0;
 };
 
 // The best that one revision's answers give for a region.
@@ -78,11 +79,12 @@ Patchwork piece_together(ClientCache& cache, const std::vector<CachedAnswer>& an
     const bool same = answer.key == asked && delivery.complete();
     if (error &&
         (has_exact_voids(delivery) || !std::holds_alternative<MaxError>(request.quality))) {
-      layers.push_back({std::move(delivery), *error, same});
+      layers.push_back({std::move(delivery), *error, same, layers.size()});
     }
   }
-  std::ranges::stable_sort(
-      layers, {}, [](const Layer& layer) { return std::pair(!layer.same_request, layer.error); });
+  std::ranges::sort(layers, {}, [](const Layer& layer) {
+    return std::tuple(!layer.same_request, layer.error, layer.age);
+  });
   Patchwork patchwork;
   std::vector<Window> missing = all;
   for (Layer& layer : layers) {

@@ -19,7 +19,7 @@ struct InCell {
 
 std::optional<InCell> locate(double position, std::int64_t first, std::int64_t last) {
   const double offset = position - static_cast<double>(first);
-  if (!(offset >= -kSnap && offset <= static_cast<double>(last - first) + kSnap))
+  if (std::isnan(offset) || offset < -kSnap || offset > static_cast<double>(last - first) + kSnap)
     return std::nullopt;
   const auto cell = std::min(static_cast<std::int64_t>(offset + kSnap),
                              std::max<std::int64_t>(last - first - 1, 0));
@@ -73,7 +73,7 @@ std::optional<SampleHeight> Terrain::State::at(SamplePos sample) const {
   return std::nullopt;
 }
 
-std::optional<Ground> Terrain::State::ground_at(GridPoint point) const {
+std::optional<GroundFacet> Terrain::State::ground_at(GridPoint point) const {
   const Window frame = this->frame();
   const auto x = locate(point.x, frame.x0, frame.x1 - 1);
   const auto y = locate(point.y, frame.y0, frame.y1 - 1);
@@ -88,7 +88,7 @@ std::optional<Ground> Terrain::State::ground_at(GridPoint point) const {
   const std::array weights{1 - across - down, across, down};
   const std::array heights{at(corner), at({corner.x + (right ? -1 : 1), corner.y}),
                            at({corner.x, corner.y + (lower ? -1 : 1)})};
-  Ground ground;
+  GroundFacet ground;
   for (std::size_t i = 0; i < heights.size(); ++i) {
     const std::optional<SampleHeight>& height = heights[i];
     if (weights[i] == 0) continue;

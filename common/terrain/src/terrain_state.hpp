@@ -5,7 +5,7 @@
 namespace terrace {
 
 // The finest triangle at a place.
-struct Ground {
+struct GroundFacet {
   Facet facet;
   Ticks error = 0;
 };
@@ -31,7 +31,7 @@ struct Terrain::State {
   }
   [[nodiscard]] GridPoint to_frame(MapPoint place) const;
   [[nodiscard]] std::optional<SampleHeight> at(SamplePos sample) const;
-  [[nodiscard]] std::optional<Ground> ground_at(GridPoint point) const;
+  [[nodiscard]] std::optional<GroundFacet> ground_at(GridPoint point) const;
 };
 
 }  // namespace terrace

@@ -14,7 +14,7 @@ Draft BaseLevel::stored_draft(TileKey key) {
     return TileSummary::from_bytes(store_.require(dataset_, tile, TilePart::kSummary).bytes).loss;
   };
   if (auto seam = read_seam(store_, dataset_, key)) {
-    return {to_tile(decode_mesh(key, {}, store_.require(dataset_, key, TilePart::kMesh).bytes)),
+    return {decode_whole(key, store_.require(dataset_, key, TilePart::kMesh).bytes, recent_),
             std::move(seam->provenance),
             {.loss = loss_of(key)}};
   }

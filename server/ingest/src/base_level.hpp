@@ -13,8 +13,9 @@ std::optional<Draft> with_leaf_summary(Draft draft);
 // Level 0: the source laid over what the store has, with errors measured on every sample.
 class BaseLevel final : public LevelRecipe {
  public:
-  BaseLevel(Snapshot& store, const DatasetInfo& dataset, const SampleSource& source)
-      : store_(store), dataset_(dataset), source_(source) {}
+  BaseLevel(Snapshot& store, const DatasetInfo& dataset, const SampleSource& source,
+            RecentTiles* recent = nullptr)
+      : store_(store), dataset_(dataset), source_(source), recent_(recent) {}
 
   std::optional<Draft> gather(TileKey key) override;
   void measure(Draft& draft) override;
@@ -29,6 +30,7 @@ class BaseLevel final : public LevelRecipe {
   Snapshot& store_;
   const DatasetInfo& dataset_;
   const SampleSource& source_;
+  RecentTiles* recent_;
   std::atomic<bool> found_a_height_ = false;
 };
 

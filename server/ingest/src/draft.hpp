@@ -4,6 +4,8 @@
 #include <cstring>
 #include <vector>
 
+#include "terrace/ingest/recent_tiles.hpp"
+#include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/mesh_tile.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
 
@@ -33,6 +35,10 @@ struct Draft {
     if (!inherited.empty()) inherited[index] = 0;
   }
 };
+
+inline MeshTile decode_whole(TileKey key, ByteView stream, RecentTiles* recent) {
+  return recent != nullptr ? recent->decode(key, stream) : to_tile(decode_mesh(key, {}, stream));
+}
 
 // For the shelf only: these bytes never leave the process.
 template <class... Parts>

@@ -49,7 +49,7 @@ Rebuilt add_source(Transaction& store, const DatasetInfo& grown, const Window& o
     }
   }
   work.add_new_roots(old_extent, top_level_of(old_extent));
-  BaseLevel base(store, grown, source);
+  BaseLevel base(store, grown, source, options.recent);
   Rebuilt rebuilt = rebuild(
       store, grown, std::move(work), base, [](TileKey key) { return key.level == 0; }, options);
   if (!base.found_a_height()) {

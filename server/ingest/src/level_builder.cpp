@@ -16,8 +16,13 @@ constexpr std::size_t kBatchPerThread = 16;
 }  // namespace
 
 LevelBuilder::LevelBuilder(Transaction& store, const DatasetInfo& dataset, LevelRecipe& recipe,
-                           Shelf& quadrants, int threads)
-    : store_(store), dataset_(dataset), recipe_(recipe), quadrants_(quadrants), threads_(threads) {}
+                           Shelf& quadrants, int threads, RecentTiles* recent)
+    : store_(store),
+      dataset_(dataset),
+      recipe_(recipe),
+      quadrants_(quadrants),
+      threads_(threads),
+      recent_(recent) {}
 
 void LevelBuilder::build(const std::set<TileKey>& dirty,
                          const std::function<void(std::size_t)>& progress) {
@@ -141,7 +146,9 @@ void LevelBuilder::finish(TileKey key) {
   draft.summary.parent_floor = std::max(draft.summary.floor, highest_rung_below_parent(tile));
 
   changed |= write_if_changed(key, TilePart::kSummary, draft.summary.to_bytes());
-  changed |= write_if_changed(key, TilePart::kMesh, encode_mesh(tile));
+  Bytes stream = encode_mesh(tile);
+  changed |= write_if_changed(key, TilePart::kMesh, stream);
+  if (recent_ != nullptr) recent_->remember(tile, std::move(stream));
   changed |= write_if_changed(key, TilePart::kMask, recipe_.mask_of(draft).encode());
   if (!changed) return;
   quadrants_.put(key, pack_quadrant(tile));

@@ -34,7 +34,7 @@ class LevelBuilder {
  public:
   // Leaves the part of each changed tile that its parent needs in `quadrants`.
   LevelBuilder(Transaction& store, const DatasetInfo& dataset, LevelRecipe& recipe,
-               Shelf& quadrants, int threads);
+               Shelf& quadrants, int threads, RecentTiles* recent);
 
   // Also rebuilds neighbours whose rungs change. Reports how many of `dirty` are done.
   void build(const std::set<TileKey>& dirty, const std::function<void(std::size_t)>& progress);
@@ -58,6 +58,7 @@ class LevelBuilder {
   LevelRecipe& recipe_;
   Shelf& quadrants_;
   int threads_;
+  RecentTiles* recent_;
   Shelf drafts_;
   std::vector<TileKey> pass_;  // sorted
   bool fills_are_final_ = false;

@@ -108,7 +108,7 @@ Rung highest_rung_below_parent(const MeshTile& child) {
 
 std::optional<MeshTile> PyramidLevel::stored_tile(TileKey key) {
   const auto stored = store_.read(dataset_, key, TilePart::kMesh);
-  return stored ? std::optional(to_tile(decode_mesh(key, {}, stored->bytes))) : std::nullopt;
+  return stored ? std::optional(decode_whole(key, stored->bytes, recent_)) : std::nullopt;
 }
 
 std::optional<Draft> PyramidLevel::gather(TileKey key) {

@@ -12,8 +12,8 @@ namespace terrace {
 class PyramidLevel final : public LevelRecipe {
  public:
   // `quadrants` has the children that changed; the rest come from the store.
-  PyramidLevel(Snapshot& store, const DatasetInfo& dataset, Shelf& quadrants)
-      : store_(store), dataset_(dataset), quadrants_(quadrants) {}
+  PyramidLevel(Snapshot& store, const DatasetInfo& dataset, Shelf& quadrants, RecentTiles* recent)
+      : store_(store), dataset_(dataset), quadrants_(quadrants), recent_(recent) {}
 
   std::optional<Draft> gather(TileKey key) override;
   void measure(Draft& draft) override;
@@ -25,6 +25,7 @@ class PyramidLevel final : public LevelRecipe {
   Snapshot& store_;
   const DatasetInfo& dataset_;
   Shelf& quadrants_;
+  RecentTiles* recent_;
 };
 
 // The vertices that the tile's parent shares with it, for the shelf.

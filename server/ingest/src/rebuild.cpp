@@ -41,7 +41,7 @@ std::vector<TileKey> Rebuild::add_new_roots(const Window& old_extent, int old_to
 Rebuilt rebuild(Transaction& store, const DatasetInfo& dataset, Rebuild work, LevelRecipe& leaves,
                 const std::function<bool(TileKey)>& is_leaf, const IngestOptions& options) {
   Shelf quadrants;
-  PyramidLevel parents(store, dataset, quadrants);
+  PyramidLevel parents(store, dataset, quadrants, options.recent);
   LeafOrParent recipe(leaves, parents, is_leaf);
   // A pyramid has a third more tiles than leaves.
   double expected = work.top;
@@ -49,7 +49,7 @@ Rebuilt rebuild(Transaction& store, const DatasetInfo& dataset, Rebuild work, Le
   std::size_t finished = 0;
   Rebuilt rebuilt;
   for (int level = 0; level <= work.top; ++level) {
-    LevelBuilder builder(store, dataset, recipe, quadrants, options.threads);
+    LevelBuilder builder(store, dataset, recipe, quadrants, options.threads, options.recent);
     builder.build(work.dirty[level], [&](std::size_t done) {
       if (options.progress)
         options.progress(std::min(1.0, static_cast<double>(finished + done) / expected));

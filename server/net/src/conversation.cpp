@@ -23,7 +23,8 @@ struct OpenRequest {
   Charge last_answer_charge;
 
   [[nodiscard]] bool subscribes() const {
-    return message.query().subscribe() && !message.query().dry_run();
+    return message.describe().subscribe() ||
+           (message.query().subscribe() && !message.query().dry_run());
   }
   [[nodiscard]] Route route() const {
     if (message.has_edit()) return Route::kEdit;
@@ -167,7 +168,9 @@ class OpenConversation final : public Conversation,
   void hear(const StoreNews& news) {
     if (news.revoked && service_.options.is_private) end_revoked(*news.outline);
     for (const auto& [number, request] : open_) {
-      if (request->subscribes() && news.datasets.contains(request->message.query().dataset())) {
+      const std::string& name = dataset_of(request->message);
+      if (request->subscribes() &&
+          (name.empty() ? !news.datasets.empty() : news.datasets.contains(name))) {
         enqueue(request);
       }
     }
@@ -231,7 +234,8 @@ class OpenConversation final : public Conversation,
     turn_.reset();
     if (request->cancelled) return;
     if (request->subscribes() && reply.answer) remember(*request, reply.answer);
-    if (!request->last_answer) end(request->message.request());
+    const bool follows_catalogue = request->message.describe().subscribe() && status == 200;
+    if (!request->last_answer && !follows_catalogue) end(request->message.request());
   }
 
   // Without its bytes the next answer is right all the same, but sends whole streams, not deltas.

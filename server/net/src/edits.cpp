@@ -43,7 +43,7 @@ std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_
   }
   const IngestResult result =
       ingest(*transaction, dataset, samples_of(edit, static_cast<Ticks>(message.loss_ticks())),
-             {.threads = service.threads, .edit_id = edit.id});
+             {.threads = service.threads, .edit_id = edit.id, .recent = &service.recent_tiles});
   transaction->commit();
   service.revisions.poke();
   spdlog::info("{} is at revision {}: token {} changed {} tiles", dataset.name,

@@ -7,6 +7,7 @@
 #include "response_cache.hpp"
 #include "revision_watch.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/ingest/recent_tiles.hpp"
 #include "terrace/store/derived_cache.hpp"
 #include "work_queue.hpp"
 
@@ -18,6 +19,7 @@ struct Service {
   DerivedCache& cache;
   ServerOptions options;
   int threads = options.threads;  // that one request may use
+  RecentTiles recent_tiles;
   std::atomic<bool> stopping = false;
   Metrics metrics{};
   AccessLog log{options.access_log};

@@ -82,7 +82,9 @@ void order_chunks(Answer& answer, std::span<const TileWish> wishes) {
       error_at_start = error;
     }
   }
-  std::ranges::stable_sort(ranked, std::greater(), &std::pair<double, Chunk>::first);
+  std::ranges::sort(ranked, {}, [](const std::pair<double, Chunk>& entry) {
+    return std::tuple(-entry.first, entry.second.stream, entry.second.start);
+  });
   for (const auto& [error, chunk] : ranked) {
     if (!answer.chunks.empty() && answer.chunks.back().stream == chunk.stream) {
       answer.chunks.back().length += chunk.length;

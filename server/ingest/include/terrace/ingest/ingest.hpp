@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "terrace/core/rounding.hpp"
+#include "terrace/ingest/recent_tiles.hpp"
 #include "terrace/store/store.hpp"
 
 namespace terrace {
@@ -28,6 +29,7 @@ struct IngestOptions {
   std::string edit_id;
   // Called on the caller's thread with the share done. It may throw, to stop the work.
   std::function<void(double)> progress;
+  RecentTiles* recent = nullptr;  // for a process that makes many edits
 };
 
 struct IngestResult {

@@ -33,14 +33,16 @@ struct MadeDataset {
       }
     };
     const auto transaction = store->begin();
-    const IngestResult result = ingest(*transaction, transaction->find("made").value_or(info),
-                                       {{window}, read}, {.threads = 2});
+    const IngestResult result =
+        ingest(*transaction, transaction->find("made").value_or(info), {{window}, read},
+               {.threads = 2, .recent = info.revision % 4 == 0 ? nullptr : &recent});
     transaction->commit();
     info = result.dataset;
     return result;
   }
 
   TempFolder folder;
+  RecentTiles recent;  // for most edits, so that tests take both paths
   std::unique_ptr<Store> store = open_store(folder / "store.db");
   DerivedCache cache{"", 0};
   DatasetInfo info =
