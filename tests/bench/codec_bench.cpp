@@ -13,6 +13,7 @@
 #include "terrace/quadtree/triangulation.hpp"
 #include "terrace/quadtree/vertex_error.hpp"
 #include "terrace/wavelet/seal.hpp"
+#include "terrace/wavelet/spiht.hpp"
 
 namespace terrace {
 namespace {
