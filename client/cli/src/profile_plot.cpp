@@ -74,7 +74,7 @@ void draw_stretch(std::ostream& svg, std::span<const Sounding> stretch, const Ax
   };
   svg << "<polygon fill='#b5651d' fill-opacity='0.25' points='";
   for (const Sounding& point : stretch) put(point, error);
-  for (auto point = stretch.rbegin(); point != stretch.rend(); ++point) put(*point, -error);
+  for (std::size_t i = stretch.size(); i-- > 0;) put(stretch[i], -error);
   svg << "'/>\n<polyline fill='none' stroke='#8a4510' stroke-width='1.5' stroke-linejoin='round' "
          "stroke-linecap='round' points='";
   // The first point twice, so that a lone one shows as a dot.
