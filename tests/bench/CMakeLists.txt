@@ -11,3 +11,8 @@ find_library(TERRACE_LERC Lerc REQUIRED)
 add_executable(codec_bench codec_bench.cpp)
 target_link_libraries(codec_bench PRIVATE terrace::quadtree terrace::wavelet ${TERRACE_LERC})
 terrace_compile_rules(codec_bench)
+
+add_executable(gerstner_table gerstner_table.cpp)
+target_link_libraries(gerstner_table PRIVATE
+  terrace::formats terrace::ingest terrace::quadtree terrace_test_support)
+terrace_compile_rules(gerstner_table)

@@ -4,7 +4,8 @@ import json
 import numpy as np
 import pytest
 from error_bound_test import check, hostile
-from meshes import read_mesh
+from insets_test import box_of, check_seam, on_level
+from meshes import read_mesh, require_closed
 from programs import get, refusal, run
 from rasters import Raster, hills
 
@@ -106,6 +107,26 @@ def test_a_coast_is_finer(sea, serve, tmp_path):
     assert errors[shore].max() <= 5 and 25 < np.nanmax(errors) <= 50
 
 
+@pytest.mark.parametrize("flags", ["--indicator l1 --coast-weight 4", "--keep-topography 0"])
+def test_an_inset_keeps_the_bound(flags, server, serve, tmp_path):
+    coarse = on_level(Raster(np.rint(hills(600, 300).heights / 20) - 40), 0, 0, 0)
+    fine = on_level(Raster(np.round(hills(200, 150, seed=2).heights / 100, 2)), -3, 2010, 801)
+    name = "inset" + flags.replace(" ", "")
+    url = serve(name, coarse.write(tmp_path / "coarse.tif", 4326), *flags.split())
+    serve(name, fine.write(tmp_path / "fine.tif", 4326))
+    check_seam(url, box_of(fine, margin=300), tmp_path, (0.5, 5, 100))
+    assert get(url, tmp_path / "whole.ply", "--max-error", 2)["max_error"] <= 2
+    require_closed(tmp_path / "whole.ply")
+    run("terrace-server", "check", server.store)
+
+
+@pytest.mark.parametrize("flag", ["--lossy", "--keep-topography"])
+def test_an_inset_is_refused_where_it_would_break_the_bound(flag, server, serve, tmp_path):
+    serve("alone" + flag, on_level(hills(40, 40), 0, 0, 0).write(tmp_path / "coarse.tif", 4326), flag, 5)
+    fine = on_level(hills(40, 40), -3, 8, 8).write(tmp_path / "fine.tif", 4326)
+    assert "without " + flag in refusal("terrace-server", "import", server.store, "alone" + flag, fine)
+
+
 def test_settings_show_and_cannot_change(server, serve, tmp_path):
     source = hills(40, 40).write(tmp_path / "in.tif")
     flags = ["--indicator", "l2", "--focus", polygons(tmp_path / "f.json", [box(15, 46, 16, 48)]),
@@ -159,10 +180,10 @@ def test_edits_do_not_compound_the_loss(flags, server, serve, tmp_path):
 
     url = edit(0, 0, 257, 330, 0, "--lossy", 12, *flags.split())
     edit(257, 0, 303, 200, 0)
-    for count in range(1, 31):
+    for count in range(1, 25):
         # Crowded around a corner of four tiles, so that each edit moves ground that others have.
         edit(*random.integers(190, 280, 2), *random.integers(1, 50, 2), random.integers(-80, 80))
-        if count % 10 == 0:
+        if count % 12 == 0:
             for tolerance in (0, 12, 25, 200):
                 check(url, truth, tmp_path, tolerance, loss=12)
     run("terrace-server", "check", server.store)

@@ -70,12 +70,16 @@ def check_prominent_features(truth, prominence, url, folder):
     places, heights, edges = fetch(url, folder, COARSEST, truth)
     assert len(places) < 0.1 * truth.heights.size
     columns = truth.heights.shape[1]
+    # A sample that is the corner of no whole cell is in rasters only.
+    valid = np.pad(~np.isnan(truth.heights), 1)
+    whole = valid[1:, 1:] & valid[:-1, 1:] & valid[1:, :-1] & valid[:-1, :-1]
+    meshed = (whole[1:, 1:] | whole[:-1, 1:] | whole[1:, :-1] | whole[:-1, :-1]).ravel()
     counted = 0
     for sign in (1, -1):
         source = sign * truth.heights.ravel()
         in_mesh = pits(sign * heights, edges)
         for place, depth in pits(source, raster_edges(truth.heights)).items():
-            if depth < prominence:
+            if depth < prominence or not meshed[place]:
                 continue
             counted += 1
             # A flat top, or twin tops, may be counted at any of their samples.

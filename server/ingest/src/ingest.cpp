@@ -160,6 +160,12 @@ IngestResult ingest(Transaction& transaction, DatasetInfo dataset,
                 "a lossy dataset cannot hold sources of different resolutions; import them into a "
                 "dataset without --lossy, or each into its own");
   }
+  // Leaves of two levels would keep different rims on a shared border, and joining them adds error.
+  if (dataset.layered() && dataset.mesh.kept_prominence.value_or(0) > 0) {
+    throw Error(Fault::kBadRequest,
+                "--keep-topography above 0 needs sources of one resolution; import them into a "
+                "dataset without --keep-topography, or each into its own");
+  }
   ++dataset.revision;
   const Rebuilt rebuilt =
       dataset.layered() ? add_to_layers(transaction, dataset, old_extent, sources, options)
