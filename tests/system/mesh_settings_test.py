@@ -169,20 +169,22 @@ def test_edits_do_not_compound_the_loss(flags, server, serve, tmp_path):
     truth = Raster(np.full(whole.heights.shape, np.nan))
     name = f"edited{len(flags)}"
 
-    def edit(column, row, width, height, rise, *settings):
+    def edit(column, row, width, height, rise):
         patch = whole.window(column, row, width, height)
         patch.heights += rise
         patch.heights[patch.heights > 1050] = np.nan
         patch.heights[0, 0] = 700
         there = truth.heights[row:row + height, column:column + width]
         there[:] = np.where(np.isnan(patch.heights), there, patch.heights)
-        return serve(name, patch.write(tmp_path / "edit.tif"), *settings)
+        return patch.write(tmp_path / "edit.tif")
 
-    url = edit(0, 0, 257, 330, 0, "--lossy", 12, *flags.split())
-    edit(257, 0, 303, 200, 0)
+    url = serve(name, edit(0, 0, 257, 330, 0), "--lossy", 12, *flags.split())
+    serve(name, edit(257, 0, 303, 200, 0))
+    token = run("terrace-server", "token", "add", server.store, "--scope", "write").stdout.strip()
     for count in range(1, 25):
         # Crowded around a corner of four tiles, so that each edit moves ground that others have.
-        edit(*random.integers(190, 280, 2), *random.integers(1, 50, 2), random.integers(-80, 80))
+        patch = edit(*random.integers(190, 280, 2), *random.integers(1, 50, 2), random.integers(-80, 80))
+        run("terrace", "push", url, patch, "--token", token)
         if count % 12 == 0:
             for tolerance in (0, 12, 25, 200):
                 check(url, truth, tmp_path, tolerance, loss=12)

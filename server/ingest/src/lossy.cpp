@@ -49,6 +49,7 @@ void inherit_surface(Snapshot& store, const DatasetInfo& dataset, Draft& draft) 
   };
   if (const auto own = stored_patch(draft.tile.key)) {
     draft.tile.heights = surface_heights(*own, fine_step);
+    draft.tile.errors = own->errors;
     draft.summary.step = own->step;
     draft.inherited.assign(kTileVertices, 1);
     return;
