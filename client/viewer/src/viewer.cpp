@@ -131,8 +131,9 @@ class Viewing {
   }
 
   std::optional<DatasetInfo> update_scene() {
-    const double started = glfwGetTime();
+    // Reading the thread's clock enters the kernel, so it is kept outside the timed part.
     const double worked = thread_seconds();
+    const double started = glfwGetTime();
     FeedNews news = feed_.poll();
     if (news.dataset && news.dataset->identity != dataset_.identity) return news.dataset;
     if (news.dataset) dataset_ = *news.dataset;
@@ -144,7 +145,8 @@ class Viewing {
     if (update.wishes) feed_.want(std::move(*update.wishes));
     // Turns of the loop that only wait would flatter the percentiles.
     if (!options_.stats.empty() && (changed_ || update.meshing_seconds || update.frame)) {
-      stage_.record.add_update(glfwGetTime() - started, thread_seconds() - worked);
+      const double took = glfwGetTime() - started;
+      stage_.record.add_update(took, thread_seconds() - worked);
       if (update.meshing_seconds) stage_.record.add_meshing(*update.meshing_seconds);
     }
 
