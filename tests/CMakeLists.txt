@@ -15,4 +15,4 @@ function(terrace_test name)
 endfunction()
 
 # Test folders mirror the source folders.
-terrace_add_folders(common/* server/* client/* proto system bench)
+terrace_add_folders(common/* server/* client/* proto system bench fuzz)

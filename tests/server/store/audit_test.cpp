@@ -11,7 +11,7 @@ namespace terrace::testing {
 namespace {
 
 // Hills over `window`, with a lake of voids.
-DatasetInfo add_hills(Store& store, const Window& window, std::uint64_t seed) {
+DatasetInfo add_hills(Store& store, const Window& window, std::uint64_t seed, int level = 0) {
   const auto read = [&](const Window& part, std::span<double> metres, auto /*coarseness*/) {
     for (auto y = part.y0; y < part.y1; ++y) {
       for (auto x = part.x0; x < part.x1; ++x) {
@@ -23,7 +23,10 @@ DatasetInfo add_hills(Store& store, const Window& window, std::uint64_t seed) {
   const auto transaction = store.begin();
   const DatasetInfo before =
       transaction->find("site").value_or(new_dataset("site", {"EPSG:32633"}, ""));
-  DatasetInfo after = ingest(*transaction, before, {{window}, read}, {.threads = 2}).dataset;
+  DatasetInfo after =
+      ingest(*transaction, before, SampleSource{.coverage = {window}, .read = read, .level = level},
+             {.threads = 2})
+          .dataset;
   transaction->commit();
   return after;
 }
@@ -44,6 +47,15 @@ TEST_F(AnyStore, PassesItsAuditAfterImportsAndEdits) {
     EXPECT_EQ(problems_in(*store->snapshot()), "");
   }
   EXPECT_GE(audit_store(*store->snapshot(), 1).tiles, 11U);
+}
+
+TEST_F(AnyStore, PassesItsAuditWithInsetsAndASurround) {
+  add_hills(*store, {0, 0, 520, 260}, 1);
+  add_hills(*store, {960, 400, 1100, 500}, 2, -2);
+  add_hills(*store, {0, 0, 140, 100}, 3, 2);
+  EXPECT_EQ(problems_in(*store->snapshot()), "");
+  tamper("UPDATE tiles SET bytes = substr(bytes, 2) WHERE part = 73");
+  EXPECT_EQ(problems_in(*store->snapshot()), "0/0/0 its bytes are not those that were written\n");
 }
 
 TEST_F(AnyStore, FailsItsAuditForTilesThatAreWrongUnderTheRightChecksum) {
