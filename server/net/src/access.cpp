@@ -1,7 +1,6 @@
 #include "access.hpp"
 
 #include <openssl/evp.h>
-#include <strings.h>
 
 #include <algorithm>
 
@@ -13,9 +12,8 @@ namespace {
 
 std::optional<std::string_view> credentials_of(std::string_view header, std::string_view scheme) {
   const std::size_t space = header.find(' ');
-  if (space != scheme.size() || strncasecmp(header.data(), scheme.data(), space) != 0) {
-    return std::nullopt;
-  }
+  const auto lower = [](unsigned char letter) { return std::tolower(letter); };
+  if (!std::ranges::equal(header.substr(0, space), scheme, {}, lower, lower)) return std::nullopt;
   return header.substr(std::min(header.size(), header.find_first_not_of(' ', space)));
 }
 

@@ -58,14 +58,14 @@ AccessLog::AccessLog(const std::string& destination) {
 
 AccessLog::~AccessLog() = default;
 
-void AccessLog::write(const Exchange& exchange) {
+void AccessLog::write(const ServedRequest& served) {
   if (!writer_) return;
   writer_->logger->info(
       R"("client":"{}","method":"{}","path":"{}","route":"{}","status":{},"bytes":{},)"
       R"("seconds":{:.4f},"token_id":"{}")",
-      loggable(exchange.client), loggable(exchange.method), loggable(exchange.target),
-      name_of(exchange.route), exchange.status, exchange.bytes, exchange.seconds,
-      loggable(exchange.token_id));
+      loggable(served.client), loggable(served.method), loggable(served.target),
+      name_of(served.route), served.status, served.bytes, served.seconds,
+      loggable(served.token_id));
 }
 
 }  // namespace terrace

@@ -15,7 +15,7 @@ class AccessLog {
   explicit AccessLog(const std::string& destination);
   ~AccessLog();
 
-  void write(const Exchange& exchange);
+  void write(const ServedRequest& served);
 
  private:
   struct Writer;

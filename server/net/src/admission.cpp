@@ -10,7 +10,8 @@ std::size_t tally_of(const std::map<std::string, std::size_t>& tally, const std:
 
 void take_off(std::map<std::string, std::size_t>& tally, const std::string& name,
               std::size_t amount) {
-  if ((tally[name] -= amount) == 0) tally.erase(name);
+  tally[name] -= amount;
+  if (tally[name] == 0) tally.erase(name);
 }
 
 }  // namespace

@@ -140,8 +140,9 @@ class OpenConversation final : public Conversation,
  private:
   bool charge(Charge& charge, std::size_t bytes) {
     auto granted = service_.admission.charge(peer_.seat, peer_.client, bytes);
-    if (granted) charge = *std::move(granted);
-    return granted.has_value();
+    if (!granted) return false;
+    charge = *std::move(granted);
+    return true;
   }
 
   bool refuse(std::uint32_t number, const Error& error) {

@@ -127,12 +127,12 @@ Metrics::Metrics() : series_(std::make_unique<Series>()) {
 
 Metrics::~Metrics() = default;
 
-void Metrics::count(const Exchange& exchange) {
-  const Series::OfRoute& route = series_->routes[static_cast<int>(exchange.route)];
-  route.requests[std::clamp(exchange.status / 100, 2, 5) - 2]->Increment();
-  route.bytes->Increment(static_cast<double>(exchange.bytes));
-  route.seconds->Observe(exchange.seconds);
-  if (exchange.status == 413 || exchange.status == 431) count(Limit::kSize);
+void Metrics::count(const ServedRequest& served) {
+  const Series::OfRoute& route = series_->routes[static_cast<int>(served.route)];
+  route.requests[std::clamp(served.status / 100, 2, 5) - 2]->Increment();
+  route.bytes->Increment(static_cast<double>(served.bytes));
+  route.seconds->Observe(served.seconds);
+  if (served.status == 413 || served.status == 431) count(Limit::kSize);
 }
 
 void Metrics::count(Limit limit) {

@@ -29,7 +29,7 @@ const char* name_of(Route route);
 enum class Limit : std::uint8_t { kConnections, kMemory, kSize, kRequests, kTime, kEviction };
 
 // One request, once it has been answered or abandoned.
-struct Exchange {
+struct ServedRequest {
   Route route = Route::kOther;
   int status = 200;  // for the WebSocket, what HTTP would have said
   std::size_t bytes = 0;
@@ -48,7 +48,7 @@ class Metrics {
   Metrics();
   ~Metrics();
 
-  void count(const Exchange& exchange);
+  void count(const ServedRequest& served);
   void count(Limit limit);
   void count_cache_hit();
   void add_subscriptions(int change);

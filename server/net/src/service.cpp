@@ -15,9 +15,9 @@ void Service::post(Route route, const std::string& client, WorkQueue::Task task)
   workers.post((large ? "long " : "short ") + client, std::move(task));
 }
 
-void Service::record(const Exchange& exchange) {
-  metrics.count(exchange);
-  log.write(exchange);
+void Service::record(const ServedRequest& served) {
+  metrics.count(served);
+  log.write(served);
 }
 
 Error store_outage() {

@@ -33,7 +33,7 @@ struct Service {
 
   // Runs a request's work. A client's long requests do not hold up its short ones.
   void post(Route route, const std::string& client, WorkQueue::Task task);
-  void record(const Exchange& exchange);
+  void record(const ServedRequest& served);
 };
 
 // What a client is told while the store cannot be used.

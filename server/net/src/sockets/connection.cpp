@@ -63,15 +63,15 @@ asio::awaitable<void> NetworkThread::keep_time() {
 }
 
 void NetworkThread::inspect_all() {
-  connections_.remove_if([now = Clock::now()](const std::weak_ptr<Connection>& weak) {
+  connections_.remove_if([now = Clock::now()](const std::weak_ptr<PeerConnection>& weak) {
     const auto connection = weak.lock();
     if (connection) connection->inspect(now);
     return !connection;
   });
 }
 
-Connection::Connection(NetworkThread& home, Transport::Socket socket, std::shared_ptr<Seat> place,
-                       std::string peer_address)
+PeerConnection::PeerConnection(NetworkThread& home, Transport::Socket socket,
+                               std::shared_ptr<Seat> place, std::string peer_address)
     : thread(home),
       service(home.service_),
       transport(std::move(socket)),
@@ -84,16 +84,16 @@ Connection::Connection(NetworkThread& home, Transport::Socket socket, std::share
   }
 }
 
-std::shared_ptr<Connection> Connection::open(NetworkThread& home, Transport::Socket socket,
-                                             std::shared_ptr<Seat> place,
-                                             std::string peer_address) {
-  auto connection = std::make_shared<Connection>(home, std::move(socket), std::move(place),
-                                                 std::move(peer_address));
+std::shared_ptr<PeerConnection> PeerConnection::open(NetworkThread& home, Transport::Socket socket,
+                                                     std::shared_ptr<Seat> place,
+                                                     std::string peer_address) {
+  auto connection = std::make_shared<PeerConnection>(home, std::move(socket), std::move(place),
+                                                     std::move(peer_address));
   home.connections_.push_back(connection);
   return connection;
 }
 
-void Connection::wait_for(Wait wait) {
+void PeerConnection::wait_for(Wait wait) {
   wait_ = wait;
   since_ = wait == Wait::kNothing ? Clock::time_point::max() : Clock::now();
   moved_.reset();
@@ -101,20 +101,20 @@ void Connection::wait_for(Wait wait) {
 }
 
 // A slow link can take minutes to make the socket writable, but it keeps acknowledging bytes.
-std::uint64_t Connection::bytes_moved() {
+std::uint64_t PeerConnection::bytes_moved() {
   if (wait_ == Wait::kBody) return transport.received();
   int queued = 0;
   ioctl(transport.socket().native_handle(), SIOCOUTQ, &queued);
   return transport.sent() - std::min<std::uint64_t>(transport.sent(), queued);
 }
 
-Clock::duration Connection::patience() const {
+Clock::duration PeerConnection::patience() const {
   if (!seat || wait_ == Wait::kGoodbye) return kGoodbyeTimeout;
   if (wait_ == Wait::kHeader) return service.options.header_timeout;
   return wait_ == Wait::kReading ? service.options.stall_timeout : service.options.idle_timeout;
 }
 
-void Connection::inspect(Clock::time_point now) {
+void PeerConnection::inspect(Clock::time_point now) {
   if (!is_open()) return;
   if (wait_ == Wait::kBody || wait_ == Wait::kReading) {
     const std::uint64_t moved = bytes_moved();
@@ -138,13 +138,13 @@ void Connection::inspect(Clock::time_point now) {
   }
 }
 
-asio::awaitable<void> Connection::sleep_until(Clock::time_point time) {
+asio::awaitable<void> PeerConnection::sleep_until(Clock::time_point time) {
   alarm_.expires_at(time);
   Transport::Failure woken;
   co_await alarm_.async_wait(asio::redirect_error(asio::use_awaitable, woken));
 }
 
-void Connection::close() {
+void PeerConnection::close() {
   transport.close();
   wake();
 }

@@ -14,7 +14,7 @@ namespace terrace {
 
 namespace asio = boost::asio;
 
-class Connection;
+class PeerConnection;
 
 // One thread and its connections. A connection stays on one, so it needs no lock.
 class NetworkThread {
@@ -31,13 +31,13 @@ class NetworkThread {
   void stop();
 
  private:
-  friend class Connection;
+  friend class PeerConnection;
 
   asio::awaitable<void> keep_time();
   void inspect_all();
 
   Service& service_;
-  std::list<std::weak_ptr<Connection>> connections_;
+  std::list<std::weak_ptr<PeerConnection>> connections_;
   std::string date_header_;
   bool draining_ = false;
   asio::io_context context_{1};
@@ -47,13 +47,14 @@ class NetworkThread {
 // What the server is waiting for the peer to do. Each has a time limit.
 enum class Wait : std::uint8_t { kNothing, kRequest, kHeader, kBody, kReading, kGoodbye };
 
-class Connection {
+class PeerConnection {
  public:
-  Connection(NetworkThread& home, Transport::Socket socket, std::shared_ptr<Seat> place,
-             std::string peer_address);
+  PeerConnection(NetworkThread& home, Transport::Socket socket, std::shared_ptr<Seat> place,
+                 std::string peer_address);
   // Has its thread keep its time limits. `place` is null for one that is only to be refused.
-  static std::shared_ptr<Connection> open(NetworkThread& home, Transport::Socket socket,
-                                          std::shared_ptr<Seat> place, std::string peer_address);
+  static std::shared_ptr<PeerConnection> open(NetworkThread& home, Transport::Socket socket,
+                                              std::shared_ptr<Seat> place,
+                                              std::string peer_address);
 
   void wait_for(Wait wait);
   [[nodiscard]] Wait wait() const { return wait_; }

@@ -57,7 +57,7 @@ SharedResponse refusal_for(Transport::Failure failure) {
 
 class HttpSession {
  public:
-  HttpSession(std::shared_ptr<Connection> connection, bool tls)
+  HttpSession(std::shared_ptr<PeerConnection> connection, bool tls)
       : connection_(std::move(connection)), service_(connection_->service), tls_(tls) {}
 
   asio::awaitable<void> run() {
@@ -145,8 +145,9 @@ class HttpSession {
     if (parser.is_done()) return true;
     auto charge = service_.admission.charge(
         connection_->seat, client_, parser.content_length().value_or(limits::kMaxHttpBodyBytes));
-    if (charge) body_charge_ = *std::move(charge);
-    return charge.has_value();
+    if (!charge) return false;
+    body_charge_ = *std::move(charge);
+    return true;
   }
 
   // The last entry is the proxy's own word. The others are the client's.
@@ -222,7 +223,7 @@ class HttpSession {
     for (const asio::mutable_buffer space = buffer_.prepare(16'384);;) co_await read_some(space);
   }
 
-  std::shared_ptr<Connection> connection_;
+  std::shared_ptr<PeerConnection> connection_;
   Service& service_;
   bool tls_;
   std::string client_;
@@ -231,7 +232,7 @@ class HttpSession {
   std::string head_end_;
 };
 
-asio::awaitable<void> run_session(std::shared_ptr<Connection> connection, TlsContext tls) {
+asio::awaitable<void> run_session(std::shared_ptr<PeerConnection> connection, TlsContext tls) {
   connection->wait_for(Wait::kHeader);
   if (tls) {
     const auto start = [&](auto handler) {
@@ -245,7 +246,7 @@ asio::awaitable<void> run_session(std::shared_ptr<Connection> connection, TlsCon
 
 }  // namespace
 
-asio::awaitable<void> serve_http(std::shared_ptr<Connection> connection, TlsContext tls) {
+asio::awaitable<void> serve_http(std::shared_ptr<PeerConnection> connection, TlsContext tls) {
   return run_session(std::move(connection), std::move(tls));
 }
 

@@ -118,11 +118,12 @@ class Server::Loop {
     turned_away_ += turned_away;
     asio::post(thread.context(), [this, &thread, socket = std::move(socket), seat, address,
                                   turned_away]() mutable {
-      asio::co_spawn(thread.context(),
-                     serve_http(Connection::open(thread, std::move(socket), seat, address), tls_),
-                     [this, turned_away](const std::exception_ptr& /*failure*/) {
-                       turned_away_ -= turned_away;
-                     });
+      asio::co_spawn(
+          thread.context(),
+          serve_http(PeerConnection::open(thread, std::move(socket), seat, address), tls_),
+          [this, turned_away](const std::exception_ptr& /*failure*/) {
+            turned_away_ -= turned_away;
+          });
     });
   }
 

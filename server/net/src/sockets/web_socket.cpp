@@ -16,7 +16,7 @@ constexpr std::chrono::seconds kPingInterval{10};
 
 class WebSocket {
  public:
-  WebSocket(std::shared_ptr<Connection> connection, std::string client)
+  WebSocket(std::shared_ptr<PeerConnection> connection, std::string client)
       : connection_(std::move(connection)),
         client_(std::move(client)),
         stream_(connection_->transport) {}
@@ -109,7 +109,7 @@ class WebSocket {
     if (wait != connection_->wait()) connection_->wait_for(wait);
   }
 
-  std::shared_ptr<Connection> connection_;
+  std::shared_ptr<PeerConnection> connection_;
   std::string client_;
   // Without permessage-deflate: the streams are compressed already.
   websocket::stream<Transport&, false> stream_;
@@ -120,8 +120,8 @@ class WebSocket {
 
 }  // namespace
 
-asio::awaitable<void> start_web_socket(std::shared_ptr<Connection> connection, WireRequest upgrade,
-                                       std::string client, std::string token) {
+asio::awaitable<void> start_web_socket(std::shared_ptr<PeerConnection> connection,
+                                       WireRequest upgrade, std::string client, std::string token) {
   const auto web_socket = std::make_shared<WebSocket>(std::move(connection), std::move(client));
   return web_socket->start(web_socket, std::move(upgrade), std::move(token));
 }

@@ -12,7 +12,7 @@ namespace terrace {
 using WireRequest = boost::beast::http::request<boost::beast::http::string_body>;
 
 // Completes the upgrade, and leaves a conversation running on the connection.
-asio::awaitable<void> start_web_socket(std::shared_ptr<Connection> connection, WireRequest upgrade,
-                                       std::string client, std::string token);
+asio::awaitable<void> start_web_socket(std::shared_ptr<PeerConnection> connection,
+                                       WireRequest upgrade, std::string client, std::string token);
 
 }  // namespace terrace
