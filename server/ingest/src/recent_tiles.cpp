@@ -15,8 +15,10 @@ MeshTile RecentTiles::decode(TileKey key, ByteView stream) {
 
 void RecentTiles::remember(const MeshTile& tile, Bytes stream) {
   constexpr std::size_t kRemembered = 32;
-  auto patch = std::make_shared<Patch>(
-      Patch{.key = tile.key, .step = tile.step, .levels_below = tile.levels_below});
+  auto patch = std::make_shared<Patch>(Patch{.key = tile.key,
+                                             .step = tile.step,
+                                             .errors = rung_errors_of(list_slices(stream)),
+                                             .levels_below = tile.levels_below});
   patch->vertices.reserve(kTileVertices);
   for (std::uint16_t y = 0; y < kTileSide; ++y) {
     for (std::uint16_t x = 0; x < kTileSide; ++x) {

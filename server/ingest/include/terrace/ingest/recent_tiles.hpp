@@ -16,7 +16,7 @@ struct Patch;
 // their highest ancestors, so this spares nearly half of an edit's time. Threads may share one.
 class RecentTiles {
  public:
-  // What decoding the whole stream would give, but for its errors.
+  // What decoding the whole stream would give.
   MeshTile decode(TileKey key, ByteView stream);
   void remember(const MeshTile& tile, Bytes stream);
 
