@@ -87,7 +87,7 @@ Terrain Client::fetch(const Request& request, const FetchOptions& options) {
   ClientCache& cache = *state_->remote.cache;
   if (state_->remote.options.offline) return answer_from_cache(cache, request);
   std::optional<Progress> progress;
-  Exchange exchange(
+  QueryExchange exchange(
       state_->link, cache, std::move(query), [&](const Delivery& delivery, double share) {
         if (!options.progress && share < 1) return;
         progress = {terrain_of(delivery, progress ? &progress->terrain : nullptr), share};
@@ -96,9 +96,9 @@ Terrain Client::fetch(const Request& request, const FetchOptions& options) {
   const auto on_loss = [&](const LinkLost& /*loss*/) {
     if (options.progress && progress) options.progress({progress->terrain, progress->share, false});
   };
-  state_->link.persist({.stop = options.stop, .on_loss = on_loss}, [&](Connection& connection) {
-    exchange.run(connection, options.stop, options.stop);
-  });
+  state_->link.persist(
+      {.stop = options.stop, .on_loss = on_loss},
+      [&](ClientConnection& connection) { exchange.run(connection, options.stop, options.stop); });
   if (!progress || !progress->terrain.complete()) throw_cancelled();
   return progress->terrain;
 }
@@ -110,9 +110,9 @@ Estimate Client::estimate(const Request& request) {
   }
   Query query = state_->query_for(request);
   query.dry_run = true;
-  Exchange exchange(state_->link, *state_->remote.cache, std::move(query), {});
+  QueryExchange exchange(state_->link, *state_->remote.cache, std::move(query), {});
   std::uint64_t handshake_bytes = 0;
-  state_->link.persist({}, [&](Connection& connection) {
+  state_->link.persist({}, [&](ClientConnection& connection) {
     handshake_bytes = connection.handshake_bytes();
     exchange.run(connection, {}, {});
   });

@@ -47,7 +47,7 @@ void throw_cancelled() {
   throw Error(Fault::kCancelled, "interrupted; what has arrived is kept, so ask again to carry on");
 }
 
-class Connection::Socket {
+class ClientConnection::Socket {
  public:
   Socket(const ClientOptions& options, std::atomic<std::uint64_t>& received)
       : stall_(options.stall), total_(received) {}
@@ -212,19 +212,20 @@ class Connection::Socket {
   std::optional<std::uint32_t> data_request_;  // of the `data` message that is arriving
 };
 
-Connection::Connection(const Url& url, const ClientOptions& options,
-                       std::atomic<std::uint64_t>& received, const std::stop_token& stop)
+ClientConnection::ClientConnection(const Url& url, const ClientOptions& options,
+                                   std::atomic<std::uint64_t>& received,
+                                   const std::stop_token& stop)
     : socket_(std::make_unique<Socket>(options, received)) {
   socket_->open(url, options, stop);
 }
 
-Connection::~Connection() = default;
+ClientConnection::~ClientConnection() = default;
 
-std::uint64_t Connection::handshake_bytes() const {
+std::uint64_t ClientConnection::handshake_bytes() const {
   return socket_->handshake_bytes;
 }
 
-std::uint32_t Connection::send(v1::ClientMessage message, const std::stop_token& stop) {
+std::uint32_t ClientConnection::send(v1::ClientMessage message, const std::stop_token& stop) {
   message.set_version(kProtocolVersion);
   if (message.request() == 0) message.set_request(++socket_->last_request);
   if (message.ByteSizeLong() > limits::kMaxMessageBytes) {
@@ -236,8 +237,8 @@ std::uint32_t Connection::send(v1::ClientMessage message, const std::stop_token&
   return message.request();
 }
 
-std::optional<v1::ServerMessage> Connection::receive(const std::stop_token& stop,
-                                                     Clock::time_point until) {
+std::optional<v1::ServerMessage> ClientConnection::receive(const std::stop_token& stop,
+                                                           Clock::time_point until) {
   return socket_->receive(stop, until);
 }
 

@@ -29,12 +29,12 @@ class LinkLost : public Error {
 [[noreturn]] void throw_cancelled();
 
 // One WebSocket. It runs only inside its calls.
-class Connection {
+class ClientConnection {
  public:
   // Adds the bytes that it receives to `received`.
-  Connection(const Url& url, const ClientOptions& options, std::atomic<std::uint64_t>& received,
-             const std::stop_token& stop);
-  ~Connection();
+  ClientConnection(const Url& url, const ClientOptions& options,
+                   std::atomic<std::uint64_t>& received, const std::stop_token& stop);
+  ~ClientConnection();
 
   [[nodiscard]] std::uint64_t handshake_bytes() const;
 

@@ -39,7 +39,7 @@ void Follower::run(const std::stop_token& stop) {
     }
     try {
       link_.persist({give_up_, stop, on_loss},
-                    [&](Connection& connection) { converse(connection, stop); });
+                    [&](ClientConnection& connection) { converse(connection, stop); });
     } catch (const Error& error) {
       fail(error);
     } catch (const std::exception& exception) {
@@ -50,7 +50,7 @@ void Follower::run(const std::stop_token& stop) {
   }
 }
 
-void Follower::converse(Connection& connection, const std::stop_token& stop) {
+void Follower::converse(ClientConnection& connection, const std::stop_token& stop) {
   connected_ = true;
   while (!stop.stop_requested()) {
     std::unique_lock lock(mutex_);

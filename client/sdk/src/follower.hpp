@@ -4,7 +4,7 @@
 #include <mutex>
 #include <thread>
 
-#include "exchange.hpp"
+#include "query_exchange.hpp"
 
 namespace terrace {
 
@@ -35,14 +35,14 @@ class Follower {
 
  private:
   void run(const std::stop_token& stop);
-  void converse(Connection& connection, const std::stop_token& stop);
+  void converse(ClientConnection& connection, const std::stop_token& stop);
 
   Remote remote_;
   Link::GiveUp give_up_;
   Listener listener_;
   Link link_;
   std::atomic<bool> connected_ = false;
-  std::optional<Exchange> exchange_;
+  std::optional<QueryExchange> exchange_;
   std::uint64_t current_ = 0;
 
   std::mutex mutex_;

@@ -21,13 +21,14 @@ void throw_failure(const v1::Failure& failure) {
 }
 
 void Link::persist(const Persistence& persistence,
-                   const std::function<void(Connection&)>& attempt) {
+                   const std::function<void(ClientConnection&)>& attempt) {
   if (options_.offline)
     throw Error(Fault::kUnavailable, "this needs the server; leave out --offline");
   for (note_progress();; back_off(persistence.stop)) {
     try {
       if (!connection_)
-        connection_ = std::make_unique<Connection>(url_, options_, received_, persistence.stop);
+        connection_ =
+            std::make_unique<ClientConnection>(url_, options_, received_, persistence.stop);
       reached_ = true;
       attempt(*connection_);
       return;
@@ -78,7 +79,7 @@ void Link::back_off(const std::stop_token& stop) const {
 
 v1::ServerMessage Link::call(const v1::ClientMessage& request) {
   std::optional<v1::ServerMessage> answer;
-  persist({}, [&](Connection& connection) {
+  persist({}, [&](ClientConnection& connection) {
     const std::uint32_t number = connection.send(request, {});
     do {
       answer = connection.receive({});

@@ -23,7 +23,8 @@ class Link {
   Link(Url url, ClientOptions options) : url_(std::move(url)), options_(std::move(options)) {}
 
   // Runs `attempt` until it ends without losing the link.
-  void persist(const Persistence& persistence, const std::function<void(Connection&)>& attempt);
+  void persist(const Persistence& persistence,
+               const std::function<void(ClientConnection&)>& attempt);
   // Says that an attempt has gained something, so the back-off and the patience start again.
   void note_progress();
   // Sends a request that has one message as its answer, which is not a failure.
@@ -38,7 +39,7 @@ class Link {
   Url url_;
   ClientOptions options_;
   std::atomic<std::uint64_t> received_ = 0;
-  std::unique_ptr<Connection> connection_;
+  std::unique_ptr<ClientConnection> connection_;
   bool reached_ = false;
   int failures_ = 0;  // since the last progress
   Clock::time_point progressed_;

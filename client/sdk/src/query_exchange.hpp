@@ -7,26 +7,27 @@ namespace terrace {
 
 // One query and its answers, over as many connections as they take. Whatever arrives goes to the
 // cache and then to the listener, a batch at a time.
-class Exchange {
+class QueryExchange {
  public:
   using Listener = std::function<void(const Delivery&, double share)>;
 
-  Exchange(Link& link, ClientCache& cache, Query query, Listener listener)
+  QueryExchange(Link& link, ClientCache& cache, Query query, Listener listener)
       : link_(link), cache_(cache), query_(std::move(query)), listener_(std::move(listener)) {}
 
   // Asks, or resumes. Returns once the answer is whole, or for a subscription once `superseded`.
   // `superseded` must also be set whenever `stop` is.
-  void run(Connection& connection, const std::stop_token& stop, const std::stop_token& superseded);
+  void run(ClientConnection& connection, const std::stop_token& stop,
+           const std::stop_token& superseded);
 
   // For a dry run: all that the answer would take.
   [[nodiscard]] std::uint64_t answer_bytes() const;
   [[nodiscard]] const Plan& plan() const;
 
  private:
-  void ask(Connection& connection, const std::stop_token& stop);
-  void listen(Connection& connection, const std::stop_token& stop,
+  void ask(ClientConnection& connection, const std::stop_token& stop);
+  void listen(ClientConnection& connection, const std::stop_token& stop,
               const std::stop_token& superseded);
-  void cancel(Connection& connection, const std::stop_token& stop);
+  void cancel(ClientConnection& connection, const std::stop_token& stop);
   void take(const v1::ServerMessage& message);
   void take_plan(const v1::Plan& message);
   void publish();

@@ -1,4 +1,4 @@
-#include "exchange.hpp"
+#include "query_exchange.hpp"
 
 namespace terrace {
 namespace {
@@ -12,17 +12,17 @@ constexpr std::chrono::milliseconds kLeastTurn{200};
 
 }  // namespace
 
-const Plan& Exchange::plan() const {
+const Plan& QueryExchange::plan() const {
   if (!transfer_) throw_damaged("the server sent data before a plan");
   return transfer_->plan();
 }
 
-std::uint64_t Exchange::answer_bytes() const {
+std::uint64_t QueryExchange::answer_bytes() const {
   return plan_bytes_ + framed_data_bytes(plan().data_bytes);
 }
 
-void Exchange::run(Connection& connection, const std::stop_token& stop,
-                   const std::stop_token& superseded) {
+void QueryExchange::run(ClientConnection& connection, const std::stop_token& stop,
+                        const std::stop_token& superseded) {
   try {
     ask(connection, stop);
     listen(connection, stop, superseded);
@@ -32,7 +32,7 @@ void Exchange::run(Connection& connection, const std::stop_token& stop,
   }
 }
 
-void Exchange::ask(Connection& connection, const std::stop_token& stop) {
+void QueryExchange::ask(ClientConnection& connection, const std::stop_token& stop) {
   if (transfer_ && resumable_ && !transfer_->complete()) {
     asked_.resume = {*resumable_, transfer_->received()};
   } else {
@@ -51,8 +51,8 @@ void Exchange::ask(Connection& connection, const std::stop_token& stop) {
   number_ = connection.send(std::move(message), stop);
 }
 
-void Exchange::listen(Connection& connection, const std::stop_token& stop,
-                      const std::stop_token& superseded) {
+void QueryExchange::listen(ClientConnection& connection, const std::stop_token& stop,
+                           const std::stop_token& superseded) {
   while (query_.subscribe || !answered()) {
     const bool had_turn = answered() || (transfer_ && Clock::now() >= planned_ + kLeastTurn);
     if (stop.stop_requested()) throw_cancelled();
@@ -76,7 +76,7 @@ void Exchange::listen(Connection& connection, const std::stop_token& stop,
   }
 }
 
-void Exchange::cancel(Connection& connection, const std::stop_token& stop) {
+void QueryExchange::cancel(ClientConnection& connection, const std::stop_token& stop) {
   v1::ClientMessage message;
   message.set_request(number_);
   message.mutable_cancel();
@@ -92,7 +92,7 @@ void Exchange::cancel(Connection& connection, const std::stop_token& stop) {
   publish();
 }
 
-void Exchange::take(const v1::ServerMessage& message) {
+void QueryExchange::take(const v1::ServerMessage& message) {
   if (message.has_failure()) throw_failure(message.failure());
   if (message.has_plan()) {
     plan_bytes_ = framed_bytes(message.ByteSizeLong());
@@ -107,7 +107,7 @@ void Exchange::take(const v1::ServerMessage& message) {
   link_.note_progress();
 }
 
-void Exchange::take_plan(const v1::Plan& message) {
+void QueryExchange::take_plan(const v1::Plan& message) {
   resumable_ = checksum(as_bytes(message.streams()));
   if (transfer_) {
     // A subscription's next answer builds on its last.
@@ -127,7 +127,7 @@ void Exchange::take_plan(const v1::Plan& message) {
   planned_ = Clock::now();
 }
 
-void Exchange::publish() {
+void QueryExchange::publish() {
   if (!std::exchange(news_, false) || !transfer_) return;
   const auto started = Clock::now();
   const Delivery delivery = transfer_->snapshot();
