@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include <ranges>
 #include "terrace/core/error.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
 #include "terrain_state.hpp"
@@ -162,10 +163,10 @@ HeightField Terrain::raster() const {
     std::ranges::fill(metres, NAN);
     const Region& region = state->region;
     const Window unwrapped = window.shifted(-state->wrap(), 0);
-    for (auto layer = state->layers.rbegin(); layer != state->layers.rend(); ++layer) {
-      layer->paint(region.window.clipped(window), window, metres);
+    for (const Surface& layer : std::views::reverse(state->layers)) {
+      layer.paint(region.window.clipped(window), window, metres);
       if (!region.wrapped.empty())
-        layer->paint(region.wrapped.clipped(unwrapped), unwrapped, metres);
+        layer.paint(region.wrapped.clipped(unwrapped), unwrapped, metres);
     }
     if (!state->pieced || region.runs.empty()) return;
     for (auto y = window.y0; y < window.y1; ++y) {

@@ -74,7 +74,7 @@ Transport::Socket& Transport::socket() {
 
 void Transport::close() {
   Failure ignored;
-  static_cast<void>(state_->socket.close(ignored));
+  ignored = state_->socket.close(ignored);
 }
 
 std::uint64_t Transport::received() const {

@@ -71,6 +71,7 @@ Step step_for_storing(const Draft& draft) {
   const MeshTile& tile = draft.tile;
   if (draft.inherited.empty()) return Step::dividing(tile.heights);
   std::vector<Ticks> stored;
+  stored.reserve(kTileVertices);
   for (const Vertex corner : kTileCorners) stored.push_back(tile.heights[vertex_index(corner)]);
   for (int i = 0; i < kTileVertices; ++i) {
     if (tile.rungs[i] > 0) stored.push_back(tile.heights[i]);

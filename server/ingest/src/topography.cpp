@@ -64,7 +64,9 @@ std::vector<int> flooding_order(std::span<const Ticks> heights) {
   order.reserve(kTileVertices);
   for (const Vertex corner : kTileCorners) order.push_back(vertex_index(corner));
   for_each_vertex_top_down([&](Vertex v) { order.push_back(vertex_index(v)); });
-  std::ranges::stable_sort(order, {}, [&](int index) { return heights[index]; });
+  std::vector<int> turn(kTileVertices);
+  for (int i = 0; i < kTileVertices; ++i) turn[order[i]] = i;
+  std::ranges::sort(order, {}, [&](int index) { return std::pair(heights[index], turn[index]); });
   return order;
 }
 

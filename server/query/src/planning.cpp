@@ -161,7 +161,8 @@ Answer Planning::assemble(const Selection& selection) const {
       const ByteView old = ByteView(*options_.before->bytes[earlier->second])
                                .first(options_.before->plan.streams[earlier->second].target.length);
       const SharedBytes delta = source_.delta(pick.id, old, target);
-      if (delta->size() < target.size() && (delta_bytes += delta->size()) < kMaxDeltaBytes) {
+      if (delta->size() < target.size() && delta_bytes + delta->size() < kMaxDeltaBytes) {
+        delta_bytes += delta->size();
         stream.delta = *delta;
       }
     }

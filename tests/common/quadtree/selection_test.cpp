@@ -25,8 +25,8 @@ class BottomUp {
 
   [[nodiscard]] std::set<SamplePos> select(double tolerance) const {
     std::set<SamplePos> chosen{{0, 0}, {kTileCells, 0}, {0, kTileCells}, {kTileCells, kTileCells}};
-    for (auto depth = depths_.rbegin(); depth != depths_.rend(); ++depth) {
-      for (const auto& [vertex, split] : depth->second) {
+    for (const auto& [depth, splits] : depths_) {
+      for (const auto& [vertex, split] : splits) {
         if (split.error <= tolerance && !chosen.contains(vertex)) continue;
         chosen.insert(vertex);
         chosen.insert(split.apexes.begin(), split.apexes.end());
@@ -58,7 +58,7 @@ class BottomUp {
   }
 
   const MeshTile& tile_;
-  std::map<int, std::map<SamplePos, Split>> depths_;
+  std::map<int, std::map<SamplePos, Split>, std::greater<>> depths_;  // the deepest first
 };
 
 TEST(Selection, TopDownChoosesWhatBottomUpDoes) {
