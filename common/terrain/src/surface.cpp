@@ -98,6 +98,19 @@ std::optional<SampleHeight> Surface::at(SamplePos sample) const {
   return SampleHeight{ticks_at(tile->lattice(), sample), tile->streams.error.value_or(0)};
 }
 
+std::optional<GroundFacet> Surface::plain_facet_at(GridPoint point, SamplePos cell) const {
+  const Region& region = delivery_.plan.region;
+  const SamplePos far{cell.x + 1, cell.y + 1};
+  const bool in_one_tile = (far.x & (kTileCells - 1)) != 0 && (far.y & (kTileCells - 1)) != 0;
+  if (!in_one_tile || !region.runs.empty() || !region.window.contains(cell) ||
+      !region.window.contains(far) || masks_.owner_of(cell) != nullptr) {
+    return std::nullopt;
+  }
+  const Tile* tile = tiles_.owner_of(cell);
+  if (tile == nullptr) return std::nullopt;
+  return GroundFacet{tile->lattice().facet_at(point.x, point.y), tile->streams.error.value_or(0)};
+}
+
 void Surface::paint(const Window& part, const Window& window, std::span<double> metres) const {
   const Region& region = delivery_.plan.region;
   std::vector<std::pair<const Tile*, Window>> work;

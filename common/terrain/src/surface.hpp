@@ -65,6 +65,12 @@ struct SampleHeight {
   Ticks error = 0;
 };
 
+// The finest triangle at a place.
+struct GroundFacet {
+  Facet facet;
+  Ticks error = 0;
+};
+
 // The heights of one answer. Threads may share one.
 class Surface {
  public:
@@ -72,6 +78,9 @@ class Surface {
 
   [[nodiscard]] const Delivery& delivery() const { return delivery_; }
   [[nodiscard]] std::optional<SampleHeight> at(SamplePos sample) const;
+  // With one search in place of three. Empty unless the point's cell
+  // lies in one tile that has no mask, inside a plain rectangle.
+  [[nodiscard]] std::optional<GroundFacet> plain_facet_at(GridPoint point, SamplePos cell) const;
   // Sets the samples of `part` that the answer covers, in an array of `window`.
   void paint(const Window& part, const Window& window, std::span<double> metres) const;
   [[nodiscard]] Triangulation triangulate(const Region& region) const;

@@ -79,6 +79,11 @@ std::optional<GroundFacet> Terrain::State::ground_at(GridPoint point) const {
   const auto x = locate(point.x, frame.x0, frame.x1 - 1);
   const auto y = locate(point.y, frame.y0, frame.y1 - 1);
   if (!x || !y) return std::nullopt;
+  if (!pieced) {
+    const GridPoint snapped{static_cast<double>(x->cell) + x->share,
+                            static_cast<double>(y->cell) + y->share};
+    if (auto plain = layers.front().plain_facet_at(snapped, {x->cell, y->cell})) return plain;
+  }
   // The triangle's right angle is at corner (right, lower) of the cell.
   const bool main = has_main_diagonal(x->cell, y->cell);
   const bool lower = main ? x->share < y->share : x->share + y->share > 1;

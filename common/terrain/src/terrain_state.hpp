@@ -4,12 +4,6 @@
 
 namespace terrace {
 
-// The finest triangle at a place.
-struct GroundFacet {
-  Facet facet;
-  Ticks error = 0;
-};
-
 // Positions here are in the region's frame, where its wrapped part lies right of its window.
 struct Terrain::State {
   Region region;
