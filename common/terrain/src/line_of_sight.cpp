@@ -60,7 +60,7 @@ void walk(const Terrain::State& state, Position from, Position to, Visit visit) 
   constexpr double kFurthest = 1e14;
   const GridPoint a = state.to_frame(from.place);
   const GridPoint b = state.to_frame(to.place);
-  const Window frame = state.frame();
+  const Window& frame = state.frame;
   Stretch inside;
   clip_stretch(inside, a.x, b.x, frame.x0, frame.x1 - 1);
   clip_stretch(inside, a.y, b.y, frame.y0, frame.y1 - 1);

@@ -41,7 +41,7 @@ HeightField strided_raster(const std::shared_ptr<const Terrain::State>& state) {
     }
   };
   return {grid_of_level(state->dataset.geometry, state->stride),
-          refined(state->frame(), -state->stride), read};
+          refined(state->frame, -state->stride), read};
 }
 
 }  // namespace
@@ -49,17 +49,22 @@ HeightField strided_raster(const std::shared_ptr<const Terrain::State>& state) {
 void Terrain::State::add(Delivery delivery, const Surface* earlier) {
   dataset = seen_from(delivery.plan.dataset, delivery.plan.view.level);
   stride = delivery.plan.view.stride;
+  frame = region.window.joined(region.wrapped.shifted(wrap(), 0));
+  const GridGeometry steps{.column = dataset.geometry.column, .row = dataset.geometry.row};
+  per_x = steps.to_grid({1, 0});
+  per_y = steps.to_grid({0, 1});
   layers.emplace_back(std::move(delivery), earlier);
 }
 
 GridPoint Terrain::State::to_frame(MapPoint place) const {
   const GridGeometry& geometry = dataset.geometry;
   if (geometry.geographic) {
-    const Window frame = this->frame();
     const double middle = geometry.to_map({static_cast<double>(frame.x0 + frame.x1 - 1) / 2, 0}).x;
     if (std::abs(place.x - middle) > 180) place.x -= 360 * std::round((place.x - middle) / 360);
   }
-  return geometry.to_grid(place);
+  const MapPoint from_origin{place.x - geometry.origin.x, place.y - geometry.origin.y};
+  return {from_origin.x * per_x.x + from_origin.y * per_y.x,
+          from_origin.x * per_x.y + from_origin.y * per_y.y};
 }
 
 std::optional<SampleHeight> Terrain::State::at(SamplePos sample) const {
@@ -75,7 +80,6 @@ std::optional<SampleHeight> Terrain::State::at(SamplePos sample) const {
 }
 
 std::optional<GroundFacet> Terrain::State::ground_at(GridPoint point) const {
-  const Window frame = this->frame();
   const auto x = locate(point.x, frame.x0, frame.x1 - 1);
   const auto y = locate(point.y, frame.y0, frame.y1 - 1);
   if (!x || !y) return std::nullopt;

@@ -14,15 +14,17 @@ struct Terrain::State {
 
   DatasetInfo dataset;  // as the answers see it
   int stride = 0;
+  Window frame;
+  // What one unit of the CRS along x, and along y, is in samples.
+  GridPoint per_x;
+  GridPoint per_y;
 
   void add(Delivery delivery, const Surface* earlier);
   // How far right the frame shows the wrapped part.
   [[nodiscard]] std::int64_t wrap() const {
     return region.window.x1 - 1 + (std::int64_t{1} << stride) - region.wrapped.x0;
   }
-  [[nodiscard]] Window frame() const {
-    return region.window.joined(region.wrapped.shifted(wrap(), 0));
-  }
+
   [[nodiscard]] GridPoint to_frame(MapPoint place) const;
   [[nodiscard]] std::optional<SampleHeight> at(SamplePos sample) const;
   [[nodiscard]] std::optional<GroundFacet> ground_at(GridPoint point) const;
