@@ -7,6 +7,7 @@ import os
 import shutil
 import subprocess
 import threading
+import urllib.request
 from functools import partial
 
 import numpy as np
@@ -60,7 +61,9 @@ def browser(chromium, request):
     log = chromium.get_log("browser")
     chromium.get("about:blank")
     assert [entry for entry in log if entry["level"] == "SEVERE"] == []
-    assert {status for url, status in statuses if "/v1/" in url} == {200}
+    # A request that fails is logged as severe. One with no status was cancelled, as MapLibre does
+    # with tiles that leave its view, so it is asked again here.
+    assert {status or urllib.request.urlopen(url).status for url, status in statuses if "/v1/" in url} == {200}
 
 
 @pytest.fixture(scope="module")

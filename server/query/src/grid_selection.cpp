@@ -171,7 +171,14 @@ Selection select_grid_within(const Planning& planning, const Selection& masks,
     }
   }
   if (best_level > 0 || masks.rough_voids) return best;
-  return tighten_with_seals(planning, std::move(best), budget);
+  Selection sealed = tighten_with_seals(planning, best, budget);
+  // On a surface this smooth, a seal's corrections look like knolls and pits, so they must buy a
+  // lot.
+  constexpr std::uint64_t kSmoothSamplesPerByte = 160;
+  const bool smooth =
+      std::cmp_greater(planning.region().frame().area(), kSmoothSamplesPerByte * budget);
+  if (smooth && sealed.error() > best.error() / 4 * 3) return best;
+  return sealed;
 }
 
 Selection select_grid_automatically(const Planning& planning) {
