@@ -38,12 +38,20 @@ void WorkQueue::give_turn(Lines::iterator line) {
   if (has_turn || tasks.empty() || running == threads_per_line_) return;
   has_turn = true;
   turns_.push_back(line);
-  wake_.notify_one();
+  if (resting_.empty()) return;
+  resting_.back()->notify_one();
+  resting_.pop_back();
 }
 
 void WorkQueue::work(const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
-  while (wake_.wait(lock, stop, [&] { return !turns_.empty(); }) && !stop.stop_requested()) {
+  std::condition_variable_any wake;
+  const auto has_work = [&] {
+    std::erase(resting_, &wake);
+    if (turns_.empty()) resting_.push_back(&wake);
+    return !turns_.empty();
+  };
+  while (wake.wait(lock, stop, has_work) && !stop.stop_requested()) {
     const Lines::iterator line = turns_.front();
     turns_.pop_front();
     auto& [tasks, running, has_turn] = line->second;
@@ -66,6 +74,7 @@ void WorkQueue::work(const std::stop_token& stop) {
       give_turn(line);
     }
   }
+  std::erase(resting_, &wake);
 }
 
 }  // namespace terrace

@@ -38,7 +38,8 @@ class WorkQueue {
 
   std::size_t threads_per_line_;
   std::mutex mutex_;
-  std::condition_variable_any wake_;
+  // The last to rest is woken first, since its map projections are already loaded.
+  std::vector<std::condition_variable_any*> resting_;
   Lines lines_;
   std::deque<Lines::iterator> turns_;
   std::size_t waiting_ = 0;
