@@ -35,7 +35,8 @@ std::shared_ptr<const StoreOutline> RevisionWatch::known_outline() {
 
 std::shared_ptr<const StoreOutline> RevisionWatch::outline() {
   if (auto known = known_outline()) return known;
-  const std::unique_lock reading(reading_, limits::kStoreWait);
+  // By the system clock, as GCC 12's ThreadSanitizer does not see a lock that waits on another.
+  const std::unique_lock reading(reading_, std::chrono::system_clock::now() + limits::kStoreWait);
   if (!reading) throw Error(Fault::kUnavailable, "the store does not answer; check the database");
   if (auto known = known_outline()) return known;
   auto fresh = std::make_shared<StoreOutline>();
