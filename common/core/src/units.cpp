@@ -13,6 +13,17 @@ namespace {
 // Lets 0.07 m be 700 ticks, though the double nearest to it may be a hair less or more.
 constexpr double kDecimalSlack = 1e-6;
 
+// A divisor that is known at compile time costs only a multiplication.
+template <int Exponent, Ticks Divisor>
+int exponent_dividing(std::span<const Ticks> heights) {
+  if constexpr (Exponent > 0) {
+    const auto left = std::ranges::find_if(heights, [](Ticks h) { return h % Divisor != 0; });
+    if (left != heights.end())
+      return exponent_dividing<Exponent - 1, Divisor / 10>({left, heights.end()});
+  }
+  return Exponent;
+}
+
 }  // namespace
 
 Ticks tolerance_in_ticks(Metres tolerance) {
@@ -45,15 +56,8 @@ Step Step::from_metres(Metres precision) {
 }
 
 Step Step::dividing(std::span<const Ticks> heights) {
-  int exponent = kMaxExponent;
-  Ticks ticks = from_exponent(exponent).ticks();
-  for (const Ticks height : heights) {
-    while (height % ticks != 0) {
-      ticks /= 10;
-      --exponent;
-    }
-  }
-  return from_exponent(exponent);
+  static_assert(kMaxExponent == 6);
+  return from_exponent(exponent_dividing<kMaxExponent, 1'000'000>(heights));
 }
 
 std::uint16_t encode_error(Ticks error) {

@@ -4,13 +4,13 @@
 
 namespace terrace {
 
-void RangeEncoder::carry() {
-  for (std::size_t i = bytes_.size(); i > 0; --i) {
-    if (++bytes_[i - 1] != 0) break;
-  }
-}
-
 void RangeEncoder::shift_out() {
+  for (std::size_t i = bytes_.size(); i > 0; --i) {
+    carry_ += bytes_[i - 1];
+    bytes_[i - 1] = static_cast<std::uint8_t>(carry_);
+    carry_ >>= 8;
+    if (carry_ == 0) break;
+  }
   for (int shift = 56; shift >= 32; shift -= 8) {
     bytes_.push_back(static_cast<std::uint8_t>(low_ >> shift));
   }
@@ -25,7 +25,7 @@ Bytes RangeEncoder::finish() {
   while ((-low_ & low_bits) >= range_) low_bits >>= 8;
   const std::uint64_t rise = -low_ & low_bits;
   low_ += rise;
-  if (low_ < rise) carry();
+  carry_ += low_ < rise ? 1 : 0;
   shift_out();
   while (!bytes_.empty() && bytes_.back() == 0) bytes_.pop_back();
   return std::exchange(*this, {}).bytes_;

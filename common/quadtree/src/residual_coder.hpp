@@ -5,145 +5,127 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstdint>
 #include <cstdlib>
 
 #include "slice_features.hpp"
-#include "terrace/entropy/additive_model.hpp"
 #include "terrace/entropy/integer_model.hpp"
 #include "terrace/quadtree/ladder.hpp"
 
 namespace terrace {
 
-using SliceModel = AdditiveModel<slice_features::kWeights>;
-
-// Twice the base-2 logarithm, to about the nearest whole number; 0 for 0.
-constexpr int half_octaves(std::int64_t magnitude) {
-  const auto scaled = static_cast<std::uint64_t>(2 * magnitude) | 1;
-  const int top = static_cast<int>(std::bit_width(scaled)) - 1;
-  return 2 * top + static_cast<int>((2 * scaled) >> top & 1);
+// The largest residual that a rung allows.
+constexpr std::int64_t most_residual(int rung, Step step) {
+  return 2 * std::int64_t{kLadder[rung]} / step.ticks();
 }
 
-// What is known around a vertex before it is coded. Heights and residuals are in steps.
+// Rungs of a few steps each have a kind; higher ones go by their place in the decade.
+constexpr int rung_kind(int rung, Step step) {
+  const int above = rung - rung_covering(step.ticks());
+  return above <= 4 ? std::max(above + 1, 0) : 6 + above % 4;
+}
+
+// What is known around a vertex before its residual is coded.
 struct Surroundings {
-  int size = 0;           // 0 for the finest vertices of level 0, and one more for each ancestor
-  int size_class = 0;     // `size`, capped
-  int parity = 0;         // of the residual
-  std::int64_t bend = 0;  // the parents' heights less the ends'
-  std::int64_t parent_sum = 0;
-  std::int64_t sibling_sum = 0;
-  std::int64_t line_sum = 0;  // the residuals of the hypotenuse's two continuations
-  int activity = 0;           // half-octaves of the parents' and siblings' residuals
-  int bend_octaves = 0;
+  std::int64_t largeness = 0;  // 0 to 5
+  std::int64_t parity = 0;     // of the residual
+  std::int64_t activity = 0;   // in half-octaves, as is the next
+  std::int64_t bend = 0;
+  // Likely to have the residual's sign: the bend, and the residuals of the siblings, of the parents
+  // and of the hypotenuse's two continuations.
+  std::array<std::int32_t, 4> hints{};
 };
 
-// The ladder in one tile's residuals.
-class ResidualLadder {
- public:
-  explicit ResidualLadder(Step step) {
-    const int one_step = rung_covering(step.ticks());
-    for (int rung = 0; rung <= kHighestRung; ++rung) {
-      most_[rung] = 2 * std::int64_t{kLadder[rung]} / step.ticks();
-      octaves_[rung] = half_octaves(most_[rung]);
-      // Rungs of a few steps each have a kind; higher ones go by their place in the decade.
-      const int above = rung - one_step;
-      kinds_[rung] = above <= 4 ? std::max(above + 1, 0) : 6 + above % 4;
-    }
-  }
-
-  [[nodiscard]] std::int64_t most(int rung) const { return most_[rung]; }
-  [[nodiscard]] int kind(int rung) const { return kinds_[rung]; }
-  // A magnitude, given in half-octaves, as a share of the rung's tolerance.
-  [[nodiscard]] int ratio(int octaves, int rung) const {
-    return std::clamp(octaves - octaves_[rung] + 8, 0, slice_features::kRatios - 1);
-  }
-
- private:
-  std::array<std::int64_t, kHighestRung + 1> most_{};
-  std::array<int, kHighestRung + 1> octaves_{};
-  std::array<int, kHighestRung + 1> kinds_{};
-};
-
-template <class Coder>
+// For the vertices of one slice.
 class ResidualCoder {
  public:
-  ResidualCoder(Coder& coder, SliceModel& model, const ResidualLadder& ladder, int rung)
-      : coder_(coder), model_(model), ladder_(ladder), rung_(rung) {}
+  ResidualCoder(Rung top, Step step) {
+    namespace f = slice_features;
+    for (int parity = 0; parity < 2; ++parity) {
+      int drop = 0;
+      for (int rung = top; rung >= 0; --rung) {
+        std::int64_t least = rung > 0 ? most_residual(rung - 1, step) + 1 : 0;
+        least += (least ^ parity) & 1;
+        const std::int64_t most = most_residual(rung, step);
+        if (least > most) continue;
+        const auto count = static_cast<std::uint32_t>((most - least) / 2 + 1);
+        const int lower = rung < top ? 1 : 0;
+        const int kind = least <= 1 ? 0 : rung_kind(rung, step);
+        bands_[parity][drop] = {least,
+                                count,
+                                f::ratios_to(most),
+                                f::kRungByDrop + 6 * std::min(drop, 3),
+                                f::kRungByActivity + lower,
+                                f::kRungByKind + 4 * kind + 2 * lower + parity,
+                                f::kHalfByCount + 2 * (std::clamp(count, 2U, 7U) - 2) + lower};
+        ++drop;
+      }
+    }
+  }
 
-  std::int64_t code(const Surroundings& around, std::int64_t residual) {
-    const std::int64_t magnitude = code_magnitude(around, std::abs(residual));
-    return magnitude != 0 && code_sign(around, magnitude, residual < 0) ? -magnitude : magnitude;
+  template <class Coder>
+  std::int64_t code(Coder& coder, SliceModel& model, const Surroundings& around,
+                    std::int64_t residual) {
+    const std::int64_t magnitude = code_magnitude(coder, model, around, std::abs(residual));
+    if (magnitude == 0) return 0;
+    const bool negative = model.code(coder, sign_features(around, magnitude), residual < 0);
+    return Coder::kEncodes ? residual : magnitude * (1 - 2 * int{negative});
   }
 
  private:
-  std::int64_t code_magnitude(const Surroundings& around, std::int64_t magnitude) {
+  // The magnitudes of one parity on one rung: least, least + 2, ...
+  struct Band {
+    std::int64_t least = 0;
+    std::uint32_t count = 0;  // 0 past the last band
+    const std::uint8_t* ratios = nullptr;
+    std::int64_t by_drop = 0;
+    std::int64_t by_activity = 0;
+    std::int64_t by_kind = 0;
+    std::int64_t by_count = 0;
+  };
+
+  template <class Coder>
+  std::int64_t code_magnitude(Coder& coder, SliceModel& model, const Surroundings& around,
+                              std::int64_t magnitude) {
     namespace f = slice_features;
-    const int row = around.size_class;
-    int drop = 0;
-    for (int rung = rung_; rung >= 0; --rung) {
-      // The magnitudes on this rung that have the right parity: least, least + 2, ...
-      std::int64_t least = rung > 0 ? ladder_.most(rung - 1) + 1 : 0;
-      least += (least ^ around.parity) & 1;
-      const std::int64_t most = ladder_.most(rung);
-      if (least > most) continue;
-      const int lower = rung < rung_ ? 1 : 0;
-      const int activity = ladder_.ratio(around.activity, rung);
-      const int kind = least <= 1 ? 0 : ladder_.kind(rung);
-      const std::array features{
-          f::kRungByDrop.at(row, std::min(drop++, 3) * 6 + std::clamp(around.size - 3, 0, 5)),
-          f::kRungByActivity.at(row, 2 * activity + lower),
-          f::kRungByBend.at(row, ladder_.ratio(around.bend_octaves, rung)),
-          f::kRungByKind.at(row, 4 * kind + 2 * lower + around.parity)};
-      if (model_.code(coder_, features, magnitude >= least && magnitude <= most)) {
-        const std::int64_t count = (most - least) / 2 + 1;
-        return least + 2 * code_index(row, activity, lower, count, (magnitude - least) / 2);
-      }
+    for (const Band* band = bands_[around.parity].data(); band->count != 0; ++band) {
+      const std::int64_t activity = band->ratios[around.activity];
+      const auto index = static_cast<std::uint64_t>(magnitude - band->least) / 2;
+      const std::array<std::int64_t, 4> features{
+          band->by_drop + around.largeness, band->by_activity + 2 * activity,
+          f::kRungByBend + band->ratios[around.bend], band->by_kind};
+      if (!model.code(coder, features, index < band->count)) continue;
+      if (band->count == 1) return band->least;
+      // Only the half is worth modelling.
+      const std::uint32_t half = band->count / 2;
+      const std::uint32_t upper = model.code(
+          coder, std::array{f::kHalfByActivity + activity, band->by_count}, index >= half);
+      const std::uint32_t first = upper * half;
+      const std::uint32_t count = half + (upper & band->count);
+      const auto rest = static_cast<std::uint32_t>(index) - first;
+      return band->least + 2 * std::int64_t{first + code_one_of(coder, count, rest)};
     }
     // Only a void's fill can lie further from its hypotenuse than its rung allows.
-    const auto halved = beyond_.code(coder_, static_cast<std::uint64_t>(magnitude / 2));
+    const auto halved = beyond_.code(coder, static_cast<std::uint64_t>(magnitude / 2));
     return 2 * static_cast<std::int64_t>(halved) + around.parity;
   }
 
-  // One of `count` values, by halving. Only the first half is worth modelling.
-  std::int64_t code_index(int row, int activity, int lower, std::int64_t count,
-                          std::int64_t index) {
+  static std::array<std::int64_t, 4> sign_features(const Surroundings& around,
+                                                   std::int64_t magnitude) {
     namespace f = slice_features;
-    const std::array features{
-        f::kHalfByActivity.at(row, activity),
-        f::kHalfByCount.at(
-            row, 2 * static_cast<int>(std::clamp<std::int64_t>(count, 2, 7) - 2) + lower)};
-    std::int64_t first = 0;
-    for (bool modelled = true; count > 1; modelled = false) {
-      const std::int64_t half = count / 2;
-      const bool wanted = index >= first + half;
-      const bool upper =
-          modelled ? model_.code(coder_, features, wanted) : coder_.code(kEvenChance, wanted);
-      first += upper ? half : 0;
-      count = upper ? count - half : half;
+    const auto octaves = static_cast<int>(f::half_octaves(magnitude));
+    std::array<std::int32_t, 4> columns{};
+#pragma GCC unroll 1
+    for (int i = 0; i < 4; ++i) {
+      const std::int32_t hint = around.hints[i];
+      const int strength = std::clamp((f::hint_octaves(std::abs(hint)) - octaves + 8) >> 1, 1, 6);
+      columns[i] = f::kSignByHints + i * f::kLeanings + 6 + (hint > 0 ? strength : 0) -
+                   (hint < 0 ? strength : 0);
     }
-    return first;
+    return {columns[0], columns[1], columns[2], columns[3]};
   }
 
-  bool code_sign(const Surroundings& around, std::int64_t magnitude, bool negative) {
-    namespace f = slice_features;
-    const int octaves = half_octaves(magnitude);
-    const auto leaning = [&](std::int64_t hint) {
-      const int strength = std::clamp((half_octaves(std::abs(hint)) - octaves + 8) >> 1, 1, 6);
-      return 6 + strength * ((hint > 0 ? 1 : 0) - (hint < 0 ? 1 : 0));
-    };
-    const int row = around.size_class;
-    const std::array features{f::kSignByBend.at(row, leaning(around.bend)),
-                              f::kSignBySiblings.at(row, leaning(around.sibling_sum)),
-                              f::kSignByParents.at(row, leaning(around.parent_sum)),
-                              f::kSignByLine.at(row, leaning(around.line_sum))};
-    return model_.code(coder_, features, negative);
-  }
-
-  Coder& coder_;
-  SliceModel& model_;
-  const ResidualLadder& ladder_;
-  int rung_;
+  std::array<std::array<Band, kHighestRung + 2>, 2> bands_{};
   IntegerModel beyond_;
 };
 

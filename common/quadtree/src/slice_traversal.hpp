@@ -30,43 +30,38 @@ class SliceTraversal {
         source_(source),
         step_(patch.step.ticks()),
         whole_(patch.footprint.whole()),
-        flipped_(is_flipped(patch.key)),
-        ladder_(patch.step) {
-    add_candidate({kTileCells / 2, kTileCells / 2}, 0);
+        flipped_(is_flipped(patch.key)) {
+    add_candidate({kTileCells / 2, kTileCells / 2}, 0, true);
   }
 
   template <class Coder>
   void code_corners(Coder& coder) {
-    patch_.levels_below = code_levels_below(coder, source_ != nullptr ? source_->levels_below : 0);
+    patch_.levels_below = code_levels_below(coder, Coder::kEncodes ? source_->levels_below : 0);
     IntegerModel model;
     std::int64_t previous = 0;
     for (const Vertex corner : kTileCorners) {
-      previous += model.code_signed(coder, source_steps(corner) - previous);
-      join(corner, kPinnedRung, previous, 0);
+      previous += model.code_signed(coder, source_steps<Coder>(vertex_index(corner)) - previous);
+      join<Coder>(corner, kPinnedRung, previous, 0, true);
     }
   }
 
   template <class Coder>
   void code_slice(Coder& coder, Rung rung) {
-    ResidualCoder residuals(coder, model_, ladder_, std::min(rung, kHighestRung));
-    for (int depth = 0; depth < kDepths; ++depth) {
-      const int shift = shift_of(depth);
-      for (int row = 0; row <= kTileCells >> shift; ++row) {
-        for (int word = 0; word < kRowWords; ++word) {
-          std::uint64_t& waiting = candidates_[depth][row][word];
-          for (std::uint64_t left = waiting; left != 0; left &= left - 1) {
-            const int bit = std::countr_zero(left);
-            const Vertex v{(word * 64 + bit) << shift, row << shift};
-            const bool inner =
-                whole_ && std::min({v.x, v.y, kTileCells - v.x, kTileCells - v.y}) >= 2 << shift;
-            if (inner ? code_candidate<true>(coder, residuals, v, depth, rung)
-                      : code_candidate<false>(coder, residuals, v, depth, rung)) {
-              waiting ^= std::uint64_t{1} << bit;
-            }
-          }
-        }
-      }
+    const Rung capped = std::min(rung, kHighestRung);
+    Pass pass{rung,
+              slice_features::ratios_to(most_residual(capped, patch_.step)),
+              slice_features::kSplitByRung + 4 * rung_kind(capped, patch_.step),
+              most_residual(rung - 1, patch_.step),
+              {capped, patch_.step}};
+    for (int depth = 0; depth < kDepths - 4; depth += 2) {
+      code_depth<false>(coder, pass, depth);
+      code_depth<true>(coder, pass, depth + 1);
     }
+    // Nearly all vertices are this deep, where it pays to know each offset at compile time.
+    code_depth<false>(coder, pass, std::integral_constant<int, kDepths - 4>());
+    code_depth<true>(coder, pass, std::integral_constant<int, kDepths - 3>());
+    code_depth<false>(coder, pass, std::integral_constant<int, kDepths - 2>());
+    code_depth<true>(coder, pass, std::integral_constant<int, kDepths - 1>());
   }
 
   // Whether the footprint has any use for the vertex.
@@ -82,120 +77,148 @@ class SliceTraversal {
   static constexpr int kRowWords = kTileSide / 64 + 1;
   static constexpr int kNowhere = kTileVertices;
 
+  // All zeros until the vertex joins.
   struct Node {
     std::int32_t steps = 0;
     std::int16_t residual = 0;  // clamped
-    Rung rung = 0;              // 0 until it joins
-    // Whether its residual, or a child, already accounts for its rung.
-    bool explained = false;
+    Rung rung = 0;
+    Rung owed = 0;  // its rung, until its residual or a child accounts for that
+  };
+
+  // What holds for all candidates of a slice.
+  struct Pass {
+    Rung rung;
+    const std::uint8_t* ratios;
+    std::int64_t by_rung;
+    std::int64_t most_below;  // the largest residual that does not account for the rung
+    ResidualCoder residuals;
+  };
+
+  // What holds for all candidates of a depth.
+  struct DepthTerms {
+    SliceModel& model;
+    std::int64_t by_age;
+    std::int64_t largeness;
   };
 
   static constexpr int shift_of(int depth) { return kTileShift - 1 - depth / 2; }
 
-  [[nodiscard]] std::int64_t source_steps(Vertex v) const {
-    return source_ != nullptr ? source_->heights[vertex_index(v)] / step_ : 0;
-  }
-
-  // An `Inner` vertex has all that it looks at inside the tile, and wanted.
-  template <bool Inner>
-  Node& node(Vertex v, Vertex offset) {
-    const bool inside = Inner || in_tile({v.x + offset.x, v.y + offset.y});
-    return nodes_[inside ? vertex_index(v) + vertex_index(offset) : kNowhere];
+  template <class Coder>
+  [[nodiscard]] std::int64_t source_steps(int index) const {
+    return Coder::kEncodes ? source_->heights[index] / step_ : 0;
   }
 
   // Without a branch on `ready`, which would be a coin toss.
-  void add_candidate(Vertex v, int depth, bool ready = true) {
+  void add_candidate(Vertex v, int depth, bool ready) {
     const auto column = static_cast<unsigned>(v.x) >> shift_of(depth);
     candidates_[depth][v.y >> shift_of(depth)][column / 64] |= std::uint64_t{ready} << column % 64;
   }
 
-  template <bool Inner, class Coder>
-  bool code_candidate(Coder& coder, ResidualCoder<Coder>& residuals, Vertex v, int depth,
-                      Rung rung) {
+  template <bool Edges, class Coder, class Depth>
+  [[gnu::noinline, gnu::flatten]] void code_depth(Coder& coder, Pass& pass, Depth depth) {
     namespace f = slice_features;
+    const int size = kDepths - 1 - depth + 2 * patch_.levels_below;
+    const DepthTerms terms{models_[std::min(size, f::kSizeClasses - 1)],
+                           f::kSplitByAge + 6 * std::clamp((size - 3) / 2, 0, 3),
+                           std::clamp(size - 3, 0, 5)};
+    const int shift = shift_of(depth);
+    for (int row = Edges ? 0 : 1; row <= kTileCells >> shift; row += Edges ? 1 : 2) {
+      const int y = row << shift;
+      const bool inner_row = whole_ && std::min(y, kTileCells - y) >= 2 << shift;
+      for (int word = 0; word <= kTileCells >> shift >> 6; ++word) {
+        std::uint64_t& waiting = candidates_[depth][row][word];
+        for (std::uint64_t left = waiting; left != 0; left &= left - 1) {
+          const Vertex v{(word * 64 + std::countr_zero(left)) << shift, y};
+          const bool inner = inner_row && std::min(v.x, kTileCells - v.x) >= 2 << shift;
+          if (inner ? code_candidate<true, Edges>(coder, pass, terms, v, depth)
+                    : code_candidate<false, Edges>(coder, pass, terms, v, depth)) {
+            waiting ^= left & -left;
+          }
+        }
+      }
+    }
+  }
+
+  // An `Inner` vertex has all that it looks at inside the tile, and wanted.
+  template <bool Inner, bool Edges, class Coder>
+  bool code_candidate(Coder& coder, Pass& pass, const DepthTerms& terms, Vertex v, int depth) {
+    namespace f = slice_features;
+    Node* const self = &nodes_[vertex_index(v)];
+    const auto node = [&](int dx, int dy) {
+      return Inner || in_tile({v.x + dx, v.y + dy}) ? self + vertex_index(dx, dy)
+                                                    : &nodes_[kNowhere];
+    };
     const int r = 1 << shift_of(depth);
-    const bool main = (((v.x ^ v.y) & 2 * r) == 0) != (flipped_ && depth == 0);
-    const Vertex along = depth % 2 == 0 ? Vertex{r, main ? r : -r} : Vertex{v.x & r, v.y & r};
+    const int turned = ((v.x ^ v.y) & 2 * r) ^ (flipped_ && depth == 0 ? 2 * r : 0);
+    const Vertex along = Edges ? Vertex{v.x & r, v.y & r} : Vertex{r, r - turned};
     const std::int64_t ends =
-        std::int64_t{node<true>(v, along).steps} + node<true>(v, {-along.x, -along.y}).steps;
+        std::int64_t{self[vertex_index(along)].steps} + self[-vertex_index(along)].steps;
     // A parent that is outside the tile or the footprint is stood in for by the other.
-    Node* first = &node<Inner>(v, {along.y, -along.x});
-    Node* second = &node<Inner>(v, {-along.y, along.x});
+    Node* first = node(along.y, -along.x);
+    Node* second = node(-along.y, along.x);
     const bool lone = !Inner && (first->rung == 0 || second->rung == 0);
     if (lone) first = second = first->rung != 0 ? first : second;
+    const std::int64_t bend = std::int64_t{first->steps} + second->steps - ends;
 
-    Surroundings around{.size = kDepths - 1 - depth + 2 * patch_.levels_below};
-    around.size_class = std::clamp(around.size, 0, f::kSizeClasses - 1);
-    around.parity = static_cast<int>(ends & 1);
-    around.bend = std::int64_t{first->steps} + second->steps - ends;
-    around.bend_octaves = half_octaves(std::abs(around.bend));
-    around.parent_sum = first->residual + second->residual;
-
-    // Siblings share a parent, and lie beyond the diamond's four sides.
-
-    const Vertex plus{along.x + along.y, along.y - along.x};
-    std::int64_t activity = std::abs(first->residual) + std::abs(second->residual);
-    int joined = 0;
-    int earlier = 0;
-    for (const Vertex offset :
-         {plus, Vertex{-plus.x, -plus.y}, Vertex{-plus.y, plus.x}, Vertex{plus.y, -plus.x}}) {
-      const Node& sibling = node<Inner>(v, offset);
-      joined += sibling.rung != 0 ? 1 : 0;
-      earlier += sibling.rung > rung ? 1 : 0;
-      around.sibling_sum += sibling.residual;
-      activity += std::abs(sibling.residual);
+    // Siblings share a parent, and lie beyond the diamond's four sides. Two come before it.
+    const std::array<Vertex, 4> sides =
+        Edges ? std::array<Vertex, 4>{{{-r, -r}, {r, -r}, {-r, r}, {r, r}}}
+              : std::array<Vertex, 4>{{{0, -2 * r}, {-2 * r, 0}, {2 * r, 0}, {0, 2 * r}}};
+    std::array<const Node*, 4> siblings{};
+    int activity = std::abs(first->residual) + std::abs(second->residual);
+    std::int64_t joined = 0;
+    for (int i = 0; i < 4; ++i) {
+      siblings[i] = node(sides[i].x, sides[i].y);
+      joined += siblings[i]->rung != 0;
+      activity += std::abs(siblings[i]->residual);
     }
-    around.activity = half_octaves(activity);
+    const Rung rung = pass.rung;
+    const std::int64_t earlier = joined - (siblings[0]->rung == rung) - (siblings[1]->rung == rung);
 
-    const auto owes = [&](const Node* parent) {
-      return static_cast<int>(parent->rung == rung) & static_cast<int>(!parent->explained);
-    };
+    Surroundings around{terms.largeness, ends & 1, f::half_octaves(activity),
+                        f::half_octaves(std::abs(bend))};
     const int age = std::min(first->rung, second->rung) - rung;
-    const int waited = age > 0 ? 1 : 0;
-    const int debt = age > 0 ? 2 + std::min(age, 3) : owes(first) + owes(second);
-    const int capped = std::min(rung, kHighestRung);
-    const int row = around.size_class;
-    const std::array features{
-        f::kSplitByAge.at(row, 6 * std::clamp((around.size - 3) / 2, 0, 3) + debt),
-        f::kSplitBySiblings.at(row, joined * (joined + 1) + 2 * earlier + (lone ? 1 : 0)),
-        f::kSplitByActivity.at(row, ladder_.ratio(around.activity, capped)),
-        f::kSplitByBend.at(row, ladder_.ratio(around.bend_octaves, capped)),
-        f::kSplitByRung.at(row, 4 * ladder_.kind(capped) + 2 * waited + around.parity)};
-    const bool joins = source_ != nullptr && source_->rungs[vertex_index(v)] == rung;
-    if (!model_.code(coder, features, joins)) return false;
+    const std::int64_t waited = age > 0;
+    const std::int64_t debt =
+        2 * waited + std::min(age, 3) + (first->owed == rung) + (second->owed == rung);
+    const std::array<std::int64_t, 5> features{
+        terms.by_age + debt, f::kSplitBySiblings + joined * (joined + 1) + 2 * earlier + lone,
+        f::kSplitByActivity + pass.ratios[around.activity],
+        f::kSplitByBend + pass.ratios[around.bend], pass.by_rung + 2 * waited + around.parity};
+    const bool joins = Coder::kEncodes && source_->rungs[vertex_index(v)] == rung;
+    if (!terms.model.code(coder, features, joins)) return false;
 
-    around.line_sum = node<Inner>(v, {-2 * along.x, -2 * along.y}).residual +
-                      node<Inner>(v, {2 * along.x, 2 * along.y}).residual;
-    const std::int64_t residual = residuals.code(around, 2 * source_steps(v) - ends);
-    join(v, rung, (ends + residual) / 2, residual);
-    first->explained = second->explained = true;
-    if (depth + 1 < kDepths) offer_children<Inner>(v, depth, along);
+    around.hints = {
+        static_cast<std::int32_t>(std::clamp<std::int64_t>(bend, -f::kMostHint, f::kMostHint)),
+        siblings[0]->residual + siblings[1]->residual + siblings[2]->residual +
+            siblings[3]->residual,
+        first->residual + second->residual,
+        node(-2 * along.x, -2 * along.y)->residual + node(2 * along.x, 2 * along.y)->residual};
+    const std::int64_t residual = pass.residuals.code(
+        coder, terms.model, around, 2 * source_steps<Coder>(vertex_index(v)) - ends);
+    join<Coder>(v, rung, (ends + residual) >> 1, residual, std::abs(residual) > pass.most_below);
+    first->owed = second->owed = 0;
+    // A child lies halfway to each sibling, which is its other parent.
+    for (int i = 0; i < 4 && depth + 1 < kDepths; ++i) {
+      const Vertex child{v.x + sides[i].x / 2, v.y + sides[i].y / 2};
+      if (!Inner && !wanted(child)) continue;
+      add_candidate(
+          child, depth + 1,
+          siblings[i]->rung != 0 || (!Inner && !wanted({v.x + sides[i].x, v.y + sides[i].y})));
+    }
     return true;
   }
 
-  void join(Vertex v, Rung rung, std::int64_t steps, std::int64_t residual) {
+  template <class Coder>
+  void join(Vertex v, Rung rung, std::int64_t steps, std::int64_t residual, bool explained) {
     if (std::abs(steps * step_) > limits::kMaxHeight) throw_damaged("a height is out of range");
     nodes_[vertex_index(v)] = {
         static_cast<std::int32_t>(steps),
         static_cast<std::int16_t>(std::clamp<std::int64_t>(residual, -32767, 32767)), rung,
-        std::abs(residual) > ladder_.most(rung - 1)};
-    if (source_ != nullptr) return;
+        static_cast<Rung>(rung * !explained)};
+    if (Coder::kEncodes) return;
     patch_.vertices.push_back({static_cast<std::uint16_t>(v.x), static_cast<std::uint16_t>(v.y),
                                rung, static_cast<Ticks>(steps * step_)});
-  }
-
-  // A child lies halfway to each sibling, which is its other parent.
-  template <bool Inner>
-  void offer_children(Vertex v, int depth, Vertex along) {
-    const Vertex half{(along.x + along.y) / 2, (along.y - along.x) / 2};
-    for (const Vertex offset :
-         {half, Vertex{-half.x, -half.y}, Vertex{-half.y, half.x}, Vertex{half.y, -half.x}}) {
-      const Vertex child{v.x + offset.x, v.y + offset.y};
-      const Vertex other{child.x + offset.x, child.y + offset.y};
-      const bool joined = node<Inner>(child, offset).rung != 0;
-      if (Inner || wanted(child))
-        add_candidate(child, depth + 1, joined || (!Inner && !wanted(other)));
-    }
   }
 
   Patch& patch_;
@@ -203,8 +226,9 @@ class SliceTraversal {
   Ticks step_;
   bool whole_;
   bool flipped_;
-  ResidualLadder ladder_;
-  SliceModel model_{kSlicePriors};
+  std::array<SliceModel, slice_features::kSizeClasses> models_{
+      SliceModel(kSlicePriors[0]), SliceModel(kSlicePriors[1]), SliceModel(kSlicePriors[2]),
+      SliceModel(kSlicePriors[3])};
   std::vector<Node> nodes_ = std::vector<Node>(kTileVertices + 1);
   using CandidateRows = std::array<std::array<std::uint64_t, kRowWords>, kTileSide>;
   std::vector<CandidateRows> candidates_ = std::vector<CandidateRows>(kDepths);

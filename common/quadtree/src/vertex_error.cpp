@@ -3,52 +3,47 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrace/core/wide_vectors.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
 
 namespace terrace {
 namespace {
 
-// Measures one square at a time. Heights are below 2^31 and slopes are multiples of 1/256, so
-// doubles hold every distance exactly.
-class SquareGauge {
+// Refines the tile's surface from its two root triangles down, and keeps each sample's distance
+// from it. A vertex's error is the largest distance in its diamond just before it joins. Joining
+// then lifts the diamond by a pyramid, as high as the vertex is above its hypotenuse.
+//
+// Heights are below 2^31 and slopes are multiples of 1/256, so doubles hold every distance exactly.
+// A void's distance is NaN, which loses every comparison.
+class Gauge {
  public:
-  SquareGauge(const MeshTile& tile, std::span<const std::uint8_t> valid)
-      : heights_(tile.heights), samples_(kTileVertices), errors_(kTileVertices) {
-    for (int i = 0; i < kTileVertices; ++i) {
-      samples_[i] = valid[i] != 0 ? static_cast<double>(heights_[i]) : NAN;
+  Gauge(const MeshTile& tile, std::span<const std::uint8_t> valid)
+      : heights_(tile.heights), flipped_(is_flipped(tile.key)) {
+    const auto corner = [&](int x, int y) {
+      return 1.0 * heights_[vertex_index(x * kTileCells, y * kTileCells)];
+    };
+    const double twist = corner(0, 0) - corner(1, 0) - corner(0, 1) + corner(1, 1);
+    const double rise_x = corner(1, 0) - corner(0, 0);
+    const double rise_y = corner(0, 1) - corner(0, 0);
+    for (int y = 0; y < kTileSide; ++y) {
+      for (int x = 0; x < kTileSide; ++x) {
+        const int past = flipped_ ? std::max(x + y - kTileCells, 0) : std::min(x, y);
+        const double surface = corner(0, 0) + (rise_x * x + rise_y * y + twist * past) / kTileCells;
+        const int at = vertex_index(x, y);
+        distances_[at] = heights_[at] - surface + (valid[at] != 0 ? 0.0 : double{NAN});
+      }
     }
   }
 
-  // Records the errors of the square's centre and of the middles of its four edges.
-  void measure(Vertex first, int size, bool main_diagonal) {
-    const int r = size / 2;
-    const int at = vertex_index(first);
-    const int down = size * kTileSide;
-    const int centre = at + r + r * kTileSide;
-    const double nw = heights_[at];
-    const double ne = heights_[at + size];
-    const double sw = heights_[at + down];
-    const double se = heights_[at + down + size];
-    Sides sides{};
-    double whole = 0;
-    if (size == 2) {
-      sides = {distance(at + 1, (nw + ne) / 2), distance(centre - 1, (nw + sw) / 2),
-               distance(centre + 1, (ne + se) / 2), distance(at + down + 1, (sw + se) / 2)};
-      whole = std::max({distance(centre, (main_diagonal ? nw + se : ne + sw) / 2), sides[0],
-                        sides[1], sides[2], sides[3]});
-    } else {
-      const Corners corners{nw, ne, sw, se};
-      whole = measure_halves(at, size, corners, main_diagonal);
-      sides = measure_quarters(at, size, corners, heights_[centre]);
-    }
-    record(centre, whole);
-    record(at + r, sides[0]);
-    record(centre - r, sides[1]);
-    record(centre + r, sides[2]);
-    record(at + down + r, sides[3]);
+  // Adds the centres and edges of the squares of one size, and then those of all smaller ones.
+  template <int Size>
+  void refine() {
+    for (int x = 0; x < kTileSide; ++x) inset_[x] = std::min(x % Size, Size - x % Size);
+    for (int top = 0; top < kTileCells; top += Size) refine_band<Size>(top);
+    if constexpr (Size > 2) refine<Size / 2>();
   }
 
-  std::vector<Ticks> finish(Ticks loss) && {
+  std::vector<Ticks> errors(Ticks loss) && {
     for (Ticks& error : errors_) {
       error = error > 0 ? std::min(error, limits::kMaxError - loss) + loss : 0;
     }
@@ -56,89 +51,105 @@ class SquareGauge {
   }
 
  private:
-  struct Corners {
-    double nw, ne, sw, se;
+  using Row = std::array<double, kTileSide>;
+  static constexpr int kMargin = kTileCells / 2;
+
+  // One kind of vertex in a row of squares. For each column: the slope of the pyramid that stands
+  // over it, and the largest distance under that so far.
+  struct Pyramids {
+    std::array<double, kTileSide + 2 * kMargin> slopes{};  // from column -kMargin
+    Row worst{};
   };
-  using Sides = std::array<double, 4>;  // north, west, east, south
 
-  // A void is NaN, which loses every comparison.
-  [[nodiscard]] double distance(int index, double surface, double worst = 0) const {
-    const double apart = std::abs(samples_[index] - surface);
-    return apart > worst ? apart : worst;
-  }
+  template <int Size>
+  void refine_band(int top) {
+    constexpr int kRadius = Size / 2;
+    const int middle = top + kRadius;
+    place<kRadius>(centres_, middle, kRadius, [&](int x) {
+      const bool main = has_main_diagonal(x / Size, top / Size) != (Size == kTileCells && flipped_);
+      return vertex_index(kRadius, main ? kRadius : -kRadius);
+    });
+    place<kRadius>(sides_, middle, 0, [](int /*x*/) { return vertex_index(0, kRadius); });
+    for (const int edge : {top, top + Size}) {
+      place<kRadius>(edges_, edge, kRadius, [](int /*x*/) { return kRadius; });
 
-  // Columns `from` to `to` of a row whose plane is `start` at column 0.
-  void scan(double& worst, int row, int from, int to, double start, double slope) const {
-    double surface = start + from * slope;
-    double found = 0;
-    for (int x = from; x <= to; ++x, surface += slope) found = distance(row + x, surface, found);
-    worst = std::max(worst, found);
-  }
-
-  [[nodiscard]] double measure_halves(int at, int size, Corners c, bool main_diagonal) const {
-    const double per_cell = 1.0 / size;
-    const double top = (c.ne - c.nw) * per_cell;
-    const double bottom = (c.se - c.sw) * per_cell;
-    const double left_slope = main_diagonal ? bottom : top;
-    const double right_slope = main_diagonal ? top : bottom;
-    double worst = 0;
-    for (int y = 0; y <= size; ++y, at += kTileSide) {
-      const int diagonal = main_diagonal ? y : size - y;
-      const double west = c.nw + (c.sw - c.nw) * per_cell * y;
-      const double east = c.ne + (c.se - c.ne) * per_cell * y;
-      scan(worst, at, 0, diagonal, west, left_slope);
-      scan(worst, at, diagonal + 1, size, east - right_slope * size, right_slope);
+      for (int y = edge == top ? top : middle; y < (edge == top ? middle : edge + 1); ++y) {
+        double* row = &distances_[vertex_index(0, y)];
+        // The last row is also the next band's first, which needs it as it is.
+        if (y == top + Size && y < kTileCells) {
+          std::copy_n(row, kTileSide, spare_.begin());
+          row = spare_.data();
+        }
+        lift_row(row, std::abs(y - edge));
+      }
+      record<kRadius>(edges_, edge, kRadius);
     }
-    return worst;
+    record<kRadius>(centres_, middle, kRadius);
+    record<kRadius>(sides_, middle, 0);
   }
 
-  [[nodiscard]] Sides measure_quarters(int at, int size, Corners c, double centre) const {
-    const int r = size / 2;
-    const double per_cell = 1.0 / size;
-    const double west_slope = (2 * centre - c.nw - c.sw) * per_cell;
-    const double east_slope = (c.ne + c.se - 2 * centre) * per_cell;
-    Sides worst{};
-    for (int y = 0; y <= size; ++y, at += kTileSide) {
-      const int inset = std::min(y, size - y);
-      const double west = c.nw + (c.sw - c.nw) * per_cell * y;
-      const double east = c.ne + (c.se - c.ne) * per_cell * y;
-      scan(worst[1], at, 0, inset, west, west_slope);
-      scan(worst[2], at, size - inset, size, east - east_slope * size, east_slope);
-      const double on_diagonal = west + west_slope * inset;
-      const auto middle = [&](double& side, double slope) {
-        scan(side, at, inset, size - inset, on_diagonal - slope * inset, slope);
-      };
-      if (y <= r) middle(worst[0], (c.ne - c.nw) * per_cell);
-      if (y >= r) middle(worst[3], (c.se - c.sw) * per_cell);
+  // `along` gives the offset from a vertex to an end of its hypotenuse.
+  template <int Radius, class Along>
+  void place(Pyramids& pyramids, int y, int first, Along along) const {
+    pyramids.worst.fill(0);
+    for (int x = first; x <= kTileCells; x += 2 * Radius) {
+      const Ticks* height = &heights_[vertex_index(x, y)];
+      const double slope = (*height - (1.0 * height[along(x)] + height[-along(x)]) / 2) / Radius;
+      std::fill_n(&pyramids.slopes[kMargin + x - Radius], 2 * Radius, slope);
     }
-    return worst;
   }
 
-  void record(int index, double error) {
-    const auto whole = static_cast<Ticks>(error);
-    errors_[index] = std::max(errors_[index], whole + (whole < error ? 1 : 0));
+  // `inset` is the row's distance from the nearer of the band's top and bottom.
+  void lift_row(double* __restrict row, double inset) {
+    const auto larger = [](double found, double worst) { return found > worst ? found : worst; };
+    for (int x = 0; x < kTileSide; ++x) {
+      const double across = inset_[x];
+      centres_.worst[x] = larger(std::abs(row[x]), centres_.worst[x]);
+      const double left = row[x] - centres_.slopes[kMargin + x] * std::min(across, inset);
+      const double size = std::abs(left);
+      edges_.worst[x] = larger(across >= inset ? size : 0, edges_.worst[x]);
+      sides_.worst[x] = larger(across <= inset ? size : 0, sides_.worst[x]);
+      const double edge = edges_.slopes[kMargin + x];
+      const double side = sides_.slopes[kMargin + x];
+      row[x] = left - (across > inset ? edge : side) * std::abs(across - inset);
+    }
+  }
+
+  template <int Radius>
+  void record(const Pyramids& pyramids, int y, int first) {
+    std::array<Ticks, kTileSide + 2 * Radius> worst{};
+    for (int x = 0; x < kTileSide; ++x) {
+      const double distance = std::min<double>(pyramids.worst[x], limits::kMaxError);
+      // Distances are multiples of 1/256, so this rounds up.
+      worst[x + Radius] = static_cast<Ticks>(distance + 511.0 / 512);
+    }
+    for (int x = first; x <= kTileCells; x += 2 * Radius) {
+      Ticks error = errors_[vertex_index(x, y)];
+      for (int i = 0; i <= 2 * Radius; ++i) error = std::max(error, worst[x + i]);
+      errors_[vertex_index(x, y)] = error;
+    }
   }
 
   std::span<const Ticks> heights_;
-  std::vector<double> samples_;
-  std::vector<Ticks> errors_;
+  bool flipped_;
+  std::vector<double> distances_ = std::vector<double>(kTileVertices);
+  std::vector<Ticks> errors_ = std::vector<Ticks>(kTileVertices);
+  Row inset_{};  // each column's distance from the nearer side of its square
+  Row spare_{};
+  Pyramids centres_;
+  Pyramids edges_;  // the middles of the top or of the bottom edges
+  Pyramids sides_;  // of the left and right ones
 };
 
 }  // namespace
 
 std::vector<Ticks> measure_errors(const MeshTile& tile, std::span<const std::uint8_t> valid,
                                   Ticks loss) {
-  SquareGauge gauge(tile, valid);
-  gauge.measure({0, 0}, kTileCells, !is_flipped(tile.key));
-  for (int size = kTileCells / 2; size >= 2; size /= 2) {
-    const int count = kTileCells / size;
-    for (int y = 0; y < count; ++y) {
-      for (int x = 0; x < count; ++x) {
-        gauge.measure({x * size, y * size}, size, has_main_diagonal(x, y));
-      }
-    }
-  }
-  return std::move(gauge).finish(loss);
+  return with_wide_vectors([&] {
+    Gauge gauge(tile, valid);
+    gauge.refine<kTileCells>();
+    return std::move(gauge).errors(loss);
+  });
 }
 
 LatticeErrors lattice_errors_of(std::span<const Ticks> vertex_errors, Ticks loss) {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "terrace/core/limits.hpp"
-#include "wide_vectors.hpp"
+#include "terrace/core/wide_vectors.hpp"
 
 namespace terrace {
 

@@ -8,8 +8,8 @@
 #include "seal_pass.hpp"
 #include "spiht_decoder.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/core/wide_vectors.hpp"
 #include "terrace/entropy/range_coder.hpp"
-#include "wide_vectors.hpp"
 
 namespace terrace {
 namespace {

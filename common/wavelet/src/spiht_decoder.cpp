@@ -2,8 +2,8 @@
 
 #include "cdf97.hpp"
 #include "spiht_passes.hpp"
+#include "terrace/core/wide_vectors.hpp"
 #include "terrace/entropy/range_coder.hpp"
-#include "wide_vectors.hpp"
 
 namespace terrace {
 namespace {

@@ -4,8 +4,8 @@
 #include "smooth_fill.hpp"
 #include "spiht_passes.hpp"
 #include "stream_layout.hpp"
+#include "terrace/core/wide_vectors.hpp"
 #include "terrace/entropy/range_coder.hpp"
-#include "wide_vectors.hpp"
 
 namespace terrace {
 namespace {

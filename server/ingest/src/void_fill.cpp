@@ -18,11 +18,14 @@ std::vector<Vertex> nearest_known(const Draft& draft) {
   }
   const auto adopt = [&](Vertex v, int from) {
     Vertex& own = nearest[vertex_index(v)];
-    if (squared_distance(v, nearest[from]) < squared_distance(v, own)) own = nearest[from];
+    if (own != nearest[from] && squared_distance(v, nearest[from]) < squared_distance(v, own))
+      own = nearest[from];
   };
   for (const int down : {1, -1}) {
     for (int row = 0; row < kTileSide; ++row) {
       const int y = down > 0 ? row : kTileCells - row;
+      const auto sources = std::span(draft.provenance).subspan(vertex_index(0, y), kTileSide);
+      if (std::ranges::count(sources, kNoSource) == 0) continue;
       for (int x = 0; x < kTileSide && row > 0; ++x) adopt({x, y}, vertex_index(x, y - down));
       for (int x = 1; x < kTileSide; ++x) adopt({x, y}, vertex_index(x - 1, y));
       for (int x = kTileCells - 1; x >= 0; --x) adopt({x, y}, vertex_index(x + 1, y));

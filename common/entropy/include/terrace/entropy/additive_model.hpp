@@ -23,14 +23,14 @@ class AdditiveModel {
   }
 
   template <class Coder, std::size_t Count>
-  bool code(Coder& coder, const std::array<int, Count>& features, bool bit) {
+  bool code(Coder& coder, const std::array<std::int64_t, Count>& features, bool bit) {
     std::int64_t sum = 0;
-    for (const int feature : features) sum += weights_[feature];
+    for (const std::int64_t feature : features) sum += weights_[feature];
     const auto odds = std::clamp<std::int64_t>(sum >> (kWeightBits - kOddsBits), -kReach, kReach);
     const int chance = kChances[odds + kReach];
     bit = coder.code(static_cast<Probability>(chance), bit);
-    const int correction = ((bit ? 65536 : 0) - chance + (1 << (kRateShift - 1))) >> kRateShift;
-    for (const int feature : features) weights_[feature] += correction;
+    const int correction = ((int{bit} << 16) - chance + (1 << (kRateShift - 1))) >> kRateShift;
+    for (const std::int64_t feature : features) weights_[feature] += correction;
     return bit;
   }
 

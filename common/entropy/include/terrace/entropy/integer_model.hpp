@@ -18,6 +18,15 @@ std::uint64_t code_plain_bits(Coder& coder, int count, std::uint64_t value) {
   return coded;
 }
 
+// One of `count` equally likely values, in one step for each 16 bits of the count.
+template <class Coder>
+std::uint32_t code_one_of(Coder& coder, std::uint32_t count, std::uint32_t value) {
+  constexpr std::uint32_t kBlock = 1 << 16;
+  if (count <= kBlock) return coder.code_share(count, value);
+  const std::uint32_t first = kBlock * coder.code_share((count - 1) / kBlock + 1, value / kBlock);
+  return first + coder.code_share(std::min(count - first, kBlock), value - first);
+}
+
 // Whole numbers below 2^33 of no known scale: the bit width in unary, each step with a model of
 // its own, then the bits under the leading one.
 class IntegerModel {

@@ -28,16 +28,16 @@ class RangeEncoder {
 
   bool code(Probability chance, bool bit) {
     const std::uint64_t split = (range_ >> 16) * chance;
-    const std::uint64_t skipped = bit ? 0 : split;
-    range_ = bit ? split : range_ - split;
-    low_ += skipped;
-    if (low_ < skipped) [[unlikely]] {
-      carry();
-    }
-    if (range_ >> 32 == 0) [[unlikely]] {
-      shift_out();
-    }
+    const std::uint64_t if_zero = std::uint64_t{bit} - 1;
+    narrow(split & if_zero, split + ((range_ - 2 * split) & if_zero));
     return bit;
+  }
+
+  // One of `count` equally likely values, of which there are at most 2^16.
+  std::uint32_t code_share(std::uint32_t count, std::uint32_t value) {
+    const std::uint64_t share = range_ / count;
+    narrow(share * value, share);
+    return value;
   }
 
   bool code(BitModel& model, bool bit) {
@@ -55,11 +55,20 @@ class RangeEncoder {
   Bytes finish();
 
  private:
-  void carry();
+  void narrow(std::uint64_t skipped, std::uint64_t range) {
+    range_ = range;
+    low_ += skipped;
+    carry_ += low_ < skipped ? 1 : 0;
+    if (range_ >> 32 == 0) [[unlikely]] {
+      shift_out();
+    }
+  }
+
   void shift_out();
 
   Bytes bytes_;
   std::uint64_t low_ = 0;
+  std::uint64_t carry_ = 0;  // out of `low_`, and still to be added to the bytes
   std::uint64_t range_ = ~std::uint64_t{0};
 };
 
@@ -73,13 +82,16 @@ class RangeDecoder {
   bool code(Probability chance, bool /*unknown*/ = false) {
     const std::uint64_t split = (range_ >> 16) * chance;
     const bool bit = offset_ < split;
-    offset_ -= bit ? 0 : split;
-    range_ = bit ? split : range_ - split;
-    if (range_ >> 32 == 0) [[unlikely]] {
-      shift_in();
-      range_ <<= 32;
-    }
+    const std::uint64_t if_zero = std::uint64_t{bit} - 1;
+    narrow(split & if_zero, split + ((range_ - 2 * split) & if_zero));
     return bit;
+  }
+
+  std::uint32_t code_share(std::uint32_t count, std::uint32_t /*unknown*/) {
+    const std::uint64_t share = range_ / count;
+    const std::uint64_t value = std::min<std::uint64_t>(offset_ / share, count - 1);
+    narrow(share * value, share);
+    return static_cast<std::uint32_t>(value);
   }
 
   bool code(BitModel& model, bool /*unknown*/ = false) {
@@ -94,6 +106,15 @@ class RangeDecoder {
   }
 
  private:
+  void narrow(std::uint64_t skipped, std::uint64_t range) {
+    offset_ -= skipped;
+    range_ = range;
+    if (range_ >> 32 == 0) [[unlikely]] {
+      shift_in();
+      range_ <<= 32;
+    }
+  }
+
   void shift_in();
 
   ByteView bytes_;

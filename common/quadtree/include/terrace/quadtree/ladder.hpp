@@ -32,13 +32,25 @@ inline constexpr auto kLadder = [] {
 }();
 static_assert(kLadder.back() == limits::kMaxError);
 
+// The rungs around the errors of one bit width. No more than two tolerances lie among those.
+struct LadderOctave {
+  int lowest = 0;
+  std::array<Ticks, 2> tolerances{};
+};
+inline constexpr auto kLadderOctaves = [] {
+  std::array<LadderOctave, 33> octaves{};
+  const auto at = [](int rung) { return rung < kHighestRung ? kLadder[rung] : INT32_MAX; };
+  for (int width = 0, rung = 0; width < 32; ++width) {
+    while (at(rung) < std::int64_t{1} << width >> 1) ++rung;
+    octaves[width] = {rung, {at(rung), at(rung + 1)}};
+  }
+  return octaves;
+}();
+
 // The rung of a vertex with this error.
 constexpr Rung rung_covering(Ticks error) {
-  // A power of ten has four rungs and 3.32 bits, so this guess is at most four short.
-  int rung =
-      std::max(0, static_cast<int>(std::bit_width(static_cast<unsigned>(error))) * 6 / 5 - 1);
-  while (rung < kHighestRung && kLadder[rung] < error) ++rung;
-  return static_cast<Rung>(rung);
+  const auto& [lowest, tolerances] = kLadderOctaves[std::bit_width(static_cast<unsigned>(error))];
+  return static_cast<Rung>(lowest + int{error > tolerances[0]} + int{error > tolerances[1]});
 }
 
 // The coarsest mesh that keeps this tolerance.
