@@ -15,12 +15,10 @@ constexpr int kStepMask = kHasPins - 1;
 
 // The rungs that have vertices, highest first, between kPinnedRung and a closing 0.
 std::vector<Rung> rungs_in_use(const MeshTile& tile, const SliceTraversal& traversal, bool& pins) {
-  std::array<bool, kPinnedRung + 1> used{};
-  for (int y = 0; y < kTileSide; ++y) {
-    for (int x = 0; x < kTileSide; ++x) {
-      const Rung rung = tile.rungs[vertex_index(x, y)];
-      if (rung != 0 && !used[rung] && traversal.wanted({x, y})) used[rung] = true;
-    }
+  std::array<bool, kPinnedRung + 1> used{true};
+  for (int i = 0; i < kTileVertices; ++i) {
+    if (!used[tile.rungs[i]])
+      used[tile.rungs[i]] = traversal.wanted({i % kTileSide, i / kTileSide});
   }
   pins = used[kPinnedRung];
   std::vector<Rung> rungs{kPinnedRung};

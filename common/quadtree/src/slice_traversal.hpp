@@ -77,7 +77,11 @@ class SliceTraversal {
   static constexpr int kRowWords = kTileSide / 64 + 1;
   static constexpr int kNowhere = kTileVertices;
 
-  // All zeros until the vertex joins.
+  // Until a vertex joins, its `steps` hold a tally and the rest is zero. Each parent and sibling
+  // adds
+  // its residual's magnitude to the tally, and each sibling also this, which is above any such sum.
+  static constexpr std::uint32_t kSibling = 1 << 18;
+
   struct Node {
     std::int32_t steps = 0;
     std::int16_t residual = 0;  // clamped
@@ -164,14 +168,10 @@ class SliceTraversal {
     const std::array<Vertex, 4> sides =
         Edges ? std::array<Vertex, 4>{{{-r, -r}, {r, -r}, {-r, r}, {r, r}}}
               : std::array<Vertex, 4>{{{0, -2 * r}, {-2 * r, 0}, {2 * r, 0}, {0, 2 * r}}};
-    std::array<const Node*, 4> siblings{};
-    int activity = std::abs(first->residual) + std::abs(second->residual);
-    std::int64_t joined = 0;
-    for (int i = 0; i < 4; ++i) {
-      siblings[i] = node(sides[i].x, sides[i].y);
-      joined += siblings[i]->rung != 0;
-      activity += std::abs(siblings[i]->residual);
-    }
+    const std::array siblings{node(sides[0].x, sides[0].y), node(sides[1].x, sides[1].y),
+                              node(sides[2].x, sides[2].y), node(sides[3].x, sides[3].y)};
+    const std::int64_t joined = self->steps / kSibling;
+    const std::int64_t activity = self->steps % kSibling + (lone ? std::abs(first->residual) : 0);
     const Rung rung = pass.rung;
     const std::int64_t earlier = joined - (siblings[0]->rung == rung) - (siblings[1]->rung == rung);
 
@@ -198,15 +198,26 @@ class SliceTraversal {
         coder, terms.model, around, 2 * source_steps<Coder>(vertex_index(v)) - ends);
     join<Coder>(v, rung, (ends + residual) >> 1, residual, std::abs(residual) > pass.most_below);
     first->owed = second->owed = 0;
-    // A child lies halfway to each sibling, which is its other parent.
-    for (int i = 0; i < 4 && depth + 1 < kDepths; ++i) {
-      const Vertex child{v.x + sides[i].x / 2, v.y + sides[i].y / 2};
-      if (!Inner && !wanted(child)) continue;
-      add_candidate(
-          child, depth + 1,
-          siblings[i]->rung != 0 || (!Inner && !wanted({v.x + sides[i].x, v.y + sides[i].y})));
-    }
+    tell_kin<Inner>(v, depth, sides, siblings);
     return true;
+  }
+
+  // Adds a new vertex to its siblings' and children's tallies. A child lies halfway to each
+  // sibling, which is its other parent.
+  template <bool Inner>
+  void tell_kin(Vertex v, int depth, const std::array<Vertex, 4>& sides,
+                const std::array<Node*, 4>& siblings) {
+    const std::int32_t magnitude = std::abs(nodes_[vertex_index(v)].residual);
+    for (int i = 0; i < 4; ++i) {
+      const bool joined = siblings[i]->rung != 0;
+      const Vertex sibling{v.x + sides[i].x, v.y + sides[i].y};
+      if (Inner || in_tile(sibling))
+        siblings[i]->steps += (magnitude + std::int32_t{kSibling}) & (int{joined} - 1);
+      const Vertex child{v.x + sides[i].x / 2, v.y + sides[i].y / 2};
+      if (depth + 1 == kDepths || !(Inner || wanted(child))) continue;
+      nodes_[vertex_index(child)].steps += magnitude;
+      add_candidate(child, depth + 1, joined || !(Inner || wanted(sibling)));
+    }
   }
 
   template <class Coder>

@@ -39,18 +39,20 @@ void BaseLevel::overlay(Draft& draft) {
   Provenance coarseness(kTileVertices);
   source_.read(draft.tile.key.samples(), metres, coarseness);
   Rounding round(source_.precision);
+  const std::span heights(draft.tile.heights);
+  const std::span provenance(draft.provenance);
   bool any_found = false;
   bool any_taken = false;
   bool any_kept = false;
   for (int i = 0; i < kTileVertices; ++i) {
     const auto source = std::min<std::uint8_t>(coarseness[i], kInterpolated - 1);
     any_found |= !std::isnan(metres[i]);
-    if (std::isnan(metres[i]) || source > draft.provenance[i]) {
+    if (std::isnan(metres[i]) || source > provenance[i]) {
       any_kept |= draft.known(i);
       continue;
     }
-    draft.tile.heights[i] = round({metres[i]});
-    draft.provenance[i] = source;
+    heights[i] = round({metres[i]});
+    provenance[i] = source;
     draft.renew(i);
     any_taken = true;
   }
@@ -67,16 +69,22 @@ std::optional<Draft> BaseLevel::gather(TileKey key) {
 }
 
 std::optional<Draft> with_leaf_summary(Draft draft) {
+  Ticks lowest = limits::kMaxHeight;
+  Ticks highest = -limits::kMaxHeight;
+  for (int i = 0; i < kTileVertices; ++i) {
+    const Ticks known = -int{draft.known(i)};
+    const Ticks height = draft.tile.heights[i] & known;
+    lowest = std::min(lowest, height | (limits::kMaxHeight & ~known));
+    highest = std::max(highest, height | (-limits::kMaxHeight & ~known));
+  }
   TileSummary& summary = draft.summary;
-  summary.lowest = limits::kMaxHeight;
-  summary.highest = -limits::kMaxHeight;
-  for (int y = 0; y < kTileSide; ++y) {
-    for (int x = 0; x < kTileSide; ++x) {
-      if (!draft.known(vertex_index(x, y))) continue;
-      summary.valid_samples += x < kTileCells && y < kTileCells ? 1 : 0;
-      summary.lowest = std::min(summary.lowest, draft.tile.heights[vertex_index(x, y)]);
-      summary.highest = std::max(summary.highest, draft.tile.heights[vertex_index(x, y)]);
-    }
+  summary.lowest = lowest;
+  summary.highest = highest;
+  for (int y = 0; y < kTileCells; ++y) {
+    summary.valid_samples +=
+        kTileCells -
+        std::ranges::count(std::span(draft.provenance).subspan(vertex_index(0, y), kTileCells),
+                           kNoSource);
   }
   if (summary.valid_samples == 0) return std::nullopt;
   return draft;

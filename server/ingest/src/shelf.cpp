@@ -11,7 +11,7 @@
 namespace terrace {
 namespace {
 
-constexpr std::size_t kShelfMemoryBytes = std::size_t{24} << 20;
+constexpr std::size_t kShelfMemoryBytes = std::size_t{40} << 20;
 
 void check_temporary_file(bool worked) {
   if (worked) return;

@@ -16,19 +16,22 @@ std::vector<Vertex> nearest_known(const Draft& draft) {
   for (int i = 0; i < kTileVertices; ++i) {
     if (draft.known(i)) nearest[i] = {i % kTileSide, i / kTileSide};
   }
-  const auto adopt = [&](Vertex v, int from) {
+  const auto adopt = [&](Vertex v, Vertex offered) {
     Vertex& own = nearest[vertex_index(v)];
-    if (own != nearest[from] && squared_distance(v, nearest[from]) < squared_distance(v, own))
-      own = nearest[from];
+    if (squared_distance(v, offered) < squared_distance(v, own)) own = offered;
+    return own;
   };
   for (const int down : {1, -1}) {
     for (int row = 0; row < kTileSide; ++row) {
       const int y = down > 0 ? row : kTileCells - row;
       const auto sources = std::span(draft.provenance).subspan(vertex_index(0, y), kTileSide);
-      if (std::ranges::count(sources, kNoSource) == 0) continue;
-      for (int x = 0; x < kTileSide && row > 0; ++x) adopt({x, y}, vertex_index(x, y - down));
-      for (int x = 1; x < kTileSide; ++x) adopt({x, y}, vertex_index(x - 1, y));
-      for (int x = kTileCells - 1; x >= 0; --x) adopt({x, y}, vertex_index(x + 1, y));
+      const auto first = static_cast<int>(std::ranges::find(sources, kNoSource) - sources.begin());
+      if (first == kTileSide) continue;
+      for (int x = first; x < kTileSide && row > 0; ++x)
+        adopt({x, y}, nearest[vertex_index(x, y - down)]);
+      Vertex carried = nearest[vertex_index(std::max(first - 1, 0), y)];
+      for (int x = first; x < kTileSide; ++x) carried = adopt({x, y}, carried);
+      for (int x = kTileCells - 1; x >= first; --x) carried = adopt({x, y}, carried);
     }
   }
   return nearest;

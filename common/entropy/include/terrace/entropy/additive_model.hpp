@@ -26,8 +26,11 @@ class AdditiveModel {
   bool code(Coder& coder, const std::array<std::int64_t, Count>& features, bool bit) {
     std::int64_t sum = 0;
     for (const std::int64_t feature : features) sum += weights_[feature];
-    const auto odds = std::clamp<std::int64_t>(sum >> (kWeightBits - kOddsBits), -kReach, kReach);
-    const int chance = kChances[odds + kReach];
+    auto entry = static_cast<std::uint64_t>((sum >> (kWeightBits - kOddsBits)) + kReach);
+    if (entry >= kChances.size()) [[unlikely]] {
+      entry = sum < 0 ? 0 : kChances.size() - 1;
+    }
+    const int chance = kChances[entry];
     bit = coder.code(static_cast<Probability>(chance), bit);
     const int correction = ((int{bit} << 16) - chance + (1 << (kRateShift - 1))) >> kRateShift;
     for (const std::int64_t feature : features) weights_[feature] += correction;
