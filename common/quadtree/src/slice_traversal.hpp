@@ -78,8 +78,7 @@ class SliceTraversal {
   static constexpr int kNowhere = kTileVertices;
 
   // Until a vertex joins, its `steps` hold a tally and the rest is zero. Each parent and sibling
-  // adds
-  // its residual's magnitude to the tally, and each sibling also this, which is above any such sum.
+  // adds its residual's magnitude, and each sibling also this, which is above any such sum.
   static constexpr std::uint32_t kSibling = 1 << 18;
 
   struct Node {

@@ -28,6 +28,35 @@ TEST(RangeCoder, ReturnsEveryBitWithinTwoBytesOfItsInformation) {
   }
 }
 
+TEST(RangeCoder, ReturnsEvenChoicesOfEverySizeWithinTwoBytesOfTheirInformation) {
+  std::mt19937 random(3);
+  for (int round = 0; round < 200; ++round) {
+    std::vector<std::pair<std::uint32_t, std::uint32_t>> choices(random() % 300);
+    RangeEncoder encoder;
+    double information = 0;
+    for (auto& [count, value] : choices) {
+      count = std::max(1U, static_cast<std::uint32_t>(random() >> (random() % 32)));
+      // The last value makes the longest carries.
+      value = random() % 3 == 0 ? count - 1 : static_cast<std::uint32_t>(random() % count);
+      // A large count is rounded up to whole blocks.
+      information += std::log2(count <= 65536 ? count : std::ceil(count / 65536.0) * 65536);
+      code_one_of(encoder, count, value);
+    }
+    const Bytes bytes = encoder.finish();
+    EXPECT_LE(static_cast<double>(bytes.size()), information / 8 + 2);
+    RangeDecoder decoder(bytes);
+    for (const auto& [count, value] : choices) ASSERT_EQ(code_one_of(decoder, count, 0), value);
+  }
+}
+
+TEST(RangeCoder, KeepsAnEvenChoiceInRangeWhateverTheBytes) {
+  const Bytes ones(64, 0xFF);
+  RangeDecoder decoder(ones);
+  for (const std::uint32_t count : {1U, 3U, 65535U, 65536U, 65537U, 4'000'000'000U}) {
+    EXPECT_LT(code_one_of(decoder, count, 0), count);
+  }
+}
+
 TEST(BitModel, NeverBecomesCertain) {
   for (const bool bit : {false, true}) {
     BitModel model;
