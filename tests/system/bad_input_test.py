@@ -1,12 +1,11 @@
 """Each mistake gets one line with its cause and remedy, and changes nothing."""
 import json
 import socket
-import urllib.error
-import urllib.request
 
 import pytest
 from programs import get, refusal, run
 from rasters import hills
+from wire import FAILURE, Stream, fetch, field, query
 
 
 @pytest.fixture(scope="module")
@@ -43,16 +42,16 @@ def test_a_wrong_request_leaves_the_output_alone(flags, status, words, url, tmp_
 
 
 def test_a_wrong_url_or_output_is_named(url, server, tmp_path):
-    def fetch(address, output="out.tif", status=1):
+    def refused(address, output="out.tif", status=1):
         return refusal("terrace", "get", address, "--max-error", 1, "-o", tmp_path / output, status=status)
-    assert "nowhere" in fetch(server.url + "/nowhere")
-    assert "names no dataset" in fetch(server.url)
-    assert "http" in fetch("ftp://127.0.0.1/hills", status=2)
-    assert ".tif" in fetch(url, "out.doc", status=2)
-    assert "folder" in fetch(url, "no/out.tif")
+    assert "nowhere" in refused(server.url + "/nowhere")
+    assert "names no dataset" in refused(server.url)
+    assert "http" in refused("ftp://127.0.0.1/hills", status=2)
+    assert ".tif" in refused(url, "out.doc", status=2)
+    assert "folder" in refused(url, "no/out.tif")
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
-        assert "server is running" in fetch("http://127.0.0.1:%d/hills" % unheard.getsockname()[1])
+        assert "server is running" in refused("http://127.0.0.1:%d/hills" % unheard.getsockname()[1])
 
 
 def test_a_failed_import_changes_nothing(url, source, server, tmp_path):
@@ -73,21 +72,15 @@ def test_a_failed_import_changes_nothing(url, source, server, tmp_path):
     ("/v1/datasets/hills/tiles/mesh/0/0/0?max_error=-1", 400), ("/v1/datasets/hills/tiles/grid/x/0/0?max_error=1", 400),
     ("/v1/datasets/hills/tiles/grid/0/0/0", 400), ("/nothing", 404)])
 def test_http_errors_are_json(path, status, url, server):
-    with pytest.raises(urllib.error.HTTPError) as failure:
-        urllib.request.urlopen(server.url + path)
-    assert failure.value.code == status and "; " in json.load(failure.value)["message"]
+    response = fetch(server.port, path)
+    assert response.status == status and "; " in json.loads(response.body)["message"]
 
 
 def test_a_malformed_message_is_refused_and_the_server_carries_on(url, server, tmp_path):
-    with socket.create_connection(("127.0.0.1", server.port), timeout=30) as peer, peer.makefile("rb") as replies:
-        peer.sendall(b"GET /v1/stream HTTP/1.1\r\nHost: test\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
-                     b"Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n\r\n")
-        while replies.readline() != b"\r\n":
-            pass
-        for message, words in ((b"\xff\xff\xff", b"not a ClientMessage"), (b"\x08\x63\x10\x01", b"upgrade"),
-                               (b"\x08\x01\x10\x02\x2a\x0c\x0a\x05hills\x30\x00\x4a\x01\xff", b"; ")):
-            peer.sendall(bytes([0x82, 0x80 | len(message), 0, 0, 0, 0]) + message)
-            assert words in replies.read(replies.read(2)[1])
+    with Stream(server.port) as stream:
+        for message, words in ((b"\xff\xff\xff", b"not a ClientMessage"), (field(1, 99) + field(2, 1), b"upgrade"),
+                               (field(1, 1) + field(2, 2) + query("hills", 1, more=field(9, b"\xff")), b"; ")):
+            assert words in stream.send_raw(message).receive()[FAILURE]
     assert get(url, tmp_path / "out.tif", "--max-error", 1)["max_error"] <= 1
 
 

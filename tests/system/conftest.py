@@ -1,5 +1,16 @@
+import os
+
 import pytest
 from programs import DEMS, Server, run
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: takes a minute or a build of its own")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and "TERRACE_SLOW" not in os.environ:
+        pytest.skip("tests/slow runs it")
 
 
 @pytest.fixture(autouse=True)

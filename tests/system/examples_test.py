@@ -15,8 +15,7 @@ def succeed(*command):
     return done.stdout
 
 
-@pytest.mark.parametrize("way", ["installed", pytest.param("fetched", marks=pytest.mark.skipif(
-    "TERRACE_SLOW" not in os.environ, reason="builds the SDK again; tests/slow runs it"))])
+@pytest.mark.parametrize("way", ["installed", pytest.param("fetched", marks=pytest.mark.slow)])
 def test_the_vehicle_builds_against_the_sdk_and_meets_its_craters(way, serve, server, tmp_path):
     shutil.copytree(ROOT / "docs" / "examples" / "vehicle", tmp_path / "project")
     if way == "installed":

@@ -5,7 +5,9 @@ import hashlib
 import json
 import re
 import resource
+import signal
 import socket
+import sqlite3
 import threading
 import time
 
@@ -81,6 +83,56 @@ def test_region_size(store, port, tmp_path):
     assert fetch(port, "/v1/datasets/wide/region.tif?max_error=9").status == 413
 
 
+def test_tiles_in_a_batch(store, port, tmp_path):
+    for corner in (0, 65 * 256):
+        patch = Raster(np.zeros((1, 1)), (corner / 1024, 1 / 1024, 0, 20 - corner / 1024, 0, -1 / 1024))
+        run("terrace-server", "import", store, "sparse", patch.write(tmp_path / "in.tif", 4326))
+    for count, status in ((4096, 200), (4097, 400)):
+        body = json.dumps({"locations": "|".join(f"{19.9 - i // 64 / 4},{0.1 + i % 64 / 4}" for i in range(count))})
+        assert fetch(port, "/opentopodata/v1/sparse", method="POST", body=body).status == status
+
+
+def test_vertices_in_a_region_file(store, tmp_path):
+    noise = Raster(np.random.default_rng(2).integers(0, 9000, (1280, 1570)).astype(float))
+    with capped(store) as server:
+        for columns, status in ((1536, 200), (1570, 413)):
+            run("terrace-server", "import", store, "dense", noise.window(0, 0, columns, 1280).write(tmp_path / "in.tif"))
+            assert fetch(server.port, "/v1/datasets/dense/region.glb?max_error=0").status == status
+
+
+@contextlib.contextmanager
+def locked(store):
+    with contextlib.closing(sqlite3.connect(store)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        yield
+
+
+def test_a_writer_waits_for_another(store, port):
+    with Stream(port, token_for(store, "--scope", "write")) as stream:
+        with locked(store):
+            stream.send(edit("small"))
+            time.sleep(1)
+        assert stream.fault() is None
+
+
+@pytest.mark.slow
+def test_waiting_for_a_writer_or_a_thread_ends(store):
+    token = token_for(store, "--scope", "write")
+    with capped(store, "--cache-size", 0) as server, contextlib.ExitStack() as stack:
+        with Stream(server.port, token) as stream, locked(store):
+            started = time.monotonic()
+            assert stream.send(edit("small")).fault() == UNAVAILABLE
+            assert 29 < time.monotonic() - started < 40
+        peers = [stack.enter_context(connect(server.port)) for _ in range(100)]
+        for i, peer in enumerate(peers):
+            peer.sendall(b"GET /v1/datasets/noise/region.tif?max_error=%d HTTP/1.0\r\n\r\n" % (i + 1))
+        eventually(lambda: metric(server.port, "terrace_waiting_requests") > 60)
+        server.process.send_signal(signal.SIGSTOP)
+        time.sleep(61)
+        server.process.send_signal(signal.SIGCONT)
+        assert {read_to_end(peer).split()[1] for peer in peers} == {b"200", b"503"}
+
+
 def padded(body, size):
     """A message of this size, by a field that the server does not know."""
     return body + field(15, bytes(size - len(body) - 9))
@@ -105,7 +157,8 @@ def corridor(points):
     (lambda count: edit("small", count, 1), 16_384, TOO_LARGE),
     (lambda count: edit("small", 3000, count), 1000, TOO_LARGE),
     (lambda count: edit("small", name=b"x" * count), 64, BAD_REQUEST),
-], ids=["fields", "tiles", "held streams", "track points", "edit side", "edit samples", "edit id"])
+    (lambda metres: edit("small", metres=metres), 100_000, BAD_REQUEST),
+], ids=["fields", "tiles", "held streams", "track points", "edit side", "edit samples", "edit id", "height"])
 def test_counts_in_a_message(make, most, fault, store, port):
     token = token_for(store, "--scope", "write")
     for count, expected in ((most, None), (most + 1, fault)):

@@ -119,7 +119,9 @@ class Stream:
             pass
 
     def send(self, body: bytes, request: int = 1) -> Stream:
-        message = field(1, 1) + field(2, request) + body
+        return self.send_raw(field(1, 1) + field(2, request) + body)
+
+    def send_raw(self, message: bytes) -> Stream:
         size = len(message)
         head = bytes([128 | size]) if size < 126 else struct.pack(">BH", 254, size) if size < 65536 else struct.pack(">BQ", 255, size)
         self.peer.sendall(b"\x82" + head + bytes(4) + message)

@@ -4,8 +4,8 @@
 #include <cassert>
 #include <cmath>
 #include <map>
-
 #include <utility>
+
 #include "global_closure.hpp"
 #include "mosaic_layer.hpp"
 #include "overlap_offsets.hpp"

@@ -18,16 +18,16 @@ std::optional<std::string_view> TextReader::next_line() {
   while (end == std::string::npos) {
     text_.erase(0, std::exchange(position_, 0));
     const std::size_t searched = text_.size();
-    if (searched > limits::kMaxTextLineBytes) {
-      file_.refuse("has a line of over " + std::to_string(limits::kMaxTextLineBytes) +
-                       " bytes; break it into shorter ones",
-                   Fault::kTooLarge);
-    }
     if (!read_more()) {
       if (text_.empty()) return std::nullopt;
       text_ += '\n';
     }
     end = text_.find('\n', searched);
+    if (std::min(end, text_.size()) > limits::kMaxTextLineBytes) {
+      file_.refuse("has a line of over " + std::to_string(limits::kMaxTextLineBytes) +
+                       " bytes; break it into shorter ones",
+                   Fault::kTooLarge);
+    }
   }
   ++line_;
   const std::size_t start = std::exchange(position_, end + 1);

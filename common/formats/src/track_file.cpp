@@ -61,7 +61,7 @@ TrackParts read_parts(const std::filesystem::path& path, const SourceFile& file)
   TextReader reader(file);
   std::string text;
   while (const auto line = reader.next_line()) {
-    if (text.size() + line->size() > limits::kMaxTrackFileBytes) {
+    if (text.size() + line->size() >= limits::kMaxTrackFileBytes) {
       file.refuse(
           "is over " + std::to_string(limits::kMaxTrackFileBytes) + " bytes; simplify or split it",
           Fault::kTooLarge);

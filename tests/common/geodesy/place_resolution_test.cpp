@@ -7,6 +7,7 @@
 #include <random>
 
 #include "sample_grids.hpp"
+#include "terrace/core/limits.hpp"
 #include "terrace/geodesy/projector.hpp"
 #include "terrace/testing/failure.hpp"
 
@@ -182,6 +183,17 @@ TEST(Corridors, NarrowerThanACellStillHoldTheGroundUnderThem) {
   const Region region = resolve_place(Corridor{{{{20.8, 0.8}}}, {5}}, globe_from_greenwich());
   EXPECT_TRUE(region.contains({10, 45}));
   EXPECT_LE(region.window.area(), 4);
+}
+
+TEST(Corridors, MayHaveRunsUpToTheLimit) {
+  // The distance reaches every sample, so each row of blocks is one run.
+  const auto region_of = [](std::size_t runs) {
+    const Window extent{0, 0, 8, 8 * static_cast<std::int64_t>(runs)};
+    return resolve_place(Corridor{{{{0, 39}}}, {1e6}}, degree_grid({0, 40}, 1e-6, extent));
+  };
+  EXPECT_EQ(region_of(limits::kMaxRegionRuns).runs.size(), limits::kMaxRegionRuns);
+  EXPECT_TRUE(testing::fails_with(Fault::kTooLarge, "split",
+                                  [&] { region_of(limits::kMaxRegionRuns + 1); }));
 }
 
 TEST(Corridors, PastTheLimitAreRefused) {
