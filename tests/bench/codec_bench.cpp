@@ -55,8 +55,7 @@ struct Specimen {
   std::vector<std::int16_t> shorts;
   Bytes slices;
   Patch patch;
-  Bytes spiht;
-  Seal seal;
+  SealedStream sealed;
   Bytes lerc = Bytes(4 * kTileVertices);
 };
 
@@ -81,13 +80,12 @@ void time_codecs(const char* path) {
   std::vector<Specimen> tiles;
   tiles.reserve(kTiles);
   for (int i = 0; i < kTiles; ++i) tiles.emplace_back(file, TileKey{0, i % 4, i / 4});
-  time_tiles("grid_encode", tiles, [](Specimen& tile) { tile.spiht = encode_spiht(tile.grid); });
-  time_tiles("seal_encode", tiles, [](Specimen& tile) {
-    tile.seal = choose_seal(tile.grid, tile.spiht, kMetres * kTicksPerMetre, 0);
+  time_tiles("grid_encode", tiles, [](Specimen& tile) { encode_spiht(tile.grid); });
+  time_tiles("sealed_encode", tiles, [](Specimen& tile) {
+    tile.sealed = encode_sealed(tile.grid, kMetres * kTicksPerMetre);
   });
   time_tiles("grid_decode", tiles, [](Specimen& tile) {
-    decode_sealed(ByteView(tile.spiht).first(tile.seal.prefix_length), tile.seal.bytes,
-                  tile.grid.shape);
+    decode_sealed(tile.sealed.prefix, tile.sealed.seal.bytes, tile.grid.shape);
   });
   time_tiles("mesh_encode", tiles, [](Specimen& tile) { encode_mesh(tile.mesh); });
   time_tiles("mesh_decode", tiles,

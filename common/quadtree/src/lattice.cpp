@@ -17,15 +17,8 @@ Facet Lattice::facet_at(double x, double y) const {
   u -= column;
   v -= row;
   const double* top = &heights[vertex_index(column, row)];
-  const double* bottom = top + kTileSide;
-  const bool main = has_main_diagonal(column, row);
-  const bool upper = main ? u >= v : u + v <= 1;
-  const double rise_x = upper ? top[1] - top[0] : bottom[1] - bottom[0];
-  const int side = upper == main ? 1 : 0;  // the triangle's right angle is at (side, !upper)
-  const double rise_y = bottom[side] - top[side];
-  const double height =
-      (upper ? top : bottom)[side] + (u - side) * rise_x + (v - (upper ? 0 : 1)) * rise_y;
-  return {height, rise_x * per_sample, rise_y * per_sample};
+  const Facet facet = facet_in_cell(top, top + kTileSide, has_main_diagonal(column, row), u, v);
+  return {facet.height, facet.rise_x * per_sample, facet.rise_y * per_sample};
 }
 
 Lattice lattice_of(const Patch& patch) {

@@ -1,6 +1,6 @@
 #include <cmath>
-
 #include <ranges>
+
 #include "terrace/core/error.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
 #include "terrain_state.hpp"
@@ -88,10 +88,8 @@ std::optional<GroundFacet> Terrain::State::ground_at(GridPoint point) const {
                             static_cast<double>(y->cell) + y->share};
     if (auto plain = layers.front().plain_facet_at(snapped, {x->cell, y->cell})) return plain;
   }
-  // The triangle's right angle is at corner (right, lower) of the cell.
-  const bool main = has_main_diagonal(x->cell, y->cell);
-  const bool lower = main ? x->share < y->share : x->share + y->share > 1;
-  const bool right = lower != main;
+  const auto [right, lower] =
+      CellTriangle::under(has_main_diagonal(x->cell, y->cell), x->share, y->share);
   const SamplePos corner{x->cell + (right ? 1 : 0), y->cell + (lower ? 1 : 0)};
   const double across = right ? 1 - x->share : x->share;
   const double down = lower ? 1 - y->share : y->share;

@@ -7,6 +7,7 @@
 #include "scaled_grid.hpp"
 #include "seal_pass.hpp"
 #include "spiht_decoder.hpp"
+#include "spiht_encoder.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/wide_vectors.hpp"
 #include "terrace/entropy/range_coder.hpp"
@@ -17,13 +18,18 @@ namespace {
 // Seals the stops of one stream to one tolerance.
 class Sealer {
  public:
-  Sealer(const GridSamples& samples, const HeightScale& scale, Ticks tolerance)
+  Sealer(const GridSamples& samples, Ticks tolerance)
       : grid_(samples),
         wanted_(samples.shape.wanted_count()),
-        tolerance_(std::min(tolerance / scale.step().ticks(), scale.span())) {
+        tolerance_(std::min(tolerance / grid_.scale().step().ticks(), grid_.scale().span())) {
     if (tolerance < 0) throw Error(Fault::kBadRequest, "a tolerance is negative; give 0 or more");
-    if (grid_.scale() != scale) throw_damaged("a grid stream is of other heights");
   }
+
+  void check_stream(const StreamLayout& layout) const {
+    if (grid_.scale() != layout.head.scale) throw_damaged("a grid stream is of other heights");
+  }
+
+  [[nodiscard]] const ScaledGrid& grid() const { return grid_; }
 
   [[nodiscard]] std::size_t wanted() const { return wanted_; }
 
@@ -60,72 +66,117 @@ class Sealer {
 };
 
 // The total cost has two dips. One is at the base, where the seal does all the work: the preview,
-// or the last stop that the client holds. The other is where few samples are still astray. This
-// lists the base, then the stops that can be in the second dip.
-std::vector<std::size_t> stops_worth_sealing(const StreamLayout& layout, const GridShape& shape,
-                                             Ticks tolerance, std::size_t held_length) {
-  constexpr std::size_t kSamplesPerPreviewByte = 512;
-  const std::vector<Stop>& stops = layout.stops;
-  std::size_t base = 0;
-  while (base + 1 < stops.size() && (stops[base].length < shape.size() / kSamplesPerPreviewByte ||
-                                     stops[base + 1].length <= held_length)) {
-    ++base;
-  }
-  const std::int64_t reach = 6 * (std::int64_t{tolerance} + layout.head.scale.step().ticks() / 2);
-  std::vector<std::size_t> worth = {base};
-  for (std::size_t stop = base + 1; stop < stops.size(); ++stop) {
-    if (stops[stop].error <= reach) worth.push_back(stop);
-  }
-  return worth;
-}
+// or the last stop that the client holds. The other is where few samples are still astray.
+class StopChoice {
+ public:
+  StopChoice(const Sealer& sealer, Ticks tolerance, std::size_t held_length)
+      : sealer_(sealer), tolerance_(tolerance), held_length_(held_length) {}
 
-}  // namespace
+  [[nodiscard]] bool has_base() const { return base_.has_value(); }
+  [[nodiscard]] bool is_preview(const Stop& stop) const {
+    constexpr std::size_t kSamplesPerPreviewByte = 512;
+    return stop.length >= sealer_.grid().shape().size() / kSamplesPerPreviewByte;
+  }
+  [[nodiscard]] bool may_be_in_dip(const Stop& stop) const {
+    return stop.error <= 6 * (std::int64_t{tolerance_} + sealer_.grid().scale().step().ticks() / 2);
+  }
 
-Seal choose_seal(const GridSamples& samples, ByteView stream, Ticks tolerance,
-                 std::size_t held_length) {
-  const StreamLayout layout = read_decodable_layout(stream);
-  const Sealer sealer(samples, layout.head.scale, tolerance);
-  const auto new_bytes = [&](std::size_t length) { return length - std::min(length, held_length); };
-  Seal best;
-  std::size_t least = std::numeric_limits<std::size_t>::max();
-  const auto offer = [&](Seal seal) {
-    const std::size_t cost = new_bytes(seal.prefix_length) + seal.bytes.size();
-    if (cost < least || (cost == least && seal.error < best.error)) {
-      least = cost;
-      best = std::move(seal);
+  // Takes note of a stop that needs no seal.
+  void offer_plain(const Stop& stop) {
+    if (stop.error > tolerance_) return;
+    offer({stop.length, stop.error, {}});
+    if (least_ <= dip_cost_) dip_.reset();
+    dip_cost_ = std::min(dip_cost_, least_);
+  }
+
+  // For the base, and then each stop that may be in the dip. Returns whether a later one can win.
+  bool consider(const Stop& stop, const FinePlane& surface) {
+    if (stop.error <= tolerance_ || new_bytes(stop.length) >= dip_cost_) return false;
+    if (!base_) base_ = {stop, surface};
+    const auto estimate = sealer_.estimate(surface);
+    if (estimate && new_bytes(stop.length) + *estimate < dip_cost_) {
+      dip_cost_ = new_bytes(stop.length) + *estimate;
+      dip_ = {stop, surface};
     }
-  };
-  for (const Stop& stop : layout.stops) {
-    if (stop.error <= tolerance) offer({stop.length, stop.error, {}});
+    // The next stop is about a fifth longer.
+    return new_bytes(stop.length + stop.length / 6) < dip_cost_;
   }
 
+  Seal best() && {
+    // Each seal takes time. Under half a bit a sample the dip wins, and its estimate is close.
+    if (base_ && (!dip_ || (dip_->stop != base_->stop && dip_cost_ > sealer_.wanted() / 16))) {
+      offer(sealer_.seal(base_->stop, base_->surface));
+    }
+    if (dip_ && dip_cost_ - dip_cost_ / 16 < least_) offer(sealer_.seal(dip_->stop, dip_->surface));
+    return std::move(best_);
+  }
+
+ private:
   struct Candidate {
     Stop stop;
     FinePlane surface;
   };
-  std::optional<Candidate> base;
-  std::optional<Candidate> dip;
-  std::size_t dip_cost = least;
-  visit_stops(layout, samples.shape,
-              stops_worth_sealing(layout, samples.shape, tolerance, held_length),
-              [&](std::size_t number, const FinePlane& surface) {
-                const Stop& stop = layout.stops[number];
-                if (stop.error <= tolerance || new_bytes(stop.length) >= dip_cost) return false;
-                if (!base) base = {stop, surface};
-                const auto estimate = sealer.estimate(surface);
-                if (estimate && new_bytes(stop.length) + *estimate < dip_cost) {
-                  dip_cost = new_bytes(stop.length) + *estimate;
-                  dip = {stop, surface};
-                }
-                // The next stop is about a fifth longer.
-                return new_bytes(stop.length + stop.length / 6) < dip_cost;
-              });
-  if (dip) offer(sealer.seal(dip->stop, dip->surface));
-  // Under half a bit a sample the wavelet wins, and coding the base as well would only cost time.
-  if (base && (!dip || (dip->stop != base->stop && least > sealer.wanted() / 16))) {
-    offer(sealer.seal(base->stop, base->surface));
+
+  [[nodiscard]] std::size_t new_bytes(std::size_t length) const {
+    return length - std::min(length, held_length_);
   }
-  return best;
+
+  void offer(Seal seal) {
+    const std::size_t cost = new_bytes(seal.prefix_length) + seal.bytes.size();
+    if (cost < least_ || (cost == least_ && seal.error < best_.error)) {
+      least_ = cost;
+      best_ = std::move(seal);
+    }
+  }
+
+  const Sealer& sealer_;
+  Ticks tolerance_;
+  std::size_t held_length_;
+  Seal best_;
+  std::size_t least_ = std::numeric_limits<std::size_t>::max();  // what `best_` costs
+  std::optional<Candidate> base_;
+  std::optional<Candidate> dip_;
+  std::size_t dip_cost_ = least_;
+};
+
+}  // namespace
+
+SealedStream encode_sealed(const GridSamples& samples, Ticks tolerance) {
+  const Sealer sealer(samples, tolerance);
+  StopChoice choice(sealer, tolerance, 0);
+  Bytes prefix =
+      encode_stops(sealer.grid(), [&](const Stop& stop, const FinePlane& surface, bool last) {
+        choice.offer_plain(stop);
+        const bool worth =
+            choice.has_base() ? choice.may_be_in_dip(stop) : choice.is_preview(stop) || last;
+        return worth ? choice.consider(stop, surface) : stop.error > tolerance;
+      });
+  Seal seal = std::move(choice).best();
+  prefix.resize(seal.prefix_length);
+  return {std::move(prefix), std::move(seal)};
+}
+
+Seal choose_seal(const GridSamples& samples, ByteView stream, Ticks tolerance,
+                 std::size_t held_length) {
+  const StreamLayout layout = read_decodable_layout(stream);
+  const Sealer sealer(samples, tolerance);
+  sealer.check_stream(layout);
+  StopChoice choice(sealer, tolerance, held_length);
+  const std::vector<Stop>& stops = layout.stops;
+  for (const Stop& stop : stops) choice.offer_plain(stop);
+  std::size_t base = 0;
+  while (base + 1 < stops.size() &&
+         (!choice.is_preview(stops[base]) || stops[base + 1].length <= held_length)) {
+    ++base;
+  }
+  std::vector<std::size_t> worth = {base};
+  for (std::size_t stop = base + 1; stop < stops.size(); ++stop) {
+    if (choice.may_be_in_dip(stops[stop])) worth.push_back(stop);
+  }
+  visit_stops(layout, samples.shape, worth, [&](std::size_t stop, const FinePlane& surface) {
+    return choice.consider(stops[stop], surface);
+  });
+  return std::move(choice).best();
 }
 
 Seal make_seal(const GridSamples& samples, ByteView stream, std::size_t prefix_length,
@@ -136,7 +187,8 @@ Seal make_seal(const GridSamples& samples, ByteView stream, std::size_t prefix_l
                                         std::to_string(prefix_length) +
                                         "; ask for the tile afresh");
   }
-  const Sealer sealer(samples, layout.head.scale, tolerance);
+  const Sealer sealer(samples, tolerance);
+  sealer.check_stream(layout);
   const Stop& stop = layout.stops.back();
   if (stop.error <= tolerance) return {stop.length, stop.error, {}};
   return sealer.seal(stop, last_surface(layout, samples.shape));

@@ -1,3 +1,5 @@
+#include "spiht_encoder.hpp"
+
 #include <bit>
 
 #include "cdf97.hpp"
@@ -44,14 +46,17 @@ class StopRecorder {
   static constexpr bool kEncodes = true;
 
   StopRecorder(const ScaledGrid& grid, const Subbands& bands, int straight_levels,
-               const FinePlane& values)
+               const FinePlane& values, const StopWatcher& watch)
       : grid_(grid),
+        watch_(watch),
         bands_(bands),
         straight_levels_(straight_levels),
         values_(values),
         writer_({grid.scale(), straight_levels}),
         capacity_(writer_.capacity()),
-        enough_(kSpareBytes + grid.shape().wanted_count() * kUsefulBitRate / 8) {}
+        enough_(kSpareBytes + grid.shape().wanted_count() * kUsefulBitRate / 8) {
+    ended_ = !watch_(writer_.last_stop(), FinePlane(grid.shape().size()), false);
+  }
 
   [[nodiscard]] bool ended() const { return ended_; }
 
@@ -63,23 +68,26 @@ class StopRecorder {
   }
 
   Bytes finish() {
-    if (!ended_) close_segment();
+    close_segment(true);
     return writer_.bytes();
   }
 
  private:
-  [[gnu::noinline]] void close_segment() {
-    const std::int32_t error =
-        grid_.error_of_surface(synthesis_.surface(values_, bands_, straight_levels_));
+  [[gnu::noinline]] void close_segment(bool exhausted = false) {
+    if (ended_) return;
+    const FinePlane& surface = synthesis_.surface(values_, bands_, straight_levels_);
+    const std::int32_t error = grid_.error_of_surface(surface);
     writer_.add_segment(coder_.finish(), error);
     capacity_ = writer_.capacity();
-    ended_ = error == 0 || writer_.bytes().size() + capacity_ / 2 >= enough_;
+    const bool last = exhausted || error == 0 || writer_.bytes().size() + capacity_ / 2 >= enough_;
+    ended_ = !watch_(writer_.last_stop(), surface, last) || last;
   }
 
   // Lets a small grid run deeper, where the head and the first stops are much of its bytes.
   static constexpr std::size_t kSpareBytes = 64;
 
   const ScaledGrid& grid_;
+  const StopWatcher& watch_;
   const Subbands& bands_;
   int straight_levels_;
   const FinePlane& values_;
@@ -93,19 +101,27 @@ class StopRecorder {
 
 }  // namespace
 
-Bytes encode_spiht(const GridSamples& samples) {
-  const ScaledGrid grid(samples);
-  if (grid.scale().span() == 0) return StreamWriter({grid.scale(), 0}).bytes();
-  const Subbands bands(samples.shape.width, samples.shape.height);
+Bytes encode_stops(const ScaledGrid& grid, const StopWatcher& watch) {
+  const GridShape& shape = grid.shape();
+  if (grid.scale().span() == 0) {
+    const StreamWriter head({grid.scale(), 0});
+    watch(head.last_stop(), FinePlane(shape.size()), true);
+    return head.bytes();
+  }
+  const Subbands bands(shape.width, shape.height);
   FinePlane filled = smoothly_filled(grid);
-  const int straight_levels =
-      choose_straight_levels(filled, samples.shape.width, samples.shape.height);
+  const int straight_levels = choose_straight_levels(filled, shape.width, shape.height);
   const SpihtSource source =
       survey_trees(analyse_cdf97(std::move(filled), bands, straight_levels), bands);
   FinePlane values(bands.size());
-  StopRecorder recorder(grid, bands, straight_levels, values);
+  StopRecorder recorder(grid, bands, straight_levels, values, watch);
   with_wide_vectors([&] { SpihtPasses(recorder, bands, values, &source).run(); });
   return recorder.finish();
+}
+
+Bytes encode_spiht(const GridSamples& samples) {
+  return encode_stops(ScaledGrid(samples),
+                      [](const Stop&, const FinePlane&, bool) { return true; });
 }
 
 }  // namespace terrace

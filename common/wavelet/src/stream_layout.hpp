@@ -33,6 +33,9 @@ class StreamWriter {
   // Pads `decisions` to the capacity.
   void add_segment(Bytes decisions, std::int32_t error_steps);
   [[nodiscard]] const Bytes& bytes() const { return bytes_; }
+  [[nodiscard]] Stop last_stop() const {
+    return {bytes_.size(), decode_error(static_cast<std::uint16_t>(error_code_))};
+  }
 
  private:
   Bytes bytes_;

@@ -1,7 +1,6 @@
 #include "level_reader.hpp"
 
 #include <cmath>
-#include <cstring>
 #include <limits>
 #include <set>
 
@@ -44,9 +43,7 @@ int level_for(const DatasetInfo& dataset, double spacing) {
 }
 
 double LevelCell::on_triangles() const {
-  const auto [a, b, c, d] = corners;
-  if (main_diagonal) return u >= v ? a + u * (b - a) + v * (d - b) : a + u * (d - c) + v * (c - a);
-  return u + v <= 1 ? a + u * (b - a) + v * (c - a) : d + (1 - u) * (c - d) + (1 - v) * (b - d);
+  return facet_in_cell(corners.data(), &corners[2], main_diagonal, u, v).height;
 }
 
 double LevelCell::bilinear() const {
@@ -55,9 +52,7 @@ double LevelCell::bilinear() const {
 }
 
 double LevelReader::Decoded::metres(int x, int y) const {
-  Ticks ticks = 0;
-  std::memcpy(&ticks, &(*heights)[vertex_index(x, y) * sizeof ticks], sizeof ticks);
-  return to_metres(ticks).value;
+  return to_metres(heights[vertex_index(x, y)]).value;
 }
 
 double LevelReader::Decoded::error(TileKey key, int skipped) const {
@@ -82,12 +77,10 @@ LevelReader::Decoded LevelReader::decode(TileKey key, const TileSummary& summary
   // Neighbours share a whole tile through the cache, which soon repays decoding a little more.
   if (2 * last.end > stream->size()) return {source_.heights(key), summary};
   const Lattice lattice = lattice_of(decode_mesh(key, {}, ByteView(*stream).first(last.end)));
-  Bytes heights(kTileVertices * sizeof(Ticks));
-  for (int i = 0; i < kTileVertices; ++i) {
-    const auto ticks = static_cast<Ticks>(lattice.heights[i]);
-    std::memcpy(&heights[i * sizeof ticks], &ticks, sizeof ticks);
-  }
-  return {std::make_shared<const Bytes>(std::move(heights)), summary, last.error + 1};
+  std::vector<Ticks> ticks(kTileVertices);
+  for (int i = 0; i < kTileVertices; ++i) ticks[i] = static_cast<Ticks>(lattice.heights[i]);
+  const Packed<Ticks> heights(std::make_shared<const Bytes>(Packed<Ticks>::bytes_of(ticks)));
+  return {heights, summary, last.error + 1};
 }
 
 void LevelReader::prefetch(std::span<const GridPoint> points) {
@@ -140,7 +133,7 @@ double LevelReader::sample(SamplePos position) {
   const auto y = static_cast<int>((position.y >> key.level) & (kTileCells - 1));
   if (has_voids(dataset(), key, tile->summary)) {
     if (!tile->covers) tile->covers = source_.covers(key);
-    if (Cover{(*tile->covers)[y * kTileCells + x]} == Cover::kVoid) return kNoHeight;
+    if ((*tile->covers)[y * kTileCells + x] == Cover::kVoid) return kNoHeight;
   }
   return tile->metres(x, y);
 }

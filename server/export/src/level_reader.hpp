@@ -67,10 +67,10 @@ class LevelReader {
 
  private:
   struct Decoded {
-    SharedBytes heights;
+    Packed<Ticks> heights;
     TileSummary summary;
-    Ticks prefix_error = 0;  // if only a prefix was decoded
-    SharedBytes covers;      // read on first use
+    Ticks prefix_error = 0;               // if only a prefix was decoded
+    std::optional<Packed<Cover>> covers;  // read on first use
 
     [[nodiscard]] double metres(int x, int y) const;
     // For the surface through every 2^skipped-th vertex.

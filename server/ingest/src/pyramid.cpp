@@ -1,9 +1,9 @@
 #include "pyramid.hpp"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 
-#include <climits>
 #include "terrace/quadtree/mesh_stream.hpp"
 
 namespace terrace {

@@ -47,12 +47,14 @@ HttpResponse mesh_response(TileSource& source, TileKey key, ErrorRange range) {
 }
 
 HttpResponse grid_response(TileSource& source, TileKey key, Ticks base_error, ErrorRange range) {
-  const auto sealed = [&](Ticks tolerance, std::size_t held) {
-    return source.best_seal(key, {}, std::max(0, tolerance - base_error), held);
-  };
-  const std::size_t held = range.from ? sealed(*range.from, 0).prefix_length : 0;
-  const Seal seal = sealed(range.to, held);
-  HttpResponse response = part_of(*source.grid(key), held, seal.prefix_length);
+  const auto left = [&](Ticks tolerance) { return std::max(0, tolerance - base_error); };
+  auto [stream, seal] = source.sealed_grid(key, {}, left(range.from.value_or(range.to)));
+  const std::size_t held = range.from ? seal.prefix_length : 0;
+  if (range.from) {
+    stream = *source.grid(key);
+    seal = source.best_seal(key, {}, left(range.to), held);
+  }
+  HttpResponse response = part_of(stream, held, seal.prefix_length);
   response.body += as_text(seal.bytes);
   response.headers.emplace("Terrace-Stop", std::to_string(seal.prefix_length));
   response.headers.emplace("Terrace-Seal-Length", std::to_string(seal.bytes.size()));

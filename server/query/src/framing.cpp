@@ -48,8 +48,7 @@ Region outline_of(const Place& place, const DatasetInfo& stored, const DatasetIn
   return refined(region, -stored.finest_level);
 }
 
-int raster_level_for(const Request& request, const DatasetInfo& finest, const Region& outline,
-                     int first) {
+int raster_level_for(const DatasetInfo& finest, const Region& outline, int first) {
   for (int level = first; level < finest.coarsest_level; ++level) {
     std::int64_t real = 0;
     for (const SourceLayer& layer : finest.layers) {
@@ -57,9 +56,7 @@ int raster_level_for(const Request& request, const DatasetInfo& finest, const Re
       for (const Window& part : outline.parts_within(refined(layer.extent, layer.level)))
         real += refined(part, -level).area();
     }
-    const bool counted_by_the_user = std::holds_alternative<SampleBox>(request.place);
-    if (counted_by_the_user ||
-        refined(outline.frame(), -level).area() <= std::max(kLavishSamples, kLavishFactor * real))
+    if (refined(outline.frame(), -level).area() <= std::max(kLavishSamples, kLavishFactor * real))
       return level;
   }
   return finest.coarsest_level;
@@ -87,12 +84,15 @@ Framing frame_query(TileSource& source, const Query& query) {
       sound(finest, root, region, depths);
     return depths;
   };
-  // Samples and the whole dataset are counted on the dataset's own grid.
-  const bool in_degrees = std::holds_alternative<DegreeBox>(request.place) ||
-                          std::holds_alternative<Corridor>(request.place);
-  const int level = request.level.value_or(
-      base + raster_level_for(request, finest.dataset(), outline,
-                              in_degrees ? depths_in(outline).source : -base));
+  const auto usual_level = [&] {
+    // Samples and the whole dataset are counted on the dataset's own grid.
+    if (std::holds_alternative<SampleBox>(request.place)) return 0;
+    const bool in_degrees = std::holds_alternative<DegreeBox>(request.place) ||
+                            std::holds_alternative<Corridor>(request.place);
+    return base + raster_level_for(finest.dataset(), outline,
+                                   in_degrees ? depths_in(outline).source : -base);
+  };
+  const int level = request.level ? *request.level : usual_level();
   const auto resolve_on = [&](int chosen) {
     if (!std::holds_alternative<SampleBox>(request.place))
       return resolve_place(request.place, seen_from(stored, chosen));

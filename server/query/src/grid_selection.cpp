@@ -10,11 +10,15 @@
 namespace terrace {
 namespace {
 
-Pick pick_grid(const Planning& planning, const Piece& piece, const Footprint& footprint) {
-  Pick pick = planning.pick({StreamKind::kGrid, piece.key, footprint},
-                            planning.source().grid(piece.key, footprint));
+Pick pick_grid(const Planning& planning, const Piece& piece, const Footprint& footprint,
+               SharedBytes stream) {
+  Pick pick = planning.pick({StreamKind::kGrid, piece.key, footprint}, std::move(stream));
   pick.base_error = level_error(piece.key, piece.summary);
   return pick;
+}
+
+Pick pick_grid(const Planning& planning, const Piece& piece, const Footprint& footprint) {
+  return pick_grid(planning, piece, footprint, planning.source().grid(piece.key, footprint));
 }
 
 void stop_at(Pick& pick, const Stop& stop) {
@@ -34,8 +38,14 @@ Picks with_seal(const Planning& planning, Pick grid, Seal seal, Ticks tolerance)
 
 Picks pick_sealed(const Planning& planning, const Piece& piece, const Footprint& footprint,
                   Ticks tolerance) {
+  const Ticks left = std::max(0, tolerance - level_error(piece.key, piece.summary));
+  if (planning.held(StreamKind::kGrid, piece.key).empty()) {
+    auto [prefix, seal] = planning.source().sealed_grid(piece.key, footprint, left);
+    const auto stream = std::make_shared<const Bytes>(std::move(prefix));
+    return with_seal(planning, pick_grid(planning, piece, footprint, stream), std::move(seal),
+                     left);
+  }
   const Pick grid = pick_grid(planning, piece, footprint);
-  const Ticks left = std::max(0, tolerance - grid.base_error);
   // The loosest good seal that the client has begun, on a stop that it still holds.
   const std::vector<Stop> stops = list_stops(*grid.bytes);
   std::optional<StreamId> begun;

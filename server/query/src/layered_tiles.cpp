@@ -1,7 +1,6 @@
 // What TileSource adds for a dataset with layers, so that from any level it looks like one without.
 
 #include <cmath>
-#include <cstring>
 
 #include "terrace/core/rounding.hpp"
 #include "terrace/quadtree/lattice.hpp"
@@ -116,13 +115,9 @@ MeshTile TileSource::tile(TileKey key) {
   const auto holder = dataset_.layered() ? holder_of(key) : std::nullopt;
   if (!holder || holder->key == key)
     return to_tile(decode_mesh(key, {}, *stored(key, TilePart::kMesh)));
-  const SharedBytes raw = heights(holder->key);
+  const Packed<Ticks> ticks = heights(holder->key);
   Lattice leaf{holder->key};
-  for (int i = 0; i < kTileVertices; ++i) {
-    Ticks ticks = 0;
-    std::memcpy(&ticks, &(*raw)[i * sizeof ticks], sizeof ticks);
-    leaf.heights[i] = ticks;
-  }
+  for (int i = 0; i < kTileVertices; ++i) leaf.heights[i] = ticks[i];
   MeshTile under{key, step_under(holder->summary)};
   const Ticks step = under.step.ticks();
   for (int i = 0; i < kTileVertices; ++i) {

@@ -1,7 +1,5 @@
 #include "terrace/query/tile_source.hpp"
 
-#include <cstring>
-
 #include "terrace/quadtree/grid_layout.hpp"
 #include "terrace/quadtree/mesh_delta.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
@@ -22,12 +20,13 @@ enum class TileSource::Product : std::uint8_t {
   kDelta,
   kSketch,
   kCovers,
+  kSealedGrid,
 };
 
 namespace {
 
 // Part of every key in the derived cache. Raise it when any product's bytes change.
-constexpr std::uint8_t kDerivationVersion = 1;
+constexpr std::uint8_t kDerivationVersion = 2;
 constexpr auto kInMemory = DerivedCache::Keep::kInMemory;
 
 std::uint64_t fingerprint(ByteView bytes) {
@@ -91,37 +90,29 @@ SharedBytes TileSource::mask(TileKey key, const Footprint& footprint) {
   return cache_.get(key_of(Product::kMask, key, footprint), make, kInMemory);
 }
 
-SharedBytes TileSource::heights(TileKey key) {
-  const auto decode = [&] {
-    const MeshTile whole = tile(key);
-    Bytes raw(kTileVertices * sizeof(Ticks));
-    std::memcpy(raw.data(), whole.heights.data(), raw.size());
-    return raw;
-  };
-  return cache_.get(key_of(Product::kSamples, key, {}), decode, kInMemory);
+Packed<Ticks> TileSource::heights(TileKey key) {
+  const auto decode = [&] { return Packed<Ticks>::bytes_of(tile(key).heights); };
+  return Packed<Ticks>(cache_.get(key_of(Product::kSamples, key, {}), decode, kInMemory));
 }
 
-SharedBytes TileSource::covers(TileKey key) {
+Packed<Cover> TileSource::covers(TileKey key) {
   const auto decode = [&] {
-    const CellCovers cells = VoidMask::decode(*stored(key, TilePart::kMask)).covers();
-    Bytes raw(cells.size());
-    std::memcpy(raw.data(), cells.data(), raw.size());
-    return raw;
+    return Packed<Cover>::bytes_of(VoidMask::decode(*stored(key, TilePart::kMask)).covers());
   };
-  return cache_.get(key_of(Product::kCovers, key, {}), decode, kInMemory);
+  return Packed<Cover>(cache_.get(key_of(Product::kCovers, key, {}), decode, kInMemory));
 }
 
 GridSamples TileSource::samples(TileKey key, const Footprint& footprint) {
   const VoidMask voids = VoidMask::decode(*stored(key, TilePart::kMask));
   GridLayout layout = grid_layout(key, footprint, dataset_.extent, &voids);
-  const SharedBytes raw = heights(key);
+  const Packed<Ticks> all = heights(key);
   const auto width = static_cast<int>(layout.vertices.width());
   const auto height = static_cast<int>(layout.vertices.height());
   GridSamples samples{{width, height, std::move(layout.wanted)},
                       std::vector<Ticks>(width * height)};
   for (int y = 0; y < height; ++y) {
     const auto first = (layout.vertices.y0 + y) * kTileSide + layout.vertices.x0;
-    std::memcpy(&samples.heights[y * width], &(*raw)[first * sizeof(Ticks)], width * sizeof(Ticks));
+    for (int x = 0; x < width; ++x) samples.heights[y * width + x] = all[first + x];
   }
   return samples;
 }
@@ -131,36 +122,51 @@ SharedBytes TileSource::grid(TileKey key, const Footprint& footprint) {
                     [&] { return encode_spiht(samples(key, footprint)); });
 }
 
-Seal TileSource::cached_seal(const Bytes& key, const std::function<Seal()>& make) {
+SealedStream TileSource::cached_seal(const Bytes& key, const std::function<SealedStream()>& make) {
   const SharedBytes packed = cache_.get(key, [&] {
-    const Seal made = make();
+    const SealedStream made = make();
     Bytes bytes;
-    put_varint(bytes, made.prefix_length);
-    put_varint(bytes, made.error);
-    put_bytes(bytes, made.bytes);
+    put_varint(bytes, made.seal.prefix_length);
+    put_varint(bytes, made.seal.error);
+    put_varint(bytes, made.prefix.size());
+    put_bytes(bytes, made.prefix);
+    put_bytes(bytes, made.seal.bytes);
     return bytes;
   });
   ByteReader reader(*packed);
-  Seal seal{reader.varint(), reader.varint_within(limits::kMaxError)};
-  put_bytes(seal.bytes, reader.take(reader.remaining()));
-  return seal;
+  SealedStream sealed{.seal = {reader.varint(), reader.varint_within(limits::kMaxError)}};
+  put_bytes(sealed.prefix, reader.take(reader.varint()));
+  put_bytes(sealed.seal.bytes, reader.take(reader.remaining()));
+  return sealed;
+}
+
+SealedStream TileSource::sealed_grid(TileKey key, const Footprint& footprint, Ticks tolerance) {
+  return cached_seal(
+      key_of(Product::kSealedGrid, key, footprint, {static_cast<std::uint64_t>(tolerance)}),
+      [&] { return encode_sealed(samples(key, footprint), tolerance); });
 }
 
 Seal TileSource::best_seal(TileKey key, const Footprint& footprint, Ticks tolerance,
                            std::size_t held_length) {
+  if (held_length == 0) return sealed_grid(key, footprint, tolerance).seal;
+  const auto choose = [&] {
+    return SealedStream{.seal = choose_seal(samples(key, footprint), *grid(key, footprint),
+                                            tolerance, held_length)};
+  };
   const auto wide_tolerance = static_cast<std::uint64_t>(tolerance);
-  return cached_seal(
-      key_of(Product::kBestSeal, key, footprint, {wide_tolerance, held_length}), [&] {
-        return choose_seal(samples(key, footprint), *grid(key, footprint), tolerance, held_length);
-      });
+  return cached_seal(key_of(Product::kBestSeal, key, footprint, {wide_tolerance, held_length}),
+                     choose)
+      .seal;
 }
 
 Seal TileSource::seal(const StreamId& id) {
+  const auto make = [&] {
+    return SealedStream{.seal = make_seal(samples(id.tile, id.footprint),
+                                          *grid(id.tile, id.footprint), id.stop, id.tolerance)};
+  };
   const auto tolerance = static_cast<std::uint64_t>(id.tolerance);
-  return cached_seal(key_of(Product::kSeal, id.tile, id.footprint, {tolerance, id.stop}), [&] {
-    return make_seal(samples(id.tile, id.footprint), *grid(id.tile, id.footprint), id.stop,
-                     id.tolerance);
-  });
+  return cached_seal(key_of(Product::kSeal, id.tile, id.footprint, {tolerance, id.stop}), make)
+      .seal;
 }
 
 std::size_t TileSource::automatic_length(TileKey key, const Footprint& footprint) {

@@ -35,6 +35,24 @@ TEST(Seal, HoldsTheBoundOnHardGround) {
   }
 }
 
+TEST(Seal, AFirstAnswerIsTheWholeStreamsPrefixAndNearlyAsCheap) {
+  auto grids = hard_grids();
+  grids.emplace_back("hills", hilly_grid(128, 128));
+  for (const auto& [name, grid] : grids) {
+    const Bytes stream = encode_spiht(grid);
+    for (const Ticks tolerance : {0, kMetre, 5 * kMetre, 25 * kMetre, limits::kMaxError}) {
+      SCOPED_TRACE(name + " within " + std::to_string(tolerance));
+      const auto [prefix, seal] = encode_sealed(grid, tolerance);
+      ASSERT_TRUE(std::ranges::equal(prefix, ByteView(stream).first(seal.prefix_length)));
+      expect_bound(grid, prefix, seal, tolerance);
+      EXPECT_EQ(make_seal(grid, stream, seal.prefix_length, tolerance), seal);
+      // On made-up ground, a stop past those that it encodes can happen to need no seal.
+      EXPECT_LE(prefix.size() + seal.bytes.size(),
+                sealed_size(grid, tolerance) * (name == "hills" ? 10 : 11) / 10);
+    }
+  }
+}
+
 TEST(Seal, HoldsTheBoundOnEveryStop) {
   const GridSamples grid = hilly_grid(37, 41, kCentimetre);
   const Bytes stream = encode_spiht(grid);

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <variant>
 
-#include <optional>
 #include "terrace/core/place.hpp"
 
 namespace terrace {

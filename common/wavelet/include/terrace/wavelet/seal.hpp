@@ -17,6 +17,14 @@ struct Seal {
   bool operator==(const Seal&) const = default;
 };
 
+struct SealedStream {
+  Bytes prefix;  // of what encode_spiht gives, up to the seal's stop
+  Seal seal;
+};
+
+// For a client that holds nothing. It encodes no more of the stream than the choice needs.
+SealedStream encode_sealed(const GridSamples& samples, Ticks tolerance);
+
 // The stop and seal that are estimated to cost the fewest new bytes, for a client that holds
 // `held_length` bytes of `stream`. The stop may be shorter than that.
 Seal choose_seal(const GridSamples& samples, ByteView stream, Ticks tolerance,

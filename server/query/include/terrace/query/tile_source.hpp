@@ -6,6 +6,7 @@
 #include "terrace/proto/stream_id.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
 #include "terrace/quadtree/void_mask.hpp"
+#include "terrace/query/packed.hpp"
 #include "terrace/store/derived_cache.hpp"
 #include "terrace/store/store.hpp"
 #include "terrace/wavelet/seal.hpp"
@@ -33,10 +34,12 @@ class TileSource {
   SharedBytes mesh(TileKey key, const Footprint& footprint = {});
   // Ground outside the footprint or the extent counts as valid, which costs least.
   SharedBytes mask(TileKey key, const Footprint& footprint = {});
-  // The Ticks of each vertex and the Cover of each cell, row by row, as they lie in memory.
-  SharedBytes heights(TileKey key);
-  SharedBytes covers(TileKey key);
+  // Of each vertex and of each cell, row by row.
+  Packed<Ticks> heights(TileKey key);
+  Packed<Cover> covers(TileKey key);
   SharedBytes grid(TileKey key, const Footprint& footprint = {});
+  // For a client that holds nothing of the grid stream. It spares encoding all of that.
+  SealedStream sealed_grid(TileKey key, const Footprint& footprint, Ticks tolerance);
   Seal best_seal(TileKey key, const Footprint& footprint, Ticks tolerance, std::size_t held_length);
   Seal seal(const StreamId& id);
   // The length of grid stream that automatic quality gives it.
@@ -65,7 +68,7 @@ class TileSource {
   Bytes key_of(Product product, TileKey key, const Footprint& footprint,
                std::initializer_list<std::uint64_t> details = {});
   MeshTile tile(TileKey key);
-  Seal cached_seal(const Bytes& key, const std::function<Seal()>& make);
+  SealedStream cached_seal(const Bytes& key, const std::function<SealedStream()>& make);
 
   Snapshot& snapshot_;
   DerivedCache& cache_;
