@@ -1,6 +1,5 @@
 find_package(GDAL REQUIRED CONFIG)
 find_package(nlohmann_json REQUIRED)
 find_package(PNG REQUIRED)
-find_package(TinyGLTF REQUIRED)
 terrace_module(formats PUBLIC terrace::core PRIVATE terrace::geodesy GDAL::GDAL
-  nlohmann_json::nlohmann_json PNG::PNG TinyGLTF::TinyGLTF ${CMAKE_DL_LIBS})
+  nlohmann_json::nlohmann_json PNG::PNG ${CMAKE_DL_LIBS})

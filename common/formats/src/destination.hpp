@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <bit>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -42,6 +44,12 @@ class OutputStream {
   void text(std::string_view text) {
     buffer_ += text;
     if (buffer_.size() >= kBufferBytes) flush();
+  }
+  // As it lies in memory.
+  template <class Value>
+  void binary(const Value& value) {
+    const auto bytes = std::bit_cast<std::array<char, sizeof value>>(value);
+    text({bytes.data(), bytes.size()});
   }
   // The shortest decimal that reads back as `value`, without an exponent, and then `after`.
   void number(double value, char after);

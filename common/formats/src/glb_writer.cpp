@@ -1,8 +1,9 @@
-#include <tiny_gltf.h>
+// glTF 2.0's binary form, written as it is made. A glTF library would hold three more copies.
 
+#include <bit>
 #include <cmath>
 #include <limits>
-#include <sstream>
+#include <nlohmann/json.hpp>
 
 #include "mesh_writers.hpp"
 #include "terrace/core/error.hpp"
@@ -11,13 +12,38 @@
 namespace terrace {
 namespace {
 
+static_assert(std::endian::native == std::endian::little);
+
 using Float3 = std::array<float, 3>;
 
+// In metres from the mesh's middle, with y up. `asset` is told where that is.
+std::vector<Float3> local_points(const Mesh& mesh, const GridGeometry& grid,
+                                 nlohmann::json& asset) {
+  Window window;
+  for (const auto& [at, height] : mesh.vertices)
+    window = window.joined({at.x, at.y, at.x + 1, at.y + 1});
+  const MapPoint origin = grid.to_map(centre_of(window));
+  const MapPoint metres = grid.metres_per_unit(origin);
+  asset["extras"] = {{"crs", grid.crs},
+                     {"origin", {origin.x, origin.y, 0}},
+                     {"metres_per_unit", {metres.x, metres.y}}};
+  std::vector<Float3> points;
+  points.reserve(mesh.vertices.size());
+  for (const MeshVertex& vertex : mesh.vertices) {
+    const MapPoint place = map_point_of(vertex, grid);
+    points.push_back({static_cast<float>((place.x - origin.x) * metres.x),
+                      static_cast<float>(vertex.height.value),
+                      static_cast<float>((origin.y - place.y) * metres.y)});
+  }
+  return points;
+}
+
 // Each is the mean of the faces around its vertex, weighted by their areas.
-std::vector<Float3> vertex_normals(const std::vector<Float3>& points,
-                                   const std::vector<std::array<std::uint32_t, 3>>& faces) {
+std::vector<Float3> vertex_normals(const std::vector<Float3>& points, const Mesh& mesh,
+                                   const GridGeometry& grid) {
   std::vector<Float3> normals(points.size());
-  for (const auto& face : faces) {
+  for (const auto& triangle : mesh.triangles) {
+    const auto face = facing_up(triangle, grid);
     const auto edge = [&](int corner, int axis) {
       return points[face[corner]][axis % 3] - points[face[0]][axis % 3];
     };
@@ -35,94 +61,74 @@ std::vector<Float3> vertex_normals(const std::vector<Float3>& points,
   return normals;
 }
 
-// Appends positions, normals or faces to the model's buffer, and returns their accessor.
-template <class Number>
-int add_accessor(tinygltf::Model& model, const std::vector<std::array<Number, 3>>& triples) {
-  constexpr bool kIndices = std::is_integral_v<Number>;
-  std::vector<unsigned char>& data = model.buffers.front().data;
-  const auto* bytes = reinterpret_cast<const unsigned char*>(triples.data());
-  tinygltf::BufferView& view = model.bufferViews.emplace_back();
-  view.buffer = 0;
-  view.byteOffset = data.size();
-  view.byteLength = triples.size() * sizeof triples.front();
-  view.target = kIndices ? TINYGLTF_TARGET_ELEMENT_ARRAY_BUFFER : TINYGLTF_TARGET_ARRAY_BUFFER;
-  data.insert(data.end(), bytes, bytes + view.byteLength);
-
-  tinygltf::Accessor& accessor = model.accessors.emplace_back();
-  accessor.bufferView = static_cast<int>(model.bufferViews.size()) - 1;
-  accessor.componentType =
-      kIndices ? TINYGLTF_COMPONENT_TYPE_UNSIGNED_INT : TINYGLTF_COMPONENT_TYPE_FLOAT;
-  accessor.type = kIndices ? TINYGLTF_TYPE_SCALAR : TINYGLTF_TYPE_VEC3;
-  accessor.count = triples.size() * (kIndices ? 3 : 1);
-  for (int axis = 0; axis < 3 && !kIndices; ++axis) {
+// Describes a buffer of the points, then their normals, then the faces.
+void describe_terrain(nlohmann::json& gltf, const std::vector<Float3>& points, std::size_t faces) {
+  constexpr int kUnsignedInt = 5125;
+  constexpr int kFloat = 5126;
+  constexpr int kArrayBuffer = 34962;
+  constexpr int kElementArrayBuffer = 34963;
+  std::size_t offset = 0;
+  for (int view = 0; view < 3; ++view) {
+    const bool indices = view == 2;
+    const std::size_t length = (indices ? faces : points.size()) * sizeof(Float3);
+    gltf["bufferViews"][view] = {{"buffer", 0},
+                                 {"byteOffset", offset},
+                                 {"byteLength", length},
+                                 {"target", indices ? kElementArrayBuffer : kArrayBuffer}};
+    gltf["accessors"][view] = {{"bufferView", view},
+                               {"componentType", indices ? kUnsignedInt : kFloat},
+                               {"type", indices ? "SCALAR" : "VEC3"},
+                               {"count", indices ? 3 * faces : points.size()}};
+    offset += length;
+  }
+  gltf["buffers"][0]["byteLength"] = offset;
+  for (int axis = 0; axis < 3; ++axis) {
     const auto [least, most] =
-        std::ranges::minmax(triples, {}, [&](const auto& t) { return t[axis]; });
-    accessor.minValues.push_back(least[axis]);
-    accessor.maxValues.push_back(most[axis]);
+        std::ranges::minmax(points, {}, [&](const Float3& point) { return point[axis]; });
+    gltf["accessors"][0]["min"][axis] = least[axis];
+    gltf["accessors"][0]["max"][axis] = most[axis];
   }
-  return accessor.bufferView;
-}
-
-void add_terrain(tinygltf::Model& model, const Mesh& mesh, const GridGeometry& grid) {
-  Window window;
-  for (const auto& [at, height] : mesh.vertices)
-    window = window.joined({at.x, at.y, at.x + 1, at.y + 1});
-  const MapPoint origin = grid.to_map(centre_of(window));
-  const MapPoint metres = grid.metres_per_unit(origin);
-  const auto list = [](std::initializer_list<double> numbers) {
-    return tinygltf::Value(tinygltf::Value::Array(numbers.begin(), numbers.end()));
-  };
-  model.asset.extras =
-      tinygltf::Value(tinygltf::Value::Object{{"crs", tinygltf::Value(grid.crs)},
-                                              {"origin", list({origin.x, origin.y, 0})},
-                                              {"metres_per_unit", list({metres.x, metres.y})}});
-
-  std::vector<Float3> points;
-  points.reserve(mesh.vertices.size());
-  for (const MeshVertex& vertex : mesh.vertices) {
-    const MapPoint place = map_point_of(vertex, grid);
-    points.push_back({static_cast<float>((place.x - origin.x) * metres.x),
-                      static_cast<float>(vertex.height.value),
-                      static_cast<float>((origin.y - place.y) * metres.y)});
-  }
-  auto faces = mesh.triangles;
-  for (auto& face : faces) face = facing_up(face, grid);
-
-  model.buffers.emplace_back();
-  tinygltf::Primitive& primitive = model.meshes.emplace_back().primitives.emplace_back();
-  primitive.mode = TINYGLTF_MODE_TRIANGLES;
-  primitive.attributes["POSITION"] = add_accessor(model, points);
-  primitive.attributes["NORMAL"] = add_accessor(model, vertex_normals(points, faces));
-  primitive.indices = add_accessor(model, faces);
+  gltf["meshes"][0]["primitives"][0] = {
+      {"attributes", {{"POSITION", 0}, {"NORMAL", 1}}}, {"indices", 2}, {"material", 0}};
   // glTF's default material is bare metal.
-  primitive.material = 0;
-  tinygltf::PbrMetallicRoughness& ground = model.materials.emplace_back().pbrMetallicRoughness;
-  ground.baseColorFactor = {0.55, 0.52, 0.42, 1};
-  ground.metallicFactor = 0;
-  model.nodes.front().mesh = 0;
+  gltf["materials"][0]["pbrMetallicRoughness"] = {{"baseColorFactor", {0.55, 0.52, 0.42, 1}},
+                                                  {"metallicFactor", 0}};
+  gltf["nodes"][0]["mesh"] = 0;
 }
 
 }  // namespace
 
 void write_glb(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
-  constexpr std::size_t kRoomForJson = std::size_t{1} << 20;
-  if ((2 * mesh.vertices.size() + mesh.triangles.size()) * sizeof(Float3) >
-      std::numeric_limits<std::uint32_t>::max() - kRoomForJson) {
+  nlohmann::json gltf = {{"asset", {{"version", "2.0"}, {"generator", "Terrace"}}}, {"scene", 0}};
+  gltf["scenes"][0]["nodes"][0] = 0;
+  gltf["nodes"][0]["name"] = "terrain";
+  std::vector<Float3> points;
+  if (!mesh.triangles.empty()) {
+    points = local_points(mesh, grid, gltf["asset"]);
+    describe_terrain(gltf, points, mesh.triangles.size());
+  }
+  std::string json = gltf.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  json.resize((json.size() + 3) / 4 * 4, ' ');
+
+  constexpr std::size_t kFileHeadBytes = 12;
+  constexpr std::size_t kChunkHeadBytes = 8;
+  const std::size_t buffer = (2 * points.size() + mesh.triangles.size()) * sizeof(Float3);
+  const std::size_t total =
+      kFileHeadBytes + kChunkHeadBytes + json.size() + (buffer > 0 ? kChunkHeadBytes + buffer : 0);
+  if (total > std::numeric_limits<std::uint32_t>::max()) {
     throw Error(Fault::kTooLarge,
                 "a .glb file holds at most 4 GB; choose .ply, or allow more error");
   }
-  tinygltf::Model model;
-  model.asset.version = "2.0";
-  model.asset.generator = "Terrace";
-  model.nodes.emplace_back().name = "terrain";
-  model.scenes.emplace_back().nodes = {0};
-  model.defaultScene = 0;
-  if (!mesh.triangles.empty()) add_terrain(model, mesh, grid);
-  std::ostringstream stream;
-  if (!tinygltf::TinyGLTF().WriteGltfSceneToStream(&model, stream, false, true) || !stream) {
-    throw Error(Fault::kTooLarge, "the .glb file does not fit in memory; choose .ply");
-  }
-  out.text(stream.view());
+  out.text("glTF");
+  out.binary(
+      std::array{2U, static_cast<std::uint32_t>(total), static_cast<std::uint32_t>(json.size())});
+  out.text("JSON" + json);
+  if (buffer == 0) return;
+  out.binary(static_cast<std::uint32_t>(buffer));
+  out.binary(std::to_array("BIN"));
+  for (const Float3& point : points) out.binary(point);
+  for (const Float3& normal : vertex_normals(points, mesh, grid)) out.binary(normal);
+  for (const auto& triangle : mesh.triangles) out.binary(facing_up(triangle, grid));
 }
 
 }  // namespace terrace

@@ -4,15 +4,6 @@
 #include "terrace/core/error.hpp"
 
 namespace terrace {
-namespace {
-
-template <class Number>
-void put_triple(OutputStream& out, const std::array<Number, 3>& numbers) {
-  const auto bytes = std::bit_cast<std::array<char, sizeof numbers>>(numbers);
-  out.text({bytes.data(), bytes.size()});
-}
-
-}  // namespace
 
 void write_ply(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
   constexpr std::size_t kLongestComment = 900;  // readers hold a header line in 1 kB
@@ -25,11 +16,11 @@ void write_ply(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
            "\nproperty list uchar int vertex_indices\nend_header\n");
   for (const MeshVertex& vertex : mesh.vertices) {
     const MapPoint place = map_point_of(vertex, grid);
-    put_triple(out, std::array{place.x, place.y, vertex.height.value});
+    out.binary(std::array{place.x, place.y, vertex.height.value});
   }
   for (const auto& triangle : mesh.triangles) {
     out.text("\3");
-    put_triple(out, facing_up(triangle, grid));
+    out.binary(facing_up(triangle, grid));
   }
 }
 

@@ -1,6 +1,7 @@
 #include "terrace/export/region_file.hpp"
 
 #include <cmath>
+#include <mutex>
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
@@ -18,7 +19,7 @@ namespace {
 constexpr double kMostRounding = 16;
 
 // Stops at the first tile too many, so that a refusal costs no more than a file.
-void check_vertices(const Delivery& delivery) {
+std::size_t count_vertices(const Delivery& delivery) {
   std::size_t vertices = 0;
   for (std::size_t i = 0; i < delivery.streams.size(); ++i) {
     const StreamId& id = delivery.plan.streams[i].target.id;
@@ -30,6 +31,15 @@ void check_vertices(const Delivery& delivery) {
                       " vertices; raise max_error, narrow bbox, or use 'terrace get'");
     }
   }
+  return vertices;
+}
+
+// A large file takes hundreds of megabytes to make, which every worker must not take at once.
+std::unique_lock<std::mutex> turn_if_large(std::int64_t samples, std::size_t vertices) {
+  static std::mutex turn;
+  const bool large = samples > limits::kMaxRegionFileSamples / limits::kLargeRegionFileDivisor ||
+                     vertices > limits::kMaxRegionFileVertices / limits::kLargeRegionFileDivisor;
+  return large ? std::unique_lock(turn) : std::unique_lock<std::mutex>();
 }
 
 // A mesh's heights between its vertices have more digits than the source's, and would make a
@@ -58,8 +68,9 @@ Export rounded_geotiff(const Terrain& terrain, Metres tolerance) {
 Export region_file(TileSource& source, FileKind kind, const Place& place,
                    std::optional<Metres> tolerance, const AnswerOptions& options) {
   const DatasetInfo& dataset = source.dataset();
-  if (!is_mesh(kind) && !is_curves(kind) &&
-      raster_samples(source, {place}) > limits::kMaxRegionFileSamples) {
+  const std::int64_t samples =
+      is_mesh(kind) || is_curves(kind) ? 0 : raster_samples(source, {place});
+  if (samples > limits::kMaxRegionFileSamples) {
     throw Error(Fault::kTooLarge, "the region has over " +
                                       std::to_string(limits::kMaxRegionFileSamples) +
                                       " samples; narrow bbox, or use 'terrace get'");
@@ -71,7 +82,7 @@ Export region_file(TileSource& source, FileKind kind, const Place& place,
   if (is_curves(kind) && !tolerance) request.quality = AutoQuality{};
   Answer answer = answer_query(source, {dataset.name, request}, options);
   Delivery delivery{std::move(answer.plan), std::move(answer.bytes)};
-  if (is_mesh(kind)) check_vertices(delivery);
+  const auto turn = turn_if_large(samples, is_mesh(kind) ? count_vertices(delivery) : 0);
   const Terrain terrain = terrain_of(std::move(delivery));
   if (kind == FileKind::kGeoTiff) return rounded_geotiff(terrain, asked);
   if (is_mesh(kind)) {

@@ -86,6 +86,8 @@ inline constexpr std::size_t kMaxMeshVertices = 100'000'000;
 // What the server makes in memory for one HTTP request.
 inline constexpr std::int64_t kMaxRegionFileSamples = std::int64_t{1} << 24;
 inline constexpr std::size_t kMaxRegionFileVertices = 2'000'000;
+// Files of more than this part of either limit are made one at a time.
+inline constexpr int kLargeRegionFileDivisor = 16;
 inline constexpr std::int64_t kMaxWebTileSamples = std::int64_t{1} << 22;
 inline constexpr std::size_t kMaxBatchPoints = 100'000;
 inline constexpr std::size_t kMaxBatchTiles = 4096;
