@@ -2,8 +2,8 @@ find_package(Fontconfig REQUIRED)
 find_package(glfw3 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(viewer_libraries REQUIRED IMPORTED_TARGET epoxy stb tinyxml2)
+pkg_check_modules(viewer_libraries REQUIRED IMPORTED_TARGET epoxy stb)
 
-terrace_program(terrace-view terrace::flags terrace::geodesy terrace::scene
+terrace_program(terrace-view terrace::flags terrace::geodesy terrace::scene terrace::tracks
   Fontconfig::Fontconfig glfw nlohmann_json::nlohmann_json PkgConfig::viewer_libraries)
 target_compile_definitions(terrace-view PRIVATE GLFW_INCLUDE_NONE)

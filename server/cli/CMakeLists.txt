@@ -2,4 +2,4 @@ find_package(spdlog REQUIRED)
 
 terrace_program(terrace-server
   terrace::audit terrace::describe terrace::geodesy terrace::ingest terrace::intake terrace::net
-  terrace::quadtree spdlog::spdlog)
+  terrace::quadtree terrace::tracks spdlog::spdlog)

@@ -10,6 +10,7 @@ import socket
 import sqlite3
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -98,6 +99,16 @@ def test_vertices_in_a_region_file(store, tmp_path):
         for columns, status in ((1536, 200), (1570, 413)):
             run("terrace-server", "import", store, "dense", noise.window(0, 0, columns, 1280).write(tmp_path / "in.tif"))
             assert fetch(server.port, "/v1/datasets/dense/region.glb?max_error=0").status == status
+
+
+def test_large_files_are_made_in_turn(store, tmp_path):
+    """Twelve at once would pass the cap."""
+    noise = Raster(np.random.default_rng(3).integers(0, 9000, (512, 768)).astype(float))
+    run("terrace-server", "import", store, "rough", noise.write(tmp_path / "in.tif"))
+    with capped(store) as server, ThreadPoolExecutor(12) as pool:
+        def size(client):
+            return len(fetch(server.port, f"/v1/datasets/rough/region.glb?max_error=0.0{client}", source=f"127.0.0.{client + 2}").body)
+        assert min(pool.map(size, range(12))) > 18_000_000
 
 
 @contextlib.contextmanager

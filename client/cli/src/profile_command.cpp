@@ -8,7 +8,7 @@
 #include "terrace/core/parsing.hpp"
 #include "terrace/formats/file_kind.hpp"
 #include "terrace/formats/text_file.hpp"
-#include "terrace/formats/track_file.hpp"
+#include "terrace/tracks/track_file.hpp"
 
 namespace terrace {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "terrace/core/parsing.hpp"
 #include "terrace/formats/file_kind.hpp"
-#include "terrace/formats/track_file.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
+#include "terrace/tracks/track_file.hpp"
 
 namespace terrace {
 namespace {

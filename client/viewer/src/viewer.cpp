@@ -16,12 +16,21 @@
 #include "terrace/scene/flight.hpp"
 #include "terrace/scene/thread_clock.hpp"
 #include "terrace/sdk/client.hpp"
+#include "terrace/tracks/track_file.hpp"
 #include "terrain_renderer.hpp"
 #include "text_overlay.hpp"
-#include "track_reading.hpp"
 
 namespace terrace {
 namespace {
+
+// The track's lines, end to end.
+std::vector<LonLat> read_flight_track(const std::filesystem::path& path) {
+  std::vector<LonLat> points;
+  for (const auto& line : read_track(path)) points.insert(points.end(), line.begin(), line.end());
+  if (points.size() >= 2) return points;
+  throw Error(Fault::kBadRequest,
+              in_quotes(path.string()) + " has one point; give a track to fly along");
+}
 
 constexpr double kRecordedFrameSeconds = 1.0 / 30;
 

@@ -2,8 +2,9 @@
 #include <map>
 
 #include "decimal_mark.hpp"
-#include "spelling.hpp"
+#include "gdal_text.hpp"
 #include "terrace/core/limits.hpp"
+#include "terrace/text/spelling.hpp"
 #include "text_grid.hpp"
 
 namespace terrace {
@@ -91,7 +92,7 @@ void split_row(std::string_view line, std::vector<std::string_view>& fields) {
 }  // namespace
 
 std::optional<StoredRaster> read_ascii_grid(const SourceFile& file, SpillFile& spill) {
-  TextReader reader(file);
+  TextReader reader = open_text(file);
   const std::string opening = lower_case(reader.opening().substr(0, 2000));
   if (opening.find("ncols") == std::string::npos || opening.find("yllc") == std::string::npos ||
       opening.find('\0') != std::string::npos) {

@@ -1,6 +1,6 @@
 #include "band_choice.hpp"
 
-#include "spelling.hpp"
+#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "spelling.hpp"
 #include "stored_raster.hpp"
+#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "text_reader.hpp"
+#include "terrace/text/text_reader.hpp"
 
 namespace terrace {
 

@@ -1,8 +1,8 @@
 #include "terrace/formats/file_kind.hpp"
 
 #include "destination.hpp"
-#include "spelling.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 

@@ -3,8 +3,8 @@
 #include <array>
 #include <cmath>
 
-#include "spelling.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gdal_session.hpp"
-#include "source_file.hpp"
+#include "terrace/text/source_file.hpp"
 
 namespace terrace {
 

@@ -6,7 +6,7 @@
 #include <mutex>
 
 #include "gdal_session.hpp"
-#include "source_file.hpp"
+#include "terrace/text/source_file.hpp"
 
 namespace terrace {
 

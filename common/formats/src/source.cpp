@@ -4,9 +4,9 @@
 #include <map>
 
 #include "height_unit.hpp"
-#include "spelling.hpp"
 #include "terrace/geodesy/projector.hpp"
 #include "terrace/geodesy/vertical_datum.hpp"
+#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 namespace {

@@ -5,10 +5,10 @@
 #include <span>
 
 #include "source_crs.hpp"
-#include "source_file.hpp"
 #include "stored_raster.hpp"
 #include "terrace/formats/import_report.hpp"
 #include "terrace/formats/source_options.hpp"
+#include "terrace/text/source_file.hpp"
 
 namespace terrace {
 

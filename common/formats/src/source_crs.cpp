@@ -4,9 +4,9 @@
 #include <numbers>
 
 #include "gdal_session.hpp"
-#include "spelling.hpp"
+#include "gdal_text.hpp"
 #include "terrace/geodesy/vertical_datum.hpp"
-#include "text_reader.hpp"
+#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 namespace {
@@ -142,7 +142,7 @@ std::string crs_beside(const SourceFile& file) {
   for (const char* extension : {".prj", ".PRJ"}) {
     VSIStatBufL status{};
     if (VSIStatL(path.replace_extension(extension).c_str(), &status) != 0) continue;
-    const std::string text(TextReader({path, path}).opening());
+    const std::string text(open_text({path, path}).opening());
     OGRSpatialReference crs = parse_crs(text.substr(0, text.find_last_not_of(" \n") + 1));
     // Older ones are a list of keywords.
     if (crs.IsEmpty())

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "source_file.hpp"
+#include "terrace/text/source_file.hpp"
 
 namespace terrace {
 

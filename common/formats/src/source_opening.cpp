@@ -1,7 +1,8 @@
 #include "source_opening.hpp"
 
 #include "band_choice.hpp"
-#include "spelling.hpp"
+#include "source_listing.hpp"
+#include "terrace/text/spelling.hpp"
 #include "text_grid.hpp"
 
 namespace terrace {

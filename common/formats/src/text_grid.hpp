@@ -5,9 +5,9 @@
 
 #include <optional>
 
-#include "source_file.hpp"
 #include "spill_file.hpp"
 #include "stored_raster.hpp"
+#include "terrace/text/source_file.hpp"
 
 namespace terrace {
 

@@ -3,7 +3,8 @@
 #include <cmath>
 #include <utility>
 
-#include "spelling.hpp"
+#include "gdal_text.hpp"
+#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 namespace {
@@ -17,7 +18,7 @@ bool holds_no_row(std::string_view line) {
 
 }  // namespace
 
-XyzPoints::XyzPoints(const SourceFile& file) : reader_(file) {
+XyzPoints::XyzPoints(const SourceFile& file) : reader_(open_text(file)) {
   constexpr std::size_t kMostTitleLines = 100;
   if (reader_.opening().find('\0') != std::string_view::npos) return;
   std::vector<std::string> above;

@@ -1,7 +1,12 @@
+#include <malloc.h>
+
 #include "commands.hpp"
 
 int main(int argc, char** argv) {
   using namespace terrace;
+  // Left to itself, each thread's heap keeps the largest blocks that it has ever freed.
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 8 << 20);
   return run_program("terrace-server",
                      "Stores elevation data and streams it with a guaranteed error.", argc, argv,
                      [](Command& root) {

@@ -4,8 +4,8 @@
 
 #include "terrace/core/limits.hpp"
 #include "terrace/core/parsing.hpp"
-#include "terrace/formats/track_file.hpp"
 #include "terrace/geodesy/crs_transform.hpp"
+#include "terrace/tracks/track_file.hpp"
 
 namespace terrace {
 namespace {

@@ -115,10 +115,4 @@ std::string bytes_of(const Path& path) {
   return {std::istreambuf_iterator(stream), {}};
 }
 
-std::string utf16(std::string_view ascii, bool big_endian) {
-  std::string wide = big_endian ? "\xFE\xFF" : "\xFF\xFE";
-  for (const char c : ascii) wide += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
-  return wide;
-}
-
 }  // namespace terrace

@@ -67,7 +67,6 @@ class WithFiles : public ::testing::Test {
 };
 
 std::string bytes_of(const Path& path);
-std::string utf16(std::string_view ascii, bool big_endian);
 
 inline auto heights_are(const std::vector<double>& metres) {
   return ::testing::Pointwise(::testing::NanSensitiveDoubleNear(1e-9), metres);

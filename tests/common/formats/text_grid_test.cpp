@@ -26,8 +26,8 @@ TEST_F(TextGrids, AsciiGridsReadAlikeHoweverSaved) {
   const std::string spreadsheet =
       "ncols;2\rnrows;2\rxllcenter;500000,5\ryllcenter;4000000\rcellsize;10\r;\r1,5;-2\rNA;1004,25";
   for (const std::string& text :
-       {clean, windows, spreadsheet, "\xEF\xBB\xBF" + clean, utf16(clean, false),
-        utf16(windows, true), "H\xF6hen 2020\n" + clean,
+       {clean, windows, spreadsheet, "\xEF\xBB\xBF" + clean, testing::utf16(clean, false),
+        testing::utf16(windows, true), "H\xF6hen 2020\n" + clean,
         header + "1.5,\xE2\x88\x92"
                  "2\n-9999, +1004.25\n",
         header + "# a comment\n1.5\t-2\n#N/A\t1004.25\n", header + "1.5\n-2 -9999.0\n1004.25"}) {
@@ -66,7 +66,7 @@ TEST_F(TextGrids, XyzReadsAlikeInAnyOrderAndSpelling) {
       "id,\"Northing\",Easting,Elevation (m)\n1,4000000,500000.5,\n2,4000010,500010.5,-2\n"
       "3,4000010,500000.5,1.5\n4,4000000,500010.5,1004.25";
   for (const std::string& text : std::vector<std::string>{
-           clean, utf16(clean, false), titled_and_repeated, german, named,
+           clean, testing::utf16(clean, false), titled_and_repeated, german, named,
            "500010.5, 4000000, 1004.25\n500010.5, 4000010, -2\n500000.5, 4000010, 1.5\n",
            "500010,5\t4000000\t1004,25\n500010,5\t4000010\t-2\n500000,5\t4000010\t1,5\n"}) {
     expect_clean("a.xyz", text);

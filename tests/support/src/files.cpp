@@ -21,4 +21,10 @@ std::filesystem::path shared_path(std::string_view relative) {
   return std::filesystem::path(TERRACE_SHARED_FOLDER) / relative;
 }
 
+std::string utf16(std::string_view ascii, bool big_endian) {
+  std::string wide = big_endian ? "\xFE\xFF" : "\xFF\xFE";
+  for (const char c : ascii) wide += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
+  return wide;
+}
+
 }  // namespace terrace::testing

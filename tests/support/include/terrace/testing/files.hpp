@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <string_view>
 
 namespace terrace::testing {
@@ -23,5 +24,8 @@ class TempFolder {
 // A path in the sample data beside the checkout, such as "data/dem". A test that needs it calls
 // GTEST_SKIP() if it does not exist.
 std::filesystem::path shared_path(std::string_view relative);
+
+// With its byte-order mark.
+std::string utf16(std::string_view ascii, bool big_endian);
 
 }  // namespace terrace::testing

@@ -1,4 +1,4 @@
-#include "spelling.hpp"
+#include "terrace/text/spelling.hpp"
 
 #include <array>
 #include <charconv>

@@ -1,13 +1,10 @@
-#include "source_file.hpp"
-
-#include <unistd.h>
+#include "source_listing.hpp"
 
 #include <algorithm>
-#include <cerrno>
 
 #include "gdal_session.hpp"
-#include "spelling.hpp"
 #include "terrace/core/limits.hpp"
+#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 namespace {
@@ -80,27 +77,10 @@ class SourceLister {
 
 }  // namespace
 
-void SourceFile::refuse(const std::string& complaint, Fault fault) const {
-  throw Error(fault, in_quotes(name) + " " + complaint);
-}
-
-void SourceFile::refuse_as_damaged(const std::string& detail) const {
-  refuse("is damaged or cut short" + detail + "; fetch or export it again");
-}
-
 bool is_side_file(const std::string& path) {
   return is_one_of(extension_of(path), {".aux", ".blw", ".clr", ".hdr", ".msk", ".num", ".ovr",
                                         ".pgw", ".prj", ".rrd", ".sgrd", ".stx", ".tfw", ".wld"}) ||
          lower_case(path).ends_with(".aux.xml");
-}
-
-SourceFile local_file(const std::filesystem::path& path) {
-  // An absolute path cannot be taken for one of GDAL's connection strings.
-  std::error_code ignored;
-  SourceFile file{path.string(), std::filesystem::absolute(path, ignored).string()};
-  if (access(file.path.c_str(), R_OK) == 0) return file;
-  if (errno == EACCES) file.refuse("may not be read; check its permissions");
-  file.refuse("does not exist; give the path of a file on this machine", Fault::kNotFound);
 }
 
 std::vector<SourceFile> list_source_files(const std::vector<std::filesystem::path>& paths) {

@@ -1,8 +1,7 @@
 #include <nlohmann/json.hpp>
 
-#include "source_crs.hpp"
-#include "spelling.hpp"
 #include "terrace/geodesy/crs_transform.hpp"
+#include "terrace/text/spelling.hpp"
 #include "track_parts.hpp"
 
 namespace terrace {
@@ -24,7 +23,7 @@ class GeoJsonWalk {
  public:
   // GIS programs still write the `crs` member that RFC 7946 withdrew.
   GeoJsonWalk(const Json& root, TrackParts& parts)
-      : parts_(parts), to_degrees_(crs_of(root, parts.file()), kWgs84) {}
+      : parts_(parts), to_degrees_(to_degrees(root, parts.file())) {}
 
   void add(const Json& value, int depth) {
     constexpr int kDeepest = 32;
@@ -44,18 +43,19 @@ class GeoJsonWalk {
   }
 
  private:
-  static std::string crs_of(const Json& root, const SourceFile& file) {
+  static CrsTransform to_degrees(const Json& root, const SourceFile& file) {
     const Json& name = member(member(member(root, "crs"), "properties"), "name");
     if (!name.is_string() ||
         lower_case(name.get<std::string>()).find("crs84") != std::string::npos) {
-      return std::string(kWgs84);
+      return {kWgs84, kWgs84};
     }
-    CrsCatalogue catalogue;
-    const auto& crs = catalogue.find(name.get<std::string>());
-    if (!crs)
-      file.refuse("is in the unknown CRS " + in_quotes(name.get<std::string>()) +
-                  "; save it in WGS 84");
-    return crs->horizontal;
+    const auto crs = name.get<std::string>();
+    try {
+      // PROJ would take a bare word for any CRS whose name is like it.
+      if (crs.find_first_of(":=[") != std::string::npos) return {crs, kWgs84};
+    } catch (const Error&) {  // NOLINT(bugprone-empty-catch): its remedy is for rasters
+    }
+    file.refuse("is in the unknown CRS " + in_quotes(crs) + "; save it in WGS 84");
   }
 
   static bool is_position(const Json& value) {

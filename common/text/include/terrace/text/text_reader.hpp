@@ -1,12 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
-#include "gdal_session.hpp"
-#include "source_file.hpp"
+#include "terrace/text/source_file.hpp"
 
 namespace terrace {
 
@@ -15,7 +16,10 @@ namespace terrace {
 // the plain one, and any other character a '?'.
 class TextReader {
  public:
-  explicit TextReader(const SourceFile& file);
+  // Fills all of the buffer unless the file ends, and returns how much it filled.
+  using ReadBytes = std::function<std::size_t(std::span<char>)>;
+
+  TextReader(SourceFile file, ReadBytes read);
 
   // Without its ending, and valid until the next call. Empty at the end of the file.
   std::optional<std::string_view> next_line();
@@ -32,7 +36,7 @@ class TextReader {
   void append(char32_t character);
 
   SourceFile file_;
-  GdalFile stream_;
+  ReadBytes read_;
   std::string bytes_;  // read, and not yet decoded
   int unit_bytes_ = 0;
   bool big_endian_ = false;

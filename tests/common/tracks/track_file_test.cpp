@@ -1,11 +1,23 @@
-#include "terrace/formats/track_file.hpp"
+#include "terrace/tracks/track_file.hpp"
 
-#include "made_files.hpp"
+#include <fstream>
+
 #include "terrace/core/limits.hpp"
+#include "terrace/testing/failure.hpp"
+#include "terrace/testing/files.hpp"
 
-namespace terrace {
+namespace terrace::testing {
 
-using TrackFiles = WithFiles;
+class TrackFiles : public ::testing::Test {
+ protected:
+  std::filesystem::path write(std::string_view name, std::string_view bytes) {
+    std::ofstream(folder_ / name, std::ios::binary) << bytes;
+    return folder_ / name;
+  }
+
+ private:
+  TempFolder folder_;
+};
 
 TEST_F(TrackFiles, ReadAlikeHoweverSaved) {
   const std::string gpx =
@@ -58,9 +70,11 @@ TEST_F(TrackFiles, NameTheirFaults) {
            {R"({"type":"LineString","coordinates":[[1,2],[3)", "line 2"},
            {R"({"type":"LineString","coordinates":[[1,2],[3,null]]})", "two numbers"},
            {R"({"type":"Point","coordinates":[500000,4000000]})", "degrees"},
+           {R"({"crs":{"properties":{"name":"EPSG:1"}},"coordinates":[[1,2]]})", "unknown CRS"},
+           {R"({"crs":{"properties":{"name":"foo"}},"coordinates":[[1,2]]})", "unknown CRS"},
            {std::string(100'000, '[') + std::string(100'000, ']'), "too deeply"}}) {
-    const Path file = write("a.gpx", text);
-    EXPECT_TRUE(testing::fails_with(Fault::kBadRequest, words, [&] { read_track(file); })) << words;
+    const auto file = write("a.gpx", text);
+    EXPECT_TRUE(fails_with(Fault::kBadRequest, words, [&] { read_track(file); })) << words;
   }
 }
 
@@ -69,8 +83,8 @@ TEST_F(TrackFiles, StopAtTheLimit) {
   for (std::size_t i = 1; i < limits::kMaxTrackPoints; ++i) points += ",[1,2]";
   EXPECT_EQ(read_track(write("a.json", "{\"coordinates\":[" + points + "]}")).at(0).size(),
             limits::kMaxTrackPoints);
-  const Path over = write("b.json", "{\"coordinates\":[" + points + ",[1,2]]}");
-  EXPECT_TRUE(testing::fails_with(Fault::kTooLarge, "simplify", [&] { read_track(over); }));
+  const auto over = write("b.json", "{\"coordinates\":[" + points + ",[1,2]]}");
+  EXPECT_TRUE(fails_with(Fault::kTooLarge, "simplify", [&] { read_track(over); }));
 }
 
-}  // namespace terrace
+}  // namespace terrace::testing

@@ -1,10 +1,11 @@
-#include "terrace/formats/track_file.hpp"
+#include "terrace/tracks/track_file.hpp"
 
 #include <cmath>
+#include <fstream>
 
-#include "spelling.hpp"
 #include "terrace/core/limits.hpp"
-#include "text_reader.hpp"
+#include "terrace/text/spelling.hpp"
+#include "terrace/text/text_reader.hpp"
 #include "track_parts.hpp"
 
 namespace terrace {
@@ -56,9 +57,14 @@ std::vector<Track> TrackParts::finish_polygons() {
 
 namespace {
 
-TrackParts read_parts(const std::filesystem::path& path, const SourceFile& file) {
-  if (std::filesystem::is_directory(path)) file.refuse("is a folder; give a GPX or GeoJSON file");
-  TextReader reader(file);
+TrackParts read_parts(const SourceFile& file) {
+  if (std::filesystem::is_directory(file.path))
+    file.refuse("is a folder; give a GPX or GeoJSON file");
+  std::ifstream stream(file.path, std::ios::binary);
+  TextReader reader(file, [&](std::span<char> buffer) {
+    if (stream.read(buffer.data(), std::ssize(buffer)).bad()) file.refuse_as_damaged("");
+    return static_cast<std::size_t>(stream.gcount());
+  });
   std::string text;
   while (const auto line = reader.next_line()) {
     if (text.size() + line->size() >= limits::kMaxTrackFileBytes) {
@@ -85,11 +91,11 @@ TrackParts read_parts(const std::filesystem::path& path, const SourceFile& file)
 }  // namespace
 
 Track read_track(const std::filesystem::path& path) {
-  return read_parts(path, local_file(path)).finish();
+  return read_parts(local_file(path)).finish();
 }
 
 std::vector<Track> read_polygons(const std::filesystem::path& path) {
-  return read_parts(path, local_file(path)).finish_polygons();
+  return read_parts(local_file(path)).finish_polygons();
 }
 
 }  // namespace terrace

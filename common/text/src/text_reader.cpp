@@ -1,4 +1,4 @@
-#include "text_reader.hpp"
+#include "terrace/text/text_reader.hpp"
 
 #include <utility>
 
@@ -6,10 +6,8 @@
 
 namespace terrace {
 
-TextReader::TextReader(const SourceFile& file) : file_(file) {
-  const GdalScope gdal;
-  stream_.reset(VSIFOpenL(file.path.c_str(), "rb"));
-  if (!stream_) file.refuse("cannot be opened; check that it is a file that you may read");
+TextReader::TextReader(SourceFile file, ReadBytes read)
+    : file_(std::move(file)), read_(std::move(read)) {
   read_more();
 }
 
@@ -40,12 +38,10 @@ void TextReader::refuse_line(const std::string& complaint, std::int64_t lines_ba
 
 bool TextReader::read_more() {
   constexpr std::size_t kChunk = std::size_t{1} << 15;
-  const GdalScope gdal;
   const std::size_t held = bytes_.size();
   bytes_.resize(held + kChunk);
-  const std::size_t count = VSIFReadL(bytes_.data() + held, 1, kChunk, stream_.get());
+  const std::size_t count = read_(std::span(bytes_).subspan(held));
   bytes_.resize(held + count);
-  if (gdal.failed()) file_.refuse_as_damaged(gdal.detail());
   if (unit_bytes_ == 0) detect_encoding();
 
   const auto byte = [&](std::size_t at) -> char32_t {

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "source_file.hpp"
 #include "terrace/core/place.hpp"
+#include "terrace/text/source_file.hpp"
 
 namespace terrace {
 

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "terrace/text/text_reader.hpp"
+
+namespace terrace {
+
+// Through GDAL, so the file may be packed.
+TextReader open_text(const SourceFile& file);
+
+}  // namespace terrace

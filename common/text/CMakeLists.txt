@@ -1,0 +1,1 @@
+terrace_module(text PUBLIC terrace::core)

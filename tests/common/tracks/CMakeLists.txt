@@ -1,0 +1,1 @@
+terrace_test(tracks terrace::tracks)
