@@ -34,7 +34,9 @@ def test_flags_come_from_the_command_line_then_a_file_then_the_environment(store
     assert log_and_status("--config", settings) == ("file", 200)
     flags = ("--access-log", tmp_path / "flag.jsonl", "--private")
     assert log_and_status("--config", settings, *flags) == log_and_status(*flags, "--config", settings) == ("flag", 401)
-    for text, words in (("privat = true", "privat"), ("threads = many", "--threads"), ("private = perhaps", "private")):
+    settings.write_bytes(f"\ufeff# ours\r\nAccess-Log = {tmp_path}/café log.jsonl  # rotated\r\nprivate\r\n".encode())
+    assert log_and_status("--config", settings) == ("café log", 401)
+    for text, words in (("a\0", "UTF-8"), ("privat = true", "privat"), ("threads = many", "--threads"), ("private = perhaps", "private")):
         settings.write_text(text)
         assert words in refusal("terrace-server", "serve", store, "--config", settings, status=2)
     assert "none.conf" in refusal("terrace-server", "serve", store, "--config", tmp_path / "none.conf", status=2)

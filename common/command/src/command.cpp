@@ -7,6 +7,7 @@
 #include <iostream>
 
 #include "self_description.hpp"
+#include "settings_file.hpp"
 #include "terrace/core/error.hpp"
 
 namespace terrace {
@@ -26,13 +27,12 @@ CLI::Option* add_parsed(CLI::App& app, const std::string& names, const std::stri
 }
 
 void read_settings(CLI::App& app, const std::string& path) {
-  for (const CLI::ConfigItem& item : CLI::ConfigINI().from_file(path)) {
-    CLI::Option* option = app.get_option_no_throw("--" + item.fullname());
+  for (const auto& [name, value] : read_settings_file(path)) {
+    CLI::Option* option = app.get_option_no_throw("--" + name);
     if (option == nullptr) {
-      throw UsageError(in_quotes(item.fullname()) + " is no flag; remove it from " +
-                       in_quotes(path));
+      throw UsageError(in_quotes(name) + " is no flag; remove it from " + in_quotes(path));
     }
-    if (option->count() == 0) option->add_result(item.inputs);
+    if (option->count() == 0) option->add_result(value);
   }
 }
 

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace terrace {
+
+// Each flag's name, without its dashes, and its value. Throws UsageError.
+std::vector<std::pair<std::string, std::string>> read_settings_file(const std::string& path);
+
+}  // namespace terrace
