@@ -1,2 +1,2 @@
-terrace_program(terrace terrace::describe terrace::fill terrace::flags terrace::geodesy terrace::intake
+terrace_program(terrace terrace::describe terrace::files terrace::fill terrace::flags terrace::geodesy terrace::intake
   terrace::tracks)

@@ -57,7 +57,7 @@ TableRow measure_row(const Mosaic& mosaic, int threshold) {
     const auto transaction = store->begin();
     DatasetInfo dataset = new_dataset("earth", mosaic.geometry(), "");
     dataset.mesh = {.indicator = Indicator::kL1, .lossy = threshold * kTicksPerMetre};
-    const SampleSource source{mosaic.coverage(), std::bind_front(&Mosaic::read, &mosaic)};
+    const SampleSource source{mosaic.parts(), std::bind_front(&Mosaic::read, &mosaic)};
     dataset = ingest(*transaction, dataset, source, {.threads = available_cores()}).dataset;
     for (const TileKey key : tiles_owning(dataset.extent, 0)) {
       add_tile(mosaic, key, transaction->require(dataset, key, TilePart::kMesh).bytes, row);
@@ -71,7 +71,7 @@ TableRow measure_row(const Mosaic& mosaic, int threshold) {
 }
 
 bool print_table() {
-  const Mosaic mosaic({kEtopo5}, {}, std::nullopt);
+  const Mosaic mosaic = std::move(Mosaic::by_level({kEtopo5}, {}, std::nullopt).front());
   std::puts(
       "| threshold, m | vertices | store, bytes | a vertex | streams, bytes | a vertex | "
       "decoded, bytes | relative L1 error | largest error, m |\n"

@@ -6,8 +6,8 @@
 #include "profile_plot.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/core/parsing.hpp"
+#include "terrace/files/pending_file.hpp"
 #include "terrace/formats/file_kind.hpp"
-#include "terrace/formats/text_file.hpp"
 #include "terrace/tracks/track_file.hpp"
 
 namespace terrace {
@@ -71,7 +71,7 @@ void run_profile(const ProfileFlags& flags) {
   Soundings soundings{.along_track = true, .dataset = client.info()};
   soundings.points = points_along(track, flags.step, soundings.dataset.geometry);
   sound(client, flags, soundings);
-  if (!flags.output.empty()) write_text(flags.output, flags.writer(soundings));
+  if (!flags.output.empty()) replace_file(flags.output, as_bytes(flags.writer(soundings)));
   if (flags.json) {
     std::cout << soundings_json(soundings);
   } else if (flags.output.empty()) {

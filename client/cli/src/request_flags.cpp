@@ -1,6 +1,7 @@
 #include "request_flags.hpp"
 
 #include "terrace/core/parsing.hpp"
+#include "terrace/files/pending_file.hpp"
 #include "terrace/formats/file_kind.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/tracks/track_file.hpp"

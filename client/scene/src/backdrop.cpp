@@ -39,7 +39,8 @@ Backdrop::Backdrop(const World& world, const DatasetInfo& dataset, double height
 
   // The roots make up a square of at most two by two, which holds the world's centre.
   double reach = 3 * to_samples(fine_side(root_level)) * world.sample_metres();
-  if (world.curved()) reach = world.globe() ? kEquatorMetres : std::min(reach, 2 * kEquatorMetres);
+  if (world.curved())
+    reach = world.globe() ? wgs84::kEquatorRadius : std::min(reach, 2 * wgs84::kEquatorRadius);
   reach += kMaxExaggeration * to_metres(std::max(-dataset.lowest, dataset.highest)).value;
   quantum = std::exp2(std::ceil(std::log2(reach)) - 30);
 }

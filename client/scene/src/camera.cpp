@@ -50,15 +50,15 @@ bool Frustum::meets(const OrientedBox& box) const {
 
 bool Frustum::past_horizon(const OrientedBox& box, double altitude, double lowest,
                            double highest) const {
-  const double solid = kEquatorMetres + lowest;
+  const double solid = wgs84::kEquatorRadius + lowest;
   const auto to_horizon = [&](double above) {
-    return std::sqrt(std::max(0.0, std::pow(kEquatorMetres + above, 2) - solid * solid));
+    return std::sqrt(std::max(0.0, std::pow(wgs84::kEquatorRadius + above, 2) - solid * solid));
   };
   // Stretching the ellipsoid to a sphere, as this does, shortens no distance.
   constexpr double kMargin = 1.01;
   const double beyond = kMargin * to_horizon(highest);
   if (camera.is_map()) {
-    return box.reach({}, -camera.forward) < -beyond - (kEquatorMetres - kPoleMetres);
+    return box.reach({}, -camera.forward) < -beyond - (wgs84::kEquatorRadius - wgs84::kPoleRadius);
   }
   return box.distance_to(camera.eye) - travel > kMargin * to_horizon(altitude + travel) + beyond;
 }

@@ -80,7 +80,7 @@ void Navigator::frame(const DatasetInfo& dataset, double exaggeration) {
   const double highest = to_metres(dataset.highest).value * exaggeration;
   const Window& extent = dataset.extent;
   const GridPoint middle = world_.globe() ? dataset.geometry.to_grid({20, 25}) : centre_of(extent);
-  const bool from_above = map || (world_.curved() && world_.span() > kEquatorMetres / 2);
+  const bool from_above = map || (world_.curved() && world_.span() > wgs84::kEquatorRadius / 2);
   place({middle, (2 * lowest + highest) / 3}, {0, from_above ? kStraightDown : -0.65});
   const Camera aimed = camera();
 
@@ -164,7 +164,7 @@ void Navigator::zoom(glm::dvec2 pixel, double factor) {
   }
   if (world_.globe() && factor > 1) {
     // Backing away tips the view down, so that the Earth ends up in the middle.
-    const double height = world_.locate(eye_).altitude / kEquatorMetres;
+    const double height = world_.locate(eye_).altitude / wgs84::kEquatorRadius;
     const double share = std::clamp(height * (factor - 1) * 3, 0.0, 1.0);
     bearing_.pitch += (kStraightDown - bearing_.pitch) * share;
   }

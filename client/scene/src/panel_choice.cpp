@@ -146,7 +146,7 @@ class PanelChooser {
     if (const HeldTile* own = tiles_.use(key); own != nullptr && own->fed.facts.exists) {
       facts = own->fed.facts;
     }
-    const Sight sight = law_.sight_of(square, facts);
+    const Sighting sight = law_.sight_of(square, facts);
     panel.seen = sight.seen;
     panel.tolerance = sight.tolerance;
     panel.metres_per_pixel = sight.likely_metres_per_pixel;

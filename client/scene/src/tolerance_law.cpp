@@ -57,7 +57,7 @@ OrientedBox ToleranceLaw::box_of(FineBox square, double lowest, double highest) 
           (most - least) / 2.0 + world.bend(std::max(size.x, size.y) / 2, 0)};
 }
 
-Sight ToleranceLaw::sight_of(const FineBox& square, const TileFacts& facts) const {
+Sighting ToleranceLaw::sight_of(const FineBox& square, const TileFacts& facts) const {
   const Frustum& frustum = outlook_.frustum;
   const Camera& camera = frustum.camera;
   const DatasetInfo& dataset = outlook_.dataset;
@@ -69,7 +69,7 @@ Sight ToleranceLaw::sight_of(const FineBox& square, const TileFacts& facts) cons
       globe && facts.highest < 0 ? box_of(square, altitude_of(facts.lowest), top) : box;
   const bool hidden =
       globe && frustum.past_horizon(wet, eye_altitude_, altitude_of(dataset.lowest), top);
-  Sight sight{.seen = !hidden && frustum.meets(wet)};
+  Sighting sight{.seen = !hidden && frustum.meets(wet)};
 
   double scale = frustum.metres_per_pixel(wet);
   double coarsening = sight.seen ? 1 : hidden ? kHiddenCoarsening : kUnseenCoarsening;

@@ -6,7 +6,7 @@
 
 namespace terrace {
 
-struct Sight {
+struct Sighting {
   bool seen = false;
   double tolerance = 0;       // exaggerated metres that stay within the pixel error
   double shading = 0;         // metres that leave tints and relief sharp
@@ -19,7 +19,7 @@ class ToleranceLaw {
  public:
   explicit ToleranceLaw(const Outlook& outlook);
   // `facts` are of a tile that covers the square.
-  [[nodiscard]] Sight sight_of(const FineBox& square, const TileFacts& facts) const;
+  [[nodiscard]] Sighting sight_of(const FineBox& square, const TileFacts& facts) const;
 
  private:
   [[nodiscard]] double altitude_of(Ticks height) const;

@@ -6,19 +6,20 @@
 #include <glm/trigonometric.hpp>
 
 #include "terrace/core/error.hpp"
+#include "terrace/core/wgs84.hpp"
 #include "terrace/geodesy/projector.hpp"
 
 namespace terrace {
 namespace {
 
-constexpr double kSquashSquared = kPoleMetres * kPoleMetres / (kEquatorMetres * kEquatorMetres);
-constexpr double kEccentricitySquared = 1 - kSquashSquared;
+constexpr double kSquashSquared = 1 - wgs84::kEccentricitySquared;
 
 glm::dvec3 on_ellipsoid(MapPoint degrees, double altitude) {
   const double lon = glm::radians(degrees.x);
   const double sine = std::sin(glm::radians(degrees.y));
   const double cosine = std::sqrt(1 - sine * sine);
-  const double across = kEquatorMetres / std::sqrt(1 - kEccentricitySquared * sine * sine);
+  const double across =
+      wgs84::kEquatorRadius / std::sqrt(1 - wgs84::kEccentricitySquared * sine * sine);
   const double ring = (across + altitude) * cosine;
   return {ring * std::cos(lon), ring * std::sin(lon), (across * kSquashSquared + altitude) * sine};
 }
@@ -29,8 +30,8 @@ double latitude_of(glm::dvec3 p) {
   double z = p.z / kSquashSquared;
   for (int round = 0; round < 4; ++round) {
     const double sine = z / std::max(std::sqrt(ring * ring + z * z), 1.0);
-    z = p.z + kEccentricitySquared * kEquatorMetres * sine /
-                  std::sqrt(1 - kEccentricitySquared * sine * sine);
+    z = p.z + wgs84::kEccentricitySquared * wgs84::kEquatorRadius * sine /
+                  std::sqrt(1 - wgs84::kEccentricitySquared * sine * sine);
   }
   return std::atan2(z, ring);
 }
@@ -70,7 +71,8 @@ World::World(const DatasetInfo& dataset)
   span_ =
       std::max(metres(geometry_.column, unit_metres_) * static_cast<double>(dataset.extent.width()),
                metres(geometry_.row, unit_metres_) * static_cast<double>(dataset.extent.height()));
-  if (curved()) span_ = globe_ ? 2 * kEquatorMetres : std::min(span_, 2 * kEquatorMetres);
+  if (curved())
+    span_ = globe_ ? 2 * wgs84::kEquatorRadius : std::min(span_, 2 * wgs84::kEquatorRadius);
   if (globe_) {
     // So that `locate` names each meridian by a column from the first up to the turn's last.
     middle_.x = geometry_.to_map({static_cast<double>(dataset.extent.x0), 0}).x + 180;
@@ -102,7 +104,7 @@ Spot World::locate(glm::dvec3 position) const {
   const double longitude = glm::degrees(std::atan2(position.y, position.x));
   return {geometry_.to_grid({longitude_near(longitude, middle_.x), glm::degrees(latitude)}),
           std::hypot(position.x, position.y) * std::cos(latitude) + position.z * sine -
-              kEquatorMetres * std::sqrt(1 - kEccentricitySquared * sine * sine)};
+              wgs84::kEquatorRadius * std::sqrt(1 - wgs84::kEccentricitySquared * sine * sine)};
 }
 
 glm::dmat3 World::axes_at(glm::dvec3 position) const {
@@ -131,8 +133,8 @@ double World::bend(double samples, double relief) const {
   if (!curved()) return 0;
   // An eighth of the second derivative along a cell's diagonal: at most 2.5 R a^2 from the
   // ellipsoid, and 2 sqrt(2) relief a from the turning of the vertical.
-  const double angle = samples * sample_metres_ / kEquatorMetres;
-  return (0.32 * kEquatorMetres * angle + 0.36 * relief) * angle;
+  const double angle = samples * sample_metres_ / wgs84::kEquatorRadius;
+  return (0.32 * wgs84::kEquatorRadius * angle + 0.36 * relief) * angle;
 }
 
 }  // namespace terrace

@@ -1,23 +1,14 @@
 #include "run_record.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <fstream>
 #include <nlohmann/json.hpp>
+
+#include "terrace/core/resident_memory.hpp"
 
 namespace terrace {
 namespace {
 
 constexpr int kStatsVersion = 1;
-
-// 0 on a system without /proc.
-std::uint64_t resident_bytes() {
-  std::uint64_t size = 0;
-  std::uint64_t pages = 0;
-  std::ifstream("/proc/self/statm") >> size >> pages;
-  return pages * sysconf(_SC_PAGESIZE);
-}
 
 nlohmann::json milliseconds(std::vector<double> seconds) {
   std::ranges::sort(seconds);

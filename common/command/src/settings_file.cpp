@@ -7,7 +7,7 @@
 
 #include "terrace/command/command.hpp"
 #include "terrace/core/error.hpp"
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 
 namespace terrace {
 namespace {

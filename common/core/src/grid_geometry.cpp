@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include "terrace/core/wgs84.hpp"
 
 namespace terrace {
 
@@ -26,14 +27,12 @@ GridGeometry GridGeometry::counted_from(SamplePos first) const {
 MapPoint GridGeometry::metres_per_unit(MapPoint point) const {
   if (!geographic) return {unit_metres, unit_metres};
   // The radii of curvature of the WGS 84 ellipsoid.
-  constexpr double kEquatorRadius = 6378137;
-  constexpr double kEccentricitySquared = 0.00669437999014;
   constexpr double kRadians = std::numbers::pi / 180;
   const double sine = std::sin(point.y * kRadians);
-  const double w = 1 - kEccentricitySquared * sine * sine;
-  const double across = kEquatorRadius / std::sqrt(w);
+  const double w = 1 - wgs84::kEccentricitySquared * sine * sine;
+  const double across = wgs84::kEquatorRadius / std::sqrt(w);
   return {across * std::abs(std::cos(point.y * kRadians)) * kRadians,
-          across * (1 - kEccentricitySquared) / w * kRadians};
+          across * (1 - wgs84::kEccentricitySquared) / w * kRadians};
 }
 
 }  // namespace terrace

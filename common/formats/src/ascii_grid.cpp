@@ -4,7 +4,7 @@
 #include "decimal_mark.hpp"
 #include "gdal_text.hpp"
 #include "terrace/core/limits.hpp"
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 #include "text_grid.hpp"
 
 namespace terrace {

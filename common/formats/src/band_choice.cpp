@@ -1,6 +1,6 @@
 #include "band_choice.hpp"
 
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 
 namespace terrace {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "gdal_session.hpp"
-#include "terrace/text/source_file.hpp"
+#include "terrace/files/source_file.hpp"
 
 namespace terrace {
 

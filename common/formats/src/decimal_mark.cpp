@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "stored_raster.hpp"
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 
 namespace terrace {
 

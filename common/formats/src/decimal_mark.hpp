@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "terrace/text/text_reader.hpp"
+#include "terrace/files/text_reader.hpp"
 
 namespace terrace {
 

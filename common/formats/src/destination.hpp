@@ -3,11 +3,13 @@
 #include <array>
 #include <bit>
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <string_view>
 
 #include "gdal_session.hpp"
 #include "terrace/core/bytes.hpp"
+#include "terrace/files/pending_file.hpp"
 
 namespace terrace {
 
@@ -26,13 +28,13 @@ class Destination {
   // Throws for a failed write, which left its cause in `error_number`.
   [[noreturn]] void fail(int error_number) const;
 
-  void commit();
+  // Only one that has a target.
+  void commit() { file_->commit(); }
   [[nodiscard]] Bytes bytes() const;
 
  private:
   GdalScope gdal_;
-  std::string name_;
-  std::filesystem::path target_;
+  std::unique_ptr<PendingFile> file_;
   std::string path_;
 };
 

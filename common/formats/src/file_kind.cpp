@@ -1,8 +1,7 @@
 #include "terrace/formats/file_kind.hpp"
 
-#include "destination.hpp"
 #include "terrace/core/error.hpp"
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 
 namespace terrace {
 
@@ -23,10 +22,6 @@ FileKind file_kind_of(const std::filesystem::path& path) {
       Fault::kBadRequest,
       "the name " + in_quotes(path.string()) +
           " picks no format; end it in .tif, .asc, .png, .obj, .ply, .glb, .geojson or .gpkg");
-}
-
-void check_writable(const std::filesystem::path& path) {
-  const Destination trial(path);
 }
 
 }  // namespace terrace

@@ -8,8 +8,8 @@
 #include "netcdf_axes.hpp"
 #include "raster_writers.hpp"
 #include "source_crs.hpp"
+#include "terrace/files/spelling.hpp"
 #include "terrace/geodesy/vertical_datum.hpp"
-#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "terrace/text/text_reader.hpp"
+#include "terrace/files/text_reader.hpp"
 
 namespace terrace {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "terrace/core/error.hpp"
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 
 namespace terrace {
 namespace {

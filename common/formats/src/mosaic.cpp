@@ -97,14 +97,6 @@ Mosaic::State::State(std::shared_ptr<OpenedFiles> files, const SourceList& sourc
   for (const auto& [size, layer] : by_cell_size) best_first.push_back(layer);
 }
 
-Mosaic::Mosaic(const std::vector<std::filesystem::path>& files, const SourceOptions& options,
-               const std::optional<DatasetInfo>& target) {
-  const auto opened = std::make_shared<OpenedFiles>(files, options, target);
-  state_ =
-      std::make_unique<State>(opened, opened->all, target,
-                              target ? target->vertical_datum : vertical_datum_of(opened->all), 0);
-}
-
 std::vector<Mosaic> Mosaic::by_level(const std::vector<std::filesystem::path>& files,
                                      const SourceOptions& options,
                                      const std::optional<DatasetInfo>& target, bool global) {
@@ -148,12 +140,6 @@ Window Mosaic::extent() const {
   return state_->layout.extent;
 }
 
-std::vector<Window> Mosaic::coverage() const {
-  std::vector<Window> windows;
-  for (const MosaicLayer& layer : state_->layers) windows.push_back(layer.placement().coverage());
-  return windows;
-}
-
 std::vector<Window> Mosaic::parts() const {
   std::vector<Window> windows;
   for (const MosaicLayer& layer : state_->layers) {
@@ -172,11 +158,6 @@ int Mosaic::level() const {
 
 std::string Mosaic::vertical_datum() const {
   return state_->vertical_datum;
-}
-
-bool Mosaic::float32() const {
-  return std::ranges::all_of(state_->layers,
-                             [](const MosaicLayer& layer) { return layer.report().float32; });
 }
 
 void Mosaic::read(const Window& window, std::span<double> metres,

@@ -23,7 +23,6 @@ std::uint8_t MosaicLayer::coarseness() const {
 
 SourceReport MosaicLayer::report() const {
   SourceReport facts = source_.facts();
-  facts.float32 = facts.float32 && !resampler_ && !shift_;
   if (resampler_) facts.resampling_error = resampler_->worst_error();
   return facts;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gdal_session.hpp"
-#include "terrace/text/source_file.hpp"
+#include "terrace/files/source_file.hpp"
 
 namespace terrace {
 

@@ -6,7 +6,7 @@
 #include <mutex>
 
 #include "gdal_session.hpp"
-#include "terrace/text/source_file.hpp"
+#include "terrace/files/source_file.hpp"
 
 namespace terrace {
 

@@ -4,9 +4,9 @@
 #include <map>
 
 #include "height_unit.hpp"
+#include "terrace/files/spelling.hpp"
 #include "terrace/geodesy/projector.hpp"
 #include "terrace/geodesy/vertical_datum.hpp"
-#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 namespace {
@@ -73,8 +73,7 @@ Source::Source(SourceFile file, StoredRaster raster, const SourceOptions& option
             .vertical_datum = options.vertical_datum
                                   ? canonical_vertical_datum(*options.vertical_datum)
                               : crs.vertical_datum.empty() ? raster_.vertical_datum
-                                                           : crs.vertical_datum,
-            .float32 = raster_.float32 && std::abs(scale_) == 1 && offset_ == 0};
+                                                           : crs.vertical_datum};
 }
 
 SourceCrs Source::settle_crs(const SourceOptions& options, CrsCatalogue& catalogue,

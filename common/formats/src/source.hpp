@@ -6,9 +6,9 @@
 
 #include "source_crs.hpp"
 #include "stored_raster.hpp"
+#include "terrace/files/source_file.hpp"
 #include "terrace/formats/import_report.hpp"
 #include "terrace/formats/source_options.hpp"
-#include "terrace/text/source_file.hpp"
 
 namespace terrace {
 

@@ -5,8 +5,8 @@
 
 #include "gdal_session.hpp"
 #include "gdal_text.hpp"
+#include "terrace/files/spelling.hpp"
 #include "terrace/geodesy/vertical_datum.hpp"
-#include "terrace/text/spelling.hpp"
 
 namespace terrace {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "gdal_session.hpp"
 #include "terrace/core/limits.hpp"
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 
 namespace terrace {
 namespace {

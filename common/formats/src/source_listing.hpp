@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "terrace/text/source_file.hpp"
+#include "terrace/files/source_file.hpp"
 
 namespace terrace {
 

@@ -2,7 +2,7 @@
 
 #include "band_choice.hpp"
 #include "source_listing.hpp"
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 #include "text_grid.hpp"
 
 namespace terrace {

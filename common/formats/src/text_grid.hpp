@@ -7,7 +7,7 @@
 
 #include "spill_file.hpp"
 #include "stored_raster.hpp"
-#include "terrace/text/source_file.hpp"
+#include "terrace/files/source_file.hpp"
 
 namespace terrace {
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "gdal_text.hpp"
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 
 namespace terrace {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "decimal_mark.hpp"
-#include "terrace/text/text_reader.hpp"
+#include "terrace/files/text_reader.hpp"
 
 namespace terrace {
 

@@ -10,6 +10,7 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
+#include "terrace/core/wgs84.hpp"
 #include "terrace/geodesy/projector.hpp"
 
 namespace terrace {
@@ -29,10 +30,10 @@ struct SpacePoint {
 };
 
 SpacePoint in_space(LonLat place) {
-  constexpr double kEquator = 6'378'137;
-  constexpr double kSquash = 0.99330562000986;  // the square of the ratio of the axes
+  constexpr double kSquash =
+      1 - wgs84::kEccentricitySquared;  // the square of the ratio of the axes
   const double sine = std::sin(place.lat * kDegree);
-  const double normal = kEquator / std::sqrt(1 - (1 - kSquash) * sine * sine);
+  const double normal = wgs84::kEquatorRadius / std::sqrt(1 - (1 - kSquash) * sine * sine);
   const double ring = normal * std::cos(place.lat * kDegree);
   return {ring * std::cos(place.lon * kDegree), ring * std::sin(place.lon * kDegree),
           normal * kSquash * sine};

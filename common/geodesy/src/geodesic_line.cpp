@@ -3,6 +3,7 @@
 #include <geodesic.h>
 
 #include <algorithm>
+#include "terrace/core/wgs84.hpp"
 
 namespace terrace {
 namespace {
@@ -10,7 +11,7 @@ namespace {
 geod_geodesicline leg_between(LonLat from, LonLat to) {
   static const geod_geodesic wgs84 = [] {
     geod_geodesic ellipsoid{};
-    geod_init(&ellipsoid, 6378137, 1 / 298.257223563);
+    geod_init(&ellipsoid, wgs84::kEquatorRadius, wgs84::kFlattening);
     return ellipsoid;
   }();
   geod_geodesicline leg{};

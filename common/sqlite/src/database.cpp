@@ -28,10 +28,6 @@ std::int64_t Rows::integer(int column) const {
   return sqlite3_column_int64(statement_, column);
 }
 
-double Rows::real(int column) const {
-  return sqlite3_column_double(statement_, column);
-}
-
 ByteView Rows::blob(int column) const {
   const auto* bytes = static_cast<const std::uint8_t*>(sqlite3_column_blob(statement_, column));
   return {bytes, static_cast<std::size_t>(sqlite3_column_bytes(statement_, column))};
@@ -39,10 +35,6 @@ ByteView Rows::blob(int column) const {
 
 void Rows::bind_integer(std::int64_t value) {
   database_.check(sqlite3_bind_int64(statement_, ++bound_, value));
-}
-
-void Rows::bind(double value) {
-  database_.check(sqlite3_bind_double(statement_, ++bound_, value));
 }
 
 // SQLite reads a null pointer as NULL, so an empty value needs another.

@@ -1,7 +1,7 @@
 #include <nlohmann/json.hpp>
 
+#include "terrace/files/spelling.hpp"
 #include "terrace/geodesy/crs_transform.hpp"
-#include "terrace/text/spelling.hpp"
 #include "track_parts.hpp"
 
 namespace terrace {

@@ -1,6 +1,6 @@
 #include <tinyxml2.h>
 
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 #include "track_parts.hpp"
 
 namespace terrace {

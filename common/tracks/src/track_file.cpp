@@ -4,8 +4,8 @@
 #include <fstream>
 
 #include "terrace/core/limits.hpp"
-#include "terrace/text/spelling.hpp"
-#include "terrace/text/text_reader.hpp"
+#include "terrace/files/spelling.hpp"
+#include "terrace/files/text_reader.hpp"
 #include "track_parts.hpp"
 
 namespace terrace {

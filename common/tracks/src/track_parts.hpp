@@ -3,7 +3,7 @@
 #include <string>
 
 #include "terrace/core/place.hpp"
-#include "terrace/text/source_file.hpp"
+#include "terrace/files/source_file.hpp"
 
 namespace terrace {
 

@@ -68,10 +68,4 @@ FinePlane last_surface(const StreamLayout& layout, const GridShape& shape) {
   return last;
 }
 
-std::vector<Ticks> decode_spiht(ByteView prefix, int width, int height) {
-  const StreamLayout layout = read_decodable_layout(prefix);
-  const HeightScale& scale = layout.head.scale;
-  return scale.ticks_of(scale.steps_of(last_surface(layout, {width, height, {}})));
-}
-
 }  // namespace terrace

@@ -66,7 +66,7 @@ class Availability {
 // How far a flat triangle sinks below the globe, if a tile's side has this many segments.
 double sag(GlobeTile tile, int segments) {
   const double angle = glm::radians(tile.degrees()) / segments;
-  return kEquatorialRadius * angle * angle / 4;
+  return wgs84::kEquatorRadius * angle * angle / 4;
 }
 
 // A border step in the tile's units.

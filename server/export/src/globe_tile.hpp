@@ -4,11 +4,10 @@
 
 #include "greedy_mesh.hpp"
 #include "terrace/core/place.hpp"
+#include "terrace/core/wgs84.hpp"
 #include "terrace/export/export.hpp"
 
 namespace terrace {
-
-inline constexpr double kEquatorialRadius = 6'378'137;
 
 // A tile of Cesium's scheme. Neighbours compute the very same degrees for their border.
 struct GlobeTile : WebTile {

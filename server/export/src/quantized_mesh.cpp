@@ -6,12 +6,12 @@
 #include <glm/trigonometric.hpp>
 #include <limits>
 #include <utility>
+#include "terrace/core/wgs84.hpp"
 
 namespace terrace {
 namespace {
 
-constexpr double kPolarRadius = 6'356'752.314245179;
-constexpr glm::dvec3 kRadii{kEquatorialRadius, kEquatorialRadius, kPolarRadius};
+constexpr glm::dvec3 kRadii{wgs84::kEquatorRadius, wgs84::kEquatorRadius, wgs84::kPoleRadius};
 constexpr std::uint8_t kNormalsExtension = 1;
 
 // The format numbers vertices in order of first use.

@@ -66,7 +66,7 @@ glm::dvec3 TileGround::normal_at(int u, int v) {
     const double behind = reader_.read(atlas_.locate({place.lon - east, place.lat - north})).metres;
     return reader_.read(atlas_.locate({place.lon + east, place.lat + north})).metres - behind;
   };
-  const double run = 2 * glm::radians(step) * kEquatorialRadius;
+  const double run = 2 * glm::radians(step) * wgs84::kEquatorRadius;
   return glm::normalize(
       glm::dvec3(-rise(step / std::cos(glm::radians(place.lat)), 0), -rise(0, step), run));
 }

@@ -5,12 +5,11 @@
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
 #include <prometheus/text_serializer.h>
-#include <unistd.h>
 
 #include <array>
-#include <fstream>
 
 #include "service.hpp"
+#include "terrace/core/resident_memory.hpp"
 
 namespace terrace {
 namespace {
@@ -34,13 +33,6 @@ prometheus::Counter& add_counter(prometheus::Registry& registry, const char* nam
 
 prometheus::Gauge& add_gauge(prometheus::Registry& registry, const char* name, const char* help) {
   return add_family(registry, prometheus::BuildGauge(), name, help).Add({});
-}
-
-std::size_t resident_bytes() {
-  std::size_t mapped_pages = 0;
-  std::size_t resident_pages = 0;
-  std::ifstream("/proc/self/statm") >> mapped_pages >> resident_pages;
-  return resident_pages * sysconf(_SC_PAGESIZE);
 }
 
 void add_present_state(prometheus::Registry& registry, Service& service) {

@@ -6,15 +6,17 @@ namespace terrace {
 
 Selection select_masks(const Planning& planning, int level, const Picks& surfaces) {
   TileSource& source = planning.source();
-  const auto solid = [&](const Piece& piece) {
+  const auto voidless = [&](const Piece& piece) {
     return !has_voids(source.dataset(), piece.key, piece.summary);
   };
   std::vector<TileKey> absent;
   std::vector<Piece> pieces = planning.cover(
       planning.region(),
-      [&](const Piece& piece) { return solid(piece) || piece.leaf() || piece.key.level <= level; },
+      [&](const Piece& piece) {
+        return voidless(piece) || piece.leaf() || piece.key.level <= level;
+      },
       &absent);
-  std::erase_if(pieces, solid);
+  std::erase_if(pieces, voidless);
   for (const Pick& pick : surfaces) {
     const auto piece = std::ranges::lower_bound(pieces, pick.id.tile, {}, &Piece::key);
     if (pick.id.kind == StreamKind::kSeal && piece != pieces.end() && piece->key == pick.id.tile) {

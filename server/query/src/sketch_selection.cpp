@@ -22,8 +22,7 @@ class SideSketch {
          planning.cover(part_, [&](const Piece& tile) { return tile.key.level <= frame_.level; })) {
       tiles_.push_back(piece.key);
       // Two tiles may each round a void node on their border to their own step.
-      const bool rounds_voids =
-          frame_.level > 0 && piece.summary.valid_samples != piece.key.owned().area();
+      const bool rounds_voids = frame_.level > 0 && !piece.summary.fills(piece.key);
       base_error_ =
           std::max(base_error_, round_error_up(1.0 * level_error(piece.key, piece.summary) +
                                                (rounds_voids ? piece.summary.step.ticks() : 0)));

@@ -195,7 +195,7 @@ SharedBytes TileSource::sketch_product(std::span<const TileKey> tiles, ByteView 
 
 Ticks level_error(TileKey key, const TileSummary& summary) {
   if (key.level == 0) return summary.loss;
-  if (summary.valid_samples == key.owned().area()) return summary.lattice_errors[0];
+  if (summary.fills(key)) return summary.lattice_errors[0];
   // Where the mesh needed no vertex in a void, the grid has its plane there to the nearest step.
   return std::max(summary.lattice_errors[0], summary.loss + (summary.step.ticks() + 1) / 2);
 }

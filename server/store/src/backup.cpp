@@ -69,13 +69,14 @@ void move_into_place(const std::string& partial, const std::string& target) {
     std::filesystem::rename(partial, target, failure);
     if (!failure) {
       const int folder = open(std::filesystem::absolute(target).parent_path().c_str(), O_RDONLY);
-      fsync(folder);
-      close(folder);
-      return;
+      const bool synced = folder >= 0 && fsync(folder) == 0;
+      if (folder >= 0) close(folder);
+      if (synced) return;
     }
   }
-  throw Error(Fault::kUnavailable, "cannot finish " + in_quotes(target) +
-                                       "; check that its disk has room for twice the store");
+  throw Error(Fault::kUnavailable,
+              "cannot finish " + in_quotes(target) +
+                  "; check that its disk is sound and has room for twice the store");
 }
 
 }  // namespace

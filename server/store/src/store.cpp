@@ -32,7 +32,7 @@ bool is_database_url(std::string_view location) {
 
 bool store_exists(const std::string& location) {
   std::error_code unreadable;
-  return is_database_url(location) || std::filesystem::exists(location, unreadable);
+  return is_database_url(location) || std::filesystem::exists(location, unreadable) || unreadable;
 }
 
 std::unique_ptr<Store> open_store(const std::string& location) {

@@ -116,11 +116,11 @@ TEST(Paging, AMapTightensFasterThanItsScale) {
 }
 
 TEST(Horizon, HidesTheFarSideButNotAPeakThatRisesAboveIt) {
-  const Frustum frustum{{.eye = {kEquatorMetres + 1000, 0, 0}}};
+  const Frustum frustum{{.eye = {wgs84::kEquatorRadius + 1000, 0, 0}}};
   const auto hidden = [&](double metres_away, double height) {
-    const double angle = metres_away / kEquatorMetres;
+    const double angle = metres_away / wgs84::kEquatorRadius;
     const glm::dvec3 top =
-        (kEquatorMetres + height) * glm::dvec3(std::cos(angle), std::sin(angle), 0);
+        (wgs84::kEquatorRadius + height) * glm::dvec3(std::cos(angle), std::sin(angle), 0);
     return frustum.past_horizon({top}, 1000, 0, height);
   };
   // From 1 km up the horizon is 113 km away, and from 4 km up 226 km.

@@ -20,7 +20,7 @@ MadeRaster& MadeRaster::shaped(const std::function<double(MapPoint)>& surface) {
 
 Imported::Imported(const Paths& files, const SourceOptions& options,
                    const std::optional<DatasetInfo>& target)
-    : mosaic(files, options, target),
+    : mosaic(std::move(Mosaic::by_level(files, options, target).front())),
       extent(mosaic.extent()),
       heights(extent.area()),
       coarseness(extent.area()) {

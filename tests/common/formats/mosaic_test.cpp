@@ -31,7 +31,7 @@ TEST_F(Mosaics, JoinNeighboursExactly) {
                       make("abuts.tif", level(square(3, -3, 0, 1.0000000000000047), 2)),
                       make("shares.tif", level(square(3, 0, 2, 1), 3))});
   EXPECT_EQ(got.mosaic.geometry().origin, (MapPoint{499'997.5, 4'000'001.5}));
-  EXPECT_EQ(got.mosaic.coverage(), (std::vector<Window>{{3, 2, 6, 5}, {0, 2, 3, 5}, {3, 0, 6, 3}}));
+  EXPECT_EQ(got.mosaic.parts(), (std::vector<Window>{{3, 2, 6, 5}, {0, 2, 3, 5}, {3, 0, 6, 3}}));
   EXPECT_THAT(got.heights,
               heights_are({kNan, kNan, kNan, 3, 3, 3, kNan, kNan, kNan, 3, 3, 3, 2, 2, 2,
                            3,    3,    3,    2, 2, 2, 1,    1,    1,    2, 2, 2, 1, 1, 1}));
@@ -64,21 +64,24 @@ TEST_F(Mosaics, KeepATargetsGrid) {
 }
 
 TEST_F(Mosaics, StateWhatResamplingCost) {
-  const DatasetInfo target = Imported({make("a.tif", square(2, 0, 0, 30))}).as_dataset();
+  const DatasetInfo target = Imported({make("a.tif", square(2, 0, 0, 12.5))}).as_dataset();
   MadeRaster fine = square(900, 0, 0, 10).shaped(ripples);
   const Imported got({make("b.tif", fine)}, {}, target);
-  ASSERT_EQ(got.extent, (Window{0, 0, 300, 300}));
+  ASSERT_EQ(got.extent, (Window{0, 0, 720, 720}));
+  const auto on_grid = [](int sample) { return (sample + 0.5) * 0.8 - 0.5; };
   double worst = 0;
-  for (int y = 0; y < 3 * 299; ++y) {
-    for (int x = 0; x < 3 * 299; ++x) {
-      const auto along = [&](int row) {
-        return std::lerp(got.at(x / 3, row), got.at(x / 3 + 1, row), x % 3 / 3.0);
+  for (int y = 1; y < 899; ++y) {
+    for (int x = 1; x < 899; ++x) {
+      const auto column = static_cast<int>(on_grid(x));
+      const auto row = static_cast<int>(on_grid(y));
+      const auto along = [&](int line) {
+        return std::lerp(got.at(column, line), got.at(column + 1, line), on_grid(x) - column);
       };
-      const double surface = std::lerp(along(y / 3), along(y / 3 + 1), y % 3 / 3.0);
-      worst = std::max(worst, std::abs(surface - fine.values[(y + 1) * 900 + x + 1]));
+      const double surface = std::lerp(along(row), along(row + 1), on_grid(y) - row);
+      worst = std::max(worst, std::abs(surface - fine.values[y * 900 + x]));
     }
   }
-  EXPECT_GT(worst, 0.3);
+  EXPECT_GT(worst, 0.05);
   EXPECT_NEAR(got.report.sources[0].resampling_error.value().value, worst, 1e-3);
 }
 
@@ -147,9 +150,11 @@ TEST_F(Mosaics, WarnOfASteadyOffset) {
 }
 
 TEST_F(Mosaics, CountPastThirtyTwoBits) {
-  const Mosaic mosaic({make("a.tif", level(square(2, 0, 0, 1), 1)),
-                       make("b.tif", level(square(2, 99'998, -99'998, 1), 2))},
-                      {}, {});
+  const Mosaic mosaic =
+      std::move(Mosaic::by_level({make("a.tif", level(square(2, 0, 0, 1), 1)),
+                                  make("b.tif", level(square(2, 99'998, -99'998, 1), 2))},
+                                 {}, {})
+                    .front());
   EXPECT_EQ(mosaic.extent().area(), 10'000'000'000);
   std::vector<double> metres(2);
   mosaic.read({99'997, 99'999, 99'999, 100'000}, metres);
@@ -160,7 +165,7 @@ TEST_F(Mosaics, KeepFewFilesOpenForManySourcesOnSeveralThreads) {
   constexpr int kSources = 120;
   for (int i = 0; i < kSources; ++i)
     make("in/" + std::to_string(i) + ".tif", level(square(1, i, 0, 1), i));
-  const Mosaic mosaic({folder / "in"}, {}, {});
+  const Mosaic mosaic = std::move(Mosaic::by_level({folder / "in"}, {}, {}).front());
   const auto read_all = [&] {
     std::vector<double> own(kSources);
     mosaic.read(mosaic.extent(), own);
@@ -180,7 +185,7 @@ TEST_F(Mosaics, ReadRowsTooLongForTheCache) {
                   .options = {"COMPRESS=ZSTD", "ZSTD_LEVEL=1"}};
   wide.values.assign(kWidth * 258, 0);
   wide.values[257 * kWidth + 29'999] = 7;
-  const Mosaic mosaic({make("a.tif", wide)}, {}, {});
+  const Mosaic mosaic = std::move(Mosaic::by_level({make("a.tif", wide)}, {}, {}).front());
   std::vector<double> metres(4);
   mosaic.read({29'998, 256, 30'000, 258}, metres);
   EXPECT_THAT(metres, heights_are({0, 0, 0, 7}));

@@ -5,6 +5,7 @@
 #include <csignal>
 
 #include "made_files.hpp"
+#include "terrace/files/pending_file.hpp"
 #include "terrace/testing/synthetic_terrain.hpp"
 
 namespace terrace {

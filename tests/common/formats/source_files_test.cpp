@@ -172,7 +172,7 @@ TEST(SampleFiles, AreImportedOrRefusedWithTheirCause) {
       std::isnan(range_of(Imported({data / "formats/gtiff_all_nodata_south_up.tif"})).first));
   const Imported pair({data / "dem/N41E001.hgt", data / "dem/N42E001.hgt"});
   EXPECT_EQ(pair.extent, (Window{0, 0, 1201, 2401}));
-  EXPECT_TRUE(pair.mosaic.float32() && pair.report.warnings.empty());
+  EXPECT_TRUE(pair.report.warnings.empty());
 }
 
 }  // namespace terrace

@@ -69,7 +69,6 @@ TEST_F(SourceHeights, AFillThatCouldBeADepthIsKeptUntilTold) {
 TEST_F(SourceHeights, TrenchesAndSummitsAreUnchanged) {
   const Imported got({make("a.tif", {.values = {-11'000, -0.25, 0, 9000}})});
   EXPECT_THAT(got.heights, heights_are({-11'000, -0.25, 0, 9000}));
-  EXPECT_TRUE(got.mosaic.float32());
 }
 
 TEST_F(SourceHeights, UnitsAreConvertedOnceAndNoted) {
@@ -83,7 +82,6 @@ TEST_F(SourceHeights, UnitsAreConvertedOnceAndNoted) {
     const Imported got({make("a.tif", raster)});
     EXPECT_NEAR(got.at(1, 1), 4 * metres, 1e-12);
     EXPECT_THAT(got.report.notices, Contains(HasSubstr("converted to metres")));
-    EXPECT_FALSE(got.mosaic.float32());
     EXPECT_EQ(Imported({folder / "a.tif"}, {.z_unit = height_unit_named("m")}).at(1, 1), 4);
   }
 }

@@ -134,12 +134,13 @@ TEST_F(SourcePosition, APolarSourceCoversEveryLongitudeOfAGlobe) {
                           .extent = {0, 0, 360, 181}};
   const Imported got({make("a.tif", cap.shaped([](MapPoint at) { return at.x / 1000; }))}, {},
                      globe);
-  EXPECT_EQ(got.extent.width(), 360);
-  EXPECT_EQ(got.extent.y1, 181);
+  ASSERT_EQ(got.mosaic.level(), -2);
+  EXPECT_EQ(got.extent.width(), 4 * 360);
+  EXPECT_EQ(got.extent.y1, 4 * 180 + 1);
   for (int lon = 0; lon < 360; ++lon) {
     // Latitude -85 lies 543.6 km from the pole.
-    EXPECT_NEAR(got.at(lon, 175), 543.6 * std::sin(lon * M_PI / 180), 0.2);
-    EXPECT_NEAR(got.at(lon, 180), 0, 0.1);
+    EXPECT_NEAR(got.at(4 * lon, 4 * 175), 543.6 * std::sin(lon * M_PI / 180), 0.2);
+    EXPECT_NEAR(got.at(4 * lon, 4 * 180), 0, 0.1);
   }
 }
 

@@ -9,6 +9,8 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/testing/synthetic_terrain.hpp"
 #include "terrace/wavelet/grid_samples.hpp"
+#include "terrace/wavelet/seal.hpp"
+#include "terrace/wavelet/spiht.hpp"
 
 namespace terrace::testing {
 
@@ -48,6 +50,13 @@ struct NamedGrid {
   std::string name;
   GridSamples grid;
 };
+
+// The surface at the last complete stop of a prefix.
+inline std::vector<Ticks> decode_spiht(ByteView prefix, int width, int height) {
+  const std::vector<Stop> stops = list_stops(prefix);
+  return decode_sealed(stops.empty() ? prefix : prefix.first(stops.back().length), {},
+                       {width, height});
+}
 
 // Ground that is hard on a wavelet, on a predictor or on 32-bit arithmetic.
 inline std::vector<NamedGrid> hard_grids() {

@@ -97,9 +97,10 @@ void parse_grid(ByteView input) {
   const GridShape shape = grid_shape(long_side, reader.u8());
   const ByteView prefix = reader.take(std::min<std::size_t>(reader.u16(), input.size() - 4));
   const ByteView seal = reader.take(reader.remaining());
-  for (const Stop& stop : list_stops(prefix)) promised(stop.length <= prefix.size());
-  const std::vector<Ticks> heights = seal.empty() ? decode_spiht(prefix, shape.width, shape.height)
-                                                  : decode_sealed(prefix, seal, shape);
+  const std::vector<Stop> stops = list_stops(prefix);
+  for (const Stop& stop : stops) promised(stop.length <= prefix.size());
+  const std::vector<Ticks> heights =
+      decode_sealed(stops.empty() ? prefix : prefix.first(stops.back().length), seal, shape);
   promised(heights.size() == shape.size());
 }
 

@@ -8,11 +8,9 @@
 #include <glm/vec3.hpp>
 
 #include "terrace/core/dataset_info.hpp"
+#include "terrace/core/wgs84.hpp"
 
 namespace terrace {
-
-inline constexpr double kEquatorMetres = 6378137;
-inline constexpr double kPoleMetres = 6356752.314245;
 
 struct Spot {
   GridPoint at;

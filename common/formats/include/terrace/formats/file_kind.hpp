@@ -27,7 +27,4 @@ constexpr bool is_curves(FileKind kind) {
   return kind == FileKind::kGeoJson || kind == FileKind::kGeoPackage;
 }
 
-// Throws unless a file can be made or replaced at `path`. Leaves nothing behind.
-void check_writable(const std::filesystem::path& path);
-
 }  // namespace terrace

@@ -19,10 +19,8 @@ struct SourceReport {
   std::string crs_name;        // for people, such as "WGS 84 / UTM zone 11N (EPSG:32611)"
   Metres cell_size;            // the side of a square of the same area, at the raster's middle
   std::string height_unit;     // as stored: "m", "ft", "us-ft", "km" and so on
-  std::string vertical_datum;  // as stored; empty if unknown
-  // Whether every height that it gives is a Float32 number of metres, untouched by any conversion.
-  bool float32 = false;
-  // Set if it was resampled: the furthest that one of its samples lies from the resampled surface.
+  std::string vertical_datum;  // Set if it was resampled: the furthest that one of its samples lies
+                               // from the resampled surface.
   std::optional<Metres> resampling_error;
 };
 

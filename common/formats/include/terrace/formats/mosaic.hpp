@@ -20,10 +20,8 @@ class Mosaic {
  public:
   // `files` are rasters, archives or folders. With a `target`, the grid and any known vertical
   // datum are the target's. Without, they are the finest source's, counted from the top left.
-  Mosaic(const std::vector<std::filesystem::path>& files, const SourceOptions& options,
-         const std::optional<DatasetInfo>& target);
-  // The same files as one mosaic for each level that they belong on. The first has the new
-  // dataset's grid if there is no target. `global` asks for the global grid in that case.
+  // There is one mosaic for each level that they belong on. The first has the new dataset's
+  // grid if there is no target. `global` asks for the global grid in that case.
   static std::vector<Mosaic> by_level(const std::vector<std::filesystem::path>& files,
                                       const SourceOptions& options,
                                       const std::optional<DatasetInfo>& target,
@@ -36,14 +34,10 @@ class Mosaic {
   [[nodiscard]] const GridGeometry& geometry() const;
   // Around the sources, without the target's own extent.
   [[nodiscard]] Window extent() const;
-  // Around each source, in the order of report().sources. Empty for one that holds no sample.
-  [[nodiscard]] std::vector<Window> coverage() const;
-  // The same ground with no empty windows, and in two parts where it crosses the end of the Earth.
+  // Around each source that holds a sample, and in two parts where it crosses the end of the Earth.
   [[nodiscard]] std::vector<Window> parts() const;
   // Empty if unknown.
   [[nodiscard]] std::string vertical_datum() const;
-  // Whether SourceReport::float32 holds for every source.
-  [[nodiscard]] bool float32() const;
 
   // Fills `metres` row by row, with NaN for a void. `coarseness`, unless empty, gets 0 where the
   // source is as fine as the grid or there is none, and 16 more for each doubling of its cells.
@@ -51,7 +45,7 @@ class Mosaic {
   void read(const Window& window, std::span<double> metres,
             std::span<std::uint8_t> coarseness = {}) const;
 
-  // Complete once all of coverage() has been read, in windows that share their borders.
+  // Complete once all of parts() has been read, in windows that share their borders.
   [[nodiscard]] ImportReport report() const;
 
  private:

@@ -29,6 +29,9 @@ struct TileSummary {
     return valid_samples == std::int64_t{1} << 2 * (kTileShift + levels_below);
   }
 
+  // Whether it has no void and no edge of the dataset, with its samples counted on level 0.
+  [[nodiscard]] bool fills(TileKey key) const { return valid_samples == key.owned().area(); }
+
   bool operator==(const TileSummary&) const = default;
   [[nodiscard]] Bytes to_bytes() const;
   static TileSummary from_bytes(ByteView bytes);

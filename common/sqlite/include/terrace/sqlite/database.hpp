@@ -29,13 +29,11 @@ class Rows {
   void bind(Int value) {
     bind_integer(static_cast<std::int64_t>(value));
   }
-  void bind(double value);
   void bind(std::string_view value);
   void bind(ByteView value);
 
   bool next();
   [[nodiscard]] std::int64_t integer(int column) const;
-  [[nodiscard]] double real(int column) const;
   [[nodiscard]] ByteView blob(int column) const;
   [[nodiscard]] std::string text(int column) const { return std::string(as_text(blob(column))); }
 

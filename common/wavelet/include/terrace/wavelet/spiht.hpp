@@ -24,7 +24,4 @@ Bytes encode_spiht(const GridSamples& samples);
 // The complete stops of a prefix that is cut at any byte, shortest first. Decodes nothing.
 std::vector<Stop> list_stops(ByteView prefix);
 
-// The surface at the last complete stop. Throws Fault::kDamaged if there is none.
-std::vector<Ticks> decode_spiht(ByteView prefix, int width, int height);
-
 }  // namespace terrace

@@ -16,8 +16,9 @@ namespace terrace {
 
 class BlobCache;
 
-// What is made from tiles on first use. A key names the exact content that it was made from, so
-// an edit never meets a stale entry, and the file can be deleted whenever the server is stopped.
+// What is made from tiles on first use. A key on disk names the exact content that it was made
+// from, so neither an edit nor a restored backup meets a stale entry. One in memory may name a
+// revision. The file can be deleted whenever the server is stopped.
 class DerivedCache {
  public:
   enum class Keep : std::uint8_t { kInMemory, kOnDisk };

@@ -1,4 +1,4 @@
-#include "terrace/text/source_file.hpp"
+#include "terrace/files/source_file.hpp"
 
 #include <unistd.h>
 

@@ -1,4 +1,4 @@
-#include "terrace/text/text_reader.hpp"
+#include "terrace/files/text_reader.hpp"
 
 #include <utility>
 

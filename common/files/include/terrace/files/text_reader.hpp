@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "terrace/text/source_file.hpp"
+#include "terrace/files/source_file.hpp"
 
 namespace terrace {
 

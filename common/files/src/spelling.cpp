@@ -1,4 +1,4 @@
-#include "terrace/text/spelling.hpp"
+#include "terrace/files/spelling.hpp"
 
 #include <array>
 #include <charconv>

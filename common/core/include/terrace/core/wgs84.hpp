@@ -1,0 +1,10 @@
+#pragma once
+
+namespace terrace::wgs84 {
+
+inline constexpr double kEquatorRadius = 6'378'137;  // metres
+inline constexpr double kFlattening = 1 / 298.257223563;
+inline constexpr double kPoleRadius = kEquatorRadius * (1 - kFlattening);
+inline constexpr double kEccentricitySquared = kFlattening * (2 - kFlattening);
+
+}  // namespace terrace::wgs84

@@ -1,0 +1,1 @@
+terrace_module(files PUBLIC terrace::core)

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "terrace/core/bytes.hpp"
+
+namespace terrace {
+
+// A new, empty file beside a target that it will replace. Unless it is committed, nothing remains.
+class PendingFile {
+ public:
+  explicit PendingFile(const std::filesystem::path& target);
+  ~PendingFile();
+  PendingFile(const PendingFile&) = delete;
+  PendingFile& operator=(const PendingFile&) = delete;
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  // Throws for a failed write, which left its cause in `error_number`.
+  [[noreturn]] void fail(int error_number, const std::string& detail = "") const;
+  void commit();
+
+ private:
+  std::string name_;
+  std::filesystem::path target_;
+  std::string path_;
+};
+
+std::string temporary_name();
+
+// Throws now what writing `path` would throw only after the wait for its content.
+void check_writable(const std::filesystem::path& path);
+
+// All or nothing.
+void replace_file(const std::filesystem::path& path, ByteView bytes);
+
+}  // namespace terrace

@@ -1,1 +1,0 @@
-terrace_module(text PUBLIC terrace::core)
