@@ -14,6 +14,7 @@ v1::Edit to_message(const Edit& edit, const std::string& dataset) {
   message.set_id(edit.id);
   message.set_level(edit.level);
   if (edit.if_revision) message.set_if_revision(*edit.if_revision);
+  if (edit.if_identity) message.set_if_identity(*edit.if_identity);
   *message.mutable_window() = to_message(edit.window);
   message.set_step_exponent(edit.precision.exponent());
   Rounding round(edit.precision);
@@ -39,6 +40,7 @@ Edit from_message(const v1::Edit& message) {
             .id = message.id(),
             .level = message.level()};
   if (message.has_if_revision()) edit.if_revision = message.if_revision();
+  if (message.has_if_identity()) edit.if_identity = message.if_identity();
   check_edit_window(edit.window);
   const auto require = [](bool sound, const std::string& what) {
     if (!sound) throw Error(Fault::kBadRequest, "the edit's " + what + "; see terrace.proto");

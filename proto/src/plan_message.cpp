@@ -123,6 +123,15 @@ std::vector<Prefix> Plan::targets() const {
   return prefixes;
 }
 
+bool Plan::same_terrain(const Plan& other) const {
+  const auto same_stream = [](const PlannedStream& a, const PlannedStream& b) {
+    return a.target == b.target && a.error == b.error;
+  };
+  return dataset.identity == other.dataset.identity && region == other.region &&
+         error == other.error && tiles == other.tiles &&
+         std::ranges::equal(streams, other.streams, same_stream);
+}
+
 v1::Plan to_message(const Plan& plan, const Query& query) {
   v1::Plan message;
   *message.mutable_dataset() = to_message(plan.dataset);

@@ -1,4 +1,5 @@
 """Slow links that drop, killed clients, and no link at all."""
+import json
 import random
 import shutil
 import signal
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 from link_proxy import LinkProxy
 from meshes import mesh_error
-from programs import command, get, refusal, run
+from programs import Server, command, get, refusal, run
 from rasters import Raster, hills
 
 
@@ -82,6 +83,10 @@ def test_a_copied_cache_is_an_offline_pack(truth, server, tmp_path):
     assert truth.window(100, 150, 400, 200).error_of(tmp_path / "out.tif") <= report["max_error"] <= 5
     get(url, tmp_path / "out.ply", "--window", "333,20,101,299", "--max-error", 5, *pack)
     assert mesh_error(tmp_path / "out.ply", truth.window(333, 20, 101, 299)) <= 5
+    height = ("terrace", "height", url, "15.02,46.94", "--json")
+    online = json.loads(run(*height[:2], server.url + "/hills", *height[3:]).stdout)["points"][0]["height"]
+    offline = json.loads(run(*height, "--max-error", 5, *pack).stdout)
+    assert abs(offline["points"][0]["height"] - online) <= offline["max_error"] <= 5
     assert "700 x 600" in run("terrace", "info", url, *pack).stdout
 
     def lacking(window, error):
@@ -117,3 +122,19 @@ def test_the_cache_keeps_to_its_size(serve, tmp_path):
     report = get(url, tmp_path / "out.tif", "--max-error", 0, "--via", "mesh", "--cache", tmp_path / "cache", "--cache-size", 1)
     assert report["bytes"] > 2 << 20 and noise.error_of(tmp_path / "out.tif") == 0
     assert sum(file.stat().st_size for file in (tmp_path / "cache").iterdir()) < 1.5 * (1 << 20)
+
+
+def test_offline_follows_a_restored_backup_and_keeps_the_credit(tmp_path):
+    store, flat = tmp_path / "store.db", Raster(np.full((40, 40), 5.0))
+    run("terrace-server", "import", store, "site", flat.write(tmp_path / "in.tif"), "--attribution", "Survey")
+    run("terrace-server", "backup", store, tmp_path / "backup.db")
+    run("terrace-server", "import", store, "site", Raster(flat.heights + 9).write(tmp_path / "in.tif"))
+    flags, port = ("--max-error", 0, "--cache", tmp_path / "cache"), 0
+    for served, via in ((store, "mesh"), (tmp_path / "backup.db", "grid")):
+        with Server(served, port=port) as server:
+            url, port = server.url + "/site", server.port
+            run("terrace", "info", url, *flags[2:])
+            get(url, tmp_path / "out.tif", "--via", via, *flags)
+    assert get(url, tmp_path / "out.tif", "--offline", *flags)["revision"] == 1
+    assert flat.error_of(tmp_path / "out.tif") == 0
+    assert "Survey" in run("terrace", "info", url, "--offline", *flags[2:]).stdout

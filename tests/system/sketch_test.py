@@ -72,7 +72,7 @@ def test_an_unreachable_tolerance_names_the_best_one_and_the_stream_that_can(lak
     url, _ = lake
     message = refusal("terrace", "get", url, "-o", tmp_path / "out.gpkg", "--max-error", 0.5)
     assert "--via grid" in message and not (tmp_path / "out.gpkg").exists()
-    best = float(message.split("--max-error ")[1].split(",")[0])
+    best = float(message.split("allow an error of ")[1].split()[0])
     assert get(url, tmp_path / "out.gpkg", "--max-error", best)["max_error"] == best
     assert "budget" in refusal("terrace", "get", url, "-o", tmp_path / "out.gpkg", "--max-bytes", 350)
     assert "sketch" in refusal("terrace", "get", url, "-o", tmp_path / "out.gpkg", "--via", "grid", "--max-error", 9,

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 DATA, PLAN, CATALOGUE, RECEIPT, FAILURE = range(2, 7)
-BAD_REQUEST, TOO_LARGE, UNAVAILABLE, DENIED = 1, 3, 6, 7
+BAD_REQUEST, TOO_LARGE, UNAVAILABLE, DENIED, CONFLICT = 1, 3, 6, 7, 8
 
 
 @dataclass
@@ -90,19 +90,19 @@ def fields(message: bytes) -> dict[int, Any]:
     return found
 
 
-def describe(dataset: str = "") -> bytes:
-    return field(4, field(1, dataset))
+def describe(dataset: str = "", subscribe: bool = False) -> bytes:
+    return field(4, field(1, dataset) + (field(2, 1) if subscribe else b""))
 
 
 def query(dataset: str, max_error: float, subscribe: bool = False, more: bytes = b"") -> bytes:
     return field(5, field(1, dataset) + field(6, float(max_error)) + field(12, int(subscribe)) + more)
 
 
-def edit(dataset: str, width: int = 1, height: int = 1, name: bytes = b"", metres: int = 5) -> bytes:
+def edit(dataset: str, width: int = 1, height: int = 1, name: bytes = b"", metres: int = 5, more: bytes = b"") -> bytes:
     """Sets the dataset's first sample, and leaves the rest of the window."""
     window = field(3, 2 * width) + field(4, 2 * height)
     runs = field(7, b"\x00\x01" + varint(width * height - 1))
-    return field(6, field(1, dataset) + field(2, name) + field(4, window) + field(5, 4) + runs + field(8, varint(2 * metres)))
+    return field(6, field(1, dataset) + field(2, name) + field(4, window) + field(5, 4) + runs + field(8, varint(2 * metres)) + more)
 
 
 class Stream:

@@ -28,6 +28,7 @@ Terrain fetch_with_progress(Client& client, const Request& request) {
   ProgressBar bar;
   FetchOptions options{stop_on_signal()};
   if (bar.visible()) {
+    bar.show(0, "waiting for the server");
     options.progress = [&](const Progress& progress) {
       const std::optional<Metres> error = progress.terrain.max_error();
       bar.show(progress.share, bytes_text(client.bytes_received()) +

@@ -21,7 +21,8 @@ struct PushFlags {
 
 void run_push(const PushFlags& flags) {
   Client client(flags.url, flags.client);
-  const std::vector<Mosaic> mosaics = Mosaic::by_level({flags.file}, flags.source, client.info());
+  const DatasetInfo dataset = client.info();
+  const std::vector<Mosaic> mosaics = Mosaic::by_level({flags.file}, flags.source, dataset);
   if (mosaics.size() > 1)
     throw Error(Fault::kBadRequest,
                 "the file holds rasters of several resolutions; push them one at a time");
@@ -29,11 +30,16 @@ void run_push(const PushFlags& flags) {
   Edit edit = flags.edit;
   edit.window = mosaic.extent();
   edit.level = mosaic.level();
+  edit.if_identity = dataset.identity;
   check_edit_window(edit.window);
   edit.metres.resize(edit.window.area());
   mosaic.read(edit.window, edit.metres);
   const Window window = edit.window;
   const std::uint64_t revision = client.push(std::move(edit));
+  if (mosaic.level() > dataset.finest_level) {
+    std::cerr << "note: wherever the dataset has finer data, that stays on top; to change it, push "
+                 "a raster as fine as it\n";
+  }
   if (flags.json) {
     std::cout << to_line({{"revision", revision}}) << '\n';
     return;

@@ -7,6 +7,7 @@
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/geodesy/crs_transform.hpp"
+#include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/geodesy/projector.hpp"
 
 namespace terrace {
@@ -44,6 +45,7 @@ void SoundingFlags::add_to(Command& command) {
                  into(interpolation, parse_interpolation));
   command.flag("--json", "Print JSON instead of CSV", json);
   add_client_flags(command, client);
+  client.resolve_place = resolve_place;
 }
 
 MapPoint cell_metres(const GridGeometry& grid) {
@@ -76,9 +78,10 @@ void sound(Client& client, const SoundingFlags& flags, Soundings& soundings) {
                 "'terrace info'");
   }
   const double gain = flags.interpolation == Interpolation::kCubic ? kCubicGain : 1;
-  const Terrain terrain =
-      client.fetch({std::move(near), MaxError{{flags.max_error.value / gain}}, Via::kMesh, level},
-                   {stop_on_signal()});
+  // A raster may be pieced from any streams in the cache.
+  const Via via = flags.client.offline ? Via::kGrid : Via::kMesh;
+  const Terrain terrain = client.fetch(
+      {std::move(near), MaxError{{flags.max_error.value / gain}}, via, level}, {stop_on_signal()});
   const std::function sample = [&](SamplePos at) {
     const auto height = terrain.height_at(
         dataset.geometry.to_map({static_cast<double>(at.x), static_cast<double>(at.y)}));

@@ -192,7 +192,14 @@ void ClientCache::save(const Query& query, const Delivery& delivery,
     const Bytes& entry = values.emplace_back(tile_entry(tile, delivery.plan.dataset));
     if (blobs_.get(key) != entry) entries.push_back({std::move(key), entry});
   }
-  put_message(values.emplace_back(), to_message(delivery.plan.dataset));
+  // A plan leaves out what only a description has.
+  DatasetInfo facts = delivery.plan.dataset;
+  if (const auto known = dataset(); known && known->identity == facts.identity) {
+    facts.description = known->description;
+    facts.attribution = known->attribution;
+    facts.mesh = known->mesh;
+  }
+  put_message(values.emplace_back(), to_message(facts));
   entries.push_back({key_of(Entry::kDataset), values.back()});
   blobs_.put(entries);
 }
@@ -316,7 +323,9 @@ Holdings ClientCache::holdings(const Query& query, const DatasetInfo& dataset) {
     if (delivery.complete()) {
       for (std::size_t i = 0; i < same->arrived.size(); ++i)
         hold(same->arrived[i].id, delivery.streams[i]);
-      if (same->plan.dataset == dataset) return held;
+      if (same->plan.dataset.identity == dataset.identity &&
+          same->plan.dataset.revision == dataset.revision)
+        return held;
       held.clear();
     }
   }

@@ -141,14 +141,14 @@ DatasetInfo cached_dataset(ClientCache& cache) {
 
 Terrain answer_from_cache(ClientCache& cache, const Request& request) {
   const DatasetInfo latest = cached_dataset(cache);
-  // The newest first, and of those the finest.
+  // The newest first, and of those the finest. Any that a restored backup has undone come last.
   std::map<std::pair<std::uint64_t, View>, std::vector<CachedAnswer>> by_revision;
   for (CachedAnswer& answer : cache.answers()) {
     const Plan& plan = answer.plan;
     const int level = plan.view.level + plan.view.stride;
     if (plan.dataset.identity != latest.identity || request.level.value_or(level) != level)
       continue;
-    by_revision[{~plan.dataset.revision, plan.view}].push_back(std::move(answer));
+    by_revision[{latest.revision - plan.dataset.revision, plan.view}].push_back(std::move(answer));
   }
   Patchwork best;
   for (const auto& [revision, answers] : by_revision) {

@@ -33,17 +33,14 @@ class Subscription::State {
   [[nodiscard]] const Follower& follower() const { return follower_; }
 
  private:
-  // After a cut the server answers again, whether or not anything has changed.
-  using Content = std::tuple<std::uint64_t, std::uint64_t, Region, std::vector<Prefix>>;
-
   void take(std::uint64_t query, const Delivery& delivery) {
     const bool complete = delivery.complete();
-    if (!complete && content_) return;
+    if (!complete && last_plan_) return;
     if (complete) {
-      Content content{query, delivery.plan.dataset.identity, delivery.plan.region,
-                      delivery.plan.targets()};
-      if (content == content_) return;
-      content_ = std::move(content);
+      // After a cut the server answers again, whether or not anything has changed.
+      if (last_plan_ && query == last_query_ && delivery.plan.same_terrain(*last_plan_)) return;
+      last_query_ = query;
+      last_plan_ = delivery.plan;
     }
     const std::optional<Terrain> earlier = latest();
     const Terrain terrain = terrain_of(delivery, earlier ? &*earlier : nullptr);
@@ -64,7 +61,9 @@ class Subscription::State {
   }
 
   Listener listener_;
-  std::optional<Content> content_;  // of the last complete answer
+  // Of the last complete answer.
+  std::uint64_t last_query_ = 0;
+  std::optional<Plan> last_plan_;
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::uint64_t asked_ = 0;

@@ -69,7 +69,9 @@ void Mosaic::State::remark_on_datum(const Source& source) {
     remark += " names no vertical datum, and is taken to be on " + vertical_datum +
               "; --vertical-datum overrides that";
   } else if (vertical_datum.empty()) {
-    remark += " is on " + own + " and the dataset's datum is unknown, so it is not converted";
+    remark += " is on " + own +
+              " and the dataset's datum is unknown, so it is not converted; to give a dataset a "
+              "datum, remove it and import it anew";
   } else {
     remark += " is on " + own + ", converted to " + vertical_datum;
   }

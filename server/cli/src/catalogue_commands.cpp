@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "commands.hpp"
+#include "store_opening.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/describe/dataset_text.hpp"
 #include "terrace/store/store.hpp"
@@ -15,12 +16,12 @@ struct CatalogueFlags {
 };
 
 void run_list(const CatalogueFlags& flags) {
-  const std::vector<DatasetInfo> datasets = open_store(flags.store)->snapshot()->datasets();
+  const std::vector<DatasetInfo> datasets = open_store_aloud(flags.store)->snapshot()->datasets();
   std::cout << (flags.json ? to_line(catalogue_json(datasets)) + "\n" : catalogue_text(datasets));
 }
 
 void run_remove(const CatalogueFlags& flags) {
-  const auto store = open_store(flags.store);
+  const auto store = open_existing_store(flags.store);
   const auto transaction = store->begin();
   // By its head, so that a dataset with a damaged record can go too.
   const std::vector<DatasetHead> heads = transaction->heads();

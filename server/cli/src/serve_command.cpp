@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "commands.hpp"
+#include "store_opening.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/address.hpp"
 #include "terrace/core/parallel_for.hpp"
@@ -18,17 +19,17 @@ struct ServeFlags {
   std::string store;
   ServerOptions server{.threads = available_cores()};
   std::string cache_file;
-  int cache_megabytes = 1024;
+  int cache_mebibytes = 1024;
 };
 
 // A store in a folder that cannot be written is still served.
 std::unique_ptr<DerivedCache> open_derived_cache(const ServeFlags& flags) {
   const bool beside_store = flags.cache_file.empty() && !is_database_url(flags.store);
   try {
-    if (flags.cache_megabytes > 0) {
+    if (flags.cache_mebibytes > 0) {
       return std::make_unique<DerivedCache>(
           beside_store ? flags.store + ".derived" : flags.cache_file,
-          flags.cache_megabytes * 1'000'000ULL);
+          flags.cache_mebibytes * (std::uint64_t{1} << 20));
     }
   } catch (const Error& error) {
     spdlog::warn("derived tiles are kept in memory only: {}", error.what());
@@ -40,7 +41,7 @@ void run_serve(const ServeFlags& flags) {
   const std::stop_token stop = stop_on_signal();
   spdlog::set_default_logger(spdlog::stderr_color_mt("terrace"));
   spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$ %v");
-  const auto store = open_store(flags.store);
+  const auto store = open_store_aloud(flags.store);
   const auto cache = open_derived_cache(flags);
   const Server server(*store, *cache, flags.server);
   std::cout << "Serving at " << server.url() << '\n' << std::flush;
@@ -65,8 +66,8 @@ void add_cache_flags(Command& command, ServeFlags& flags) {
   command.option("--cache-file", "FILE",
                  "For derived tiles (default: STORE.derived; none for PostgreSQL)",
                  into(flags.cache_file));
-  command.option("--cache-size", "MB", with_default("That file's size", flags.cache_megabytes),
-                 into(flags.cache_megabytes, whole_within(0, INT32_MAX)));
+  command.option("--cache-size", "MIB", with_default("That file's size", flags.cache_mebibytes),
+                 into(flags.cache_mebibytes, whole_within(0, INT32_MAX)));
   command.option("--response-cache", "MIB",
                  with_default("Memory for HTTP responses", flags.server.response_cache_bytes >> 20),
                  into(flags.server.response_cache_bytes, mebibytes_from(0)));

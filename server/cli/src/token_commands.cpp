@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "commands.hpp"
+#include "store_opening.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/net/tokens.hpp"
@@ -17,7 +18,7 @@ struct TokenFlags {
 };
 
 void run_token_add(const TokenFlags& flags) {
-  const auto store = open_store(flags.store);
+  const auto store = open_store_aloud(flags.store);
   const auto transaction = store->begin();
   const std::string token =
       issue_token(*transaction, flags.scope.value_or(Scope::kRead), flags.dataset);
@@ -28,7 +29,7 @@ void run_token_add(const TokenFlags& flags) {
 void run_token_list(const TokenFlags& flags) {
   Json list = Json::array();
   std::string table = "ID        SCOPE  DATASET\n";
-  for (const Grant& grant : open_store(flags.store)->snapshot()->grants()) {
+  for (const Grant& grant : open_store_aloud(flags.store)->snapshot()->grants()) {
     if (flags.scope.value_or(grant.scope) != grant.scope) continue;
     if (!flags.dataset.empty() && flags.dataset != grant.dataset) continue;
     const bool writes = grant.scope == Scope::kWrite;
@@ -42,7 +43,7 @@ void run_token_list(const TokenFlags& flags) {
 }
 
 void run_token_revoke(const TokenFlags& flags) {
-  const auto store = open_store(flags.store);
+  const auto store = open_existing_store(flags.store);
   const auto transaction = store->begin();
   const std::string_view id = token_id(flags.token);
   if (!transaction->remove_grant(id)) {

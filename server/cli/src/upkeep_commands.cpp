@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "commands.hpp"
+#include "store_opening.hpp"
 #include "terrace/audit/audit.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/parallel_for.hpp"
@@ -15,14 +16,6 @@ struct UpkeepFlags {
   std::string target;
   bool json = false;
 };
-
-// A mistyped path must not pass for a sound, empty store.
-std::unique_ptr<Store> open_existing_store(const std::string& location) {
-  if (store_exists(location) || location.find("://") != std::string::npos) {
-    return open_store(location);
-  }
-  throw Error(Fault::kNotFound, "there is no store " + in_quotes(location) + "; check the path");
-}
 
 std::function<void(double)> interruptible_progress(ProgressBar& bar, const char* text) {
   return [&bar, text, stop = stop_on_signal()](double share) {

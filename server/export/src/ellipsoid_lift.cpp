@@ -8,8 +8,8 @@ EllipsoidLift::EllipsoidLift(const DatasetInfo& dataset, const Atlas& atlas) : a
   const std::string& datum = dataset.vertical_datum;
   if (datum.empty()) {
     account_ =
-        "Heights are not shifted to the ellipsoid: their datum is unknown; import with "
-        "--vertical-datum.";
+        "Heights are not shifted to the ellipsoid: their datum is unknown; remove the dataset and "
+        "import it with --vertical-datum.";
     return;
   }
   try {

@@ -44,10 +44,10 @@ Verdict judge(const StoreOutline& outline, std::string_view token, const Need& n
   } else {
     return {grant};
   }
-  return {grant,
-          Error(Fault::kDenied, cause + "; make one with 'terrace-server token add STORE --scope " +
-                                    (need.scope == Scope::kWrite ? "write" : "read") +
-                                    "' and pass it as --token, TERRACE_TOKEN or ?token=")};
+  return {grant, Error(Fault::kDenied,
+                       cause + "; make one with 'terrace-server token add STORE --scope " +
+                           (need.scope == Scope::kWrite ? "write" : "read") +
+                           "' and pass it as --token or TERRACE_TOKEN, or over HTTP as ?token=")};
 }
 
 Need need_of(const std::vector<std::string>& path) {

@@ -21,6 +21,7 @@ struct OpenRequest {
   bool queued = false;
   std::shared_ptr<const Answer> last_answer;  // of a subscription
   Charge last_answer_charge;
+  std::optional<std::size_t> last_catalogue;  // its hash
 
   [[nodiscard]] bool subscribes() const {
     return message.describe().subscribe() ||
@@ -66,6 +67,10 @@ class OpenConversation final : public Conversation,
       return refuse(0, error);
     }
     const std::uint32_t number = message.request();
+    // An edit that has begun will be applied, so its sender must get the receipt.
+    if (message.has_cancel() && turn_ && turn_->request->route() == Route::kEdit &&
+        turn_->request->message.request() == number)
+      return true;
     end(number);
     if (message.has_cancel()) return refuse(number, {Fault::kCancelled, ""});
     std::size_t open_bytes = request->size;
@@ -209,6 +214,11 @@ class OpenConversation final : public Conversation,
   void send(Reply reply) {
     if (!turn_) return;
     OpenRequest& request = *turn_->request;
+    // A token for one dataset must not learn that another has changed.
+    if (reply.message && reply.message->has_catalogue()) {
+      const std::size_t hash = std::hash<std::string>()(reply.message->SerializeAsString());
+      if (std::exchange(request.last_catalogue, hash) == hash) reply.message.reset();
+    }
     // An answer keeps a subscription open, no news leaves it as it is, and a failure ends it.
     if (reply.answer || reply.message) {
       request.last_answer.reset();

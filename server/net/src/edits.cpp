@@ -30,6 +30,10 @@ std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_
   const Edit edit = from_message(message);
   const auto transaction = service.store.begin();
   const DatasetInfo dataset = transaction->require(message.dataset());
+  if (edit.if_identity.value_or(dataset.identity) != dataset.identity) {
+    throw Error(Fault::kConflict,
+                "the dataset has been removed and imported anew; fetch it again and redo the edit");
+  }
   if (const auto earlier = transaction->revision_of(dataset, edit.id)) return *earlier;
   if (edit.if_revision && *edit.if_revision != dataset.revision) {
     throw Error(Fault::kConflict, "the dataset is at revision " + std::to_string(dataset.revision) +

@@ -52,11 +52,7 @@ Reply answer(Service& service, Query query, const Answer* before,
   TileSource source(*snapshot, service.cache, snapshot->require(query.dataset));
   auto made = std::make_shared<const Answer>(
       answer_query(source, query, {service.threads, before, cancelled}));
-  if (before != nullptr && made->plan.targets() == query.held &&
-      made->plan.tiles == before->plan.tiles && made->plan.region == before->plan.region &&
-      made->plan.error == before->plan.error && made->plan.dataset.identity == query.known_grid) {
-    return {};
-  }
+  if (before != nullptr && made->plan.same_terrain(before->plan)) return {};
   Reply reply{v1::ServerMessage(), made, !query.dry_run};
   *reply.message->mutable_plan() = to_message(made->plan, query);
   if (query.resume) resume(reply, *query.resume);

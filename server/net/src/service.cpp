@@ -30,9 +30,11 @@ Error explain(const std::exception& exception) {
   if (fault == Fault::kInternal || fault == Fault::kDamaged || fault == Fault::kUnavailable) {
     spdlog::error("{}", printable(without_secrets(exception.what())));
   }
-  // These two can name the server's files.
+  // These can name the server's files.
   if (fault == Fault::kInternal) return {fault, "the server failed; its log has the cause"};
   if (fault == Fault::kUnavailable) return store_outage();
+  if (fault == Fault::kDamaged)
+    return {fault, "the server's store is damaged here; its log has the cause"};
   return *error;
 }
 

@@ -158,9 +158,10 @@ Selection select_sketch(const Planning& planning, Ticks tolerance) {
   for (const SideSketch& side : sides) best = std::max(best, side.best_stop().error);
   if (best > tolerance) {
     const std::string metres = decimal(to_metres(best).value);
-    throw Error(Fault::kBadRequest, "the sketch of this region comes no closer than " + metres +
-                                        " m; ask for --max-error " + metres +
-                                        ", or use --via grid, which keeps any tolerance");
+    throw Error(Fault::kBadRequest,
+                "the sketch of this region comes no closer than " + metres +
+                    " m; allow an error of " + metres +
+                    " m, or ask for a raster (--via grid), which keeps any tolerance");
   }
   Selection selection = select_masks(planning);
   for (const SideSketch& side : sides) {

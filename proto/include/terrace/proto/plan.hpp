@@ -73,6 +73,8 @@ struct Plan {
 
   // What a client holds once it has all of the answer.
   [[nodiscard]] std::vector<Prefix> targets() const;
+  // Whether the two give the same heights with the same bounds, whatever their revisions.
+  [[nodiscard]] bool same_terrain(const Plan& other) const;
 };
 
 // An answer's data travels in messages of this size, but for the last.

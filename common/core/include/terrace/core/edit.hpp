@@ -20,6 +20,8 @@ struct Edit {
   // An edit with the id of an earlier one is not applied again. If empty, the client picks one.
   std::string id;
   int level = 0;  // whose samples the window counts; negative for an inset
+  // If set, the edit is refused if the name has since gone to a dataset of another identity.
+  std::optional<std::uint64_t> if_identity;
 };
 
 // Throws unless one edit can cover `window`.
