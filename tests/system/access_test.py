@@ -11,7 +11,7 @@ from wire import CATALOGUE, DENIED, Stream, describe, edit, eventually, fetch, f
 D = "/v1/datasets/site"
 # A token for another dataset gets 403 from the first list, and from the second what it may see.
 OF_THE_DATASET = [
-    D, "//v1//datasets/%73ite/", *(f"{D}/tiles/{kind}/0/0/0?max_error=5" for kind in ("mesh", "grid", "mask")),
+    D, "/site", "//v1//datasets/%73ite/", *(f"{D}/tiles/{kind}/0/0/0?max_error=5" for kind in ("mesh", "grid", "mask")),
     *(f"{D}/region.{kind}?max_error=50" for kind in ("tif", "obj", "ply", "glb", "png", "geojson")),
     f"{D}/preview.png", f"{D}/cesium/layer.json", f"{D}/cesium/0/1/0.terrain", f"{D}/terrarium.json",
     f"{D}/terrarium/0/0/0.png", f"{D}/terrain-rgb.json", f"{D}/terrain-rgb/0/0/0.png",
@@ -69,6 +69,14 @@ def test_every_route_with_every_kind_of_token(path, private, tokens):
                 assert b"Confidential" not in response.body and b'"site"' not in response.body
     if path in LISTINGS:
         assert b"site" in fetch(private.port, path, bearer(tokens["own"])).body
+
+
+def test_a_datasets_url_shows_its_page_alone(private, tokens):
+    page = fetch(private.port, "/other", bearer(tokens["all"]))
+    assert page.headers["Content-Type"].startswith("text/html")
+    assert b"datasets/other/preview.png" in page.body and b"Confidential" not in page.body
+    assert fetch(private.port, "/nothing", bearer(tokens["all"])).status == 404
+    assert fetch(private.port, "/nothing", bearer(tokens["own"])).status == 403
 
 
 def test_only_health_and_preflight_need_no_token(private, tokens):

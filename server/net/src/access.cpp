@@ -60,6 +60,7 @@ Need need_of(const std::vector<std::string>& path) {
                                            {"opentopodata", "datasets"},
                                            {"opentopodata", "health"}};
   if (kForAnyToken.contains(path)) return {};
+  if (path.size() == 1 && path[0] != "metrics") return {.datasets = {path[0]}};
   if (path.size() >= 3 && path[0] == "v1" && path[1] == "datasets") return {.datasets = {path[2]}};
   if (path.size() == 3 && path[0] == "opentopodata" && path[1] == "v1") {
     const std::vector<std::string_view> names = split(path[2], ',');

@@ -20,6 +20,10 @@ HttpResponse route(Service& service, const HttpRequest& request, const Target& t
   if (path.empty())
     return page_response(visible_datasets(*snapshot, request.only_dataset), request, target);
   if (auto asset = asset_response(target)) return *std::move(asset);
+  // The URL that the clients take, opened in a browser.
+  if (const auto dataset = path.size() == 1 ? snapshot->find(path[0]) : std::nullopt) {
+    return page_response({&*dataset, 1}, request, target);
+  }
   if (path == Path{"v1", "datasets"}) {
     return json_response(
         to_line(catalogue_json(visible_datasets(*snapshot, request.only_dataset))));
