@@ -7,7 +7,7 @@ import pytest
 from meshes import mesh_error
 from programs import Server, get, refusal, run, token_for, watching
 from rasters import Raster, hills
-from wire import CATALOGUE, CONFLICT, RECEIPT, Stream, describe, edit, field
+from wire import CATALOGUE, CONFLICT, RECEIPT, Stream, describe, edit, eventually, field
 
 
 @pytest.fixture
@@ -51,6 +51,17 @@ def test_a_watcher_misses_nothing_across_a_restart(site, tmp_path):
         with Server(store, port=first.port):
             assert reports()["revision"] == 2
     assert mesh_error(tmp_path / "out.ply", truth) <= 2
+
+
+def test_a_watcher_says_when_the_server_goes_and_returns(site, tmp_path, capfd):
+    store, _ = site
+    with Server(store) as first, watching(first.url + "/site", tmp_path / "out.ply", "--max-error", 20) as reports:
+        reports()
+        assert capfd.readouterr().err == ""
+        assert first.stop() == 0
+        eventually(lambda: "out of reach" in capfd.readouterr().err)
+        with Server(store, port=first.port):
+            eventually(lambda: "note: the server is back" in capfd.readouterr().err)
 
 
 def test_writing_needs_the_right_token_and_revision(site, tmp_path):

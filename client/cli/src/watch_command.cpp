@@ -1,3 +1,7 @@
+#include <chrono>
+#include <iostream>
+#include <thread>
+
 #include "output.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/sdk/client.hpp"
@@ -5,11 +9,25 @@
 namespace terrace {
 namespace {
 
+// Until stopped, says when the file can no longer be trusted to be current, and when it can again.
+void report_outages(const std::stop_token& stop, const Subscription& subscription) {
+  bool reachable = true;
+  while (!stop.stop_requested()) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    if (!subscription.latest() || subscription.connected() == reachable) continue;
+    reachable = !reachable;
+    std::cerr << (reachable ? "note: the server is back\n"
+                            : "note: the server is out of reach; the file stays as it is until "
+                              "the server is back\n");
+  }
+}
+
 void run_watch(const RequestFlags& flags) {
   if (flags.output.empty()) throw UsageError("no output is given; add -o FILE");
   const Request request = flags.request();
   const std::stop_token stop = stop_on_signal();
   Subscription subscription = Client(flags.url, flags.client).subscribe(request);
+  const std::jthread reporter(report_outages, std::cref(subscription));
   std::uint64_t reported = 0;
   while (const std::optional<Terrain> terrain = subscription.next(stop)) {
     const std::uint64_t received = subscription.bytes_received();
