@@ -1,6 +1,7 @@
 #include "greedy_mesh.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -52,15 +53,15 @@ bool GreedyMesh::encircles(const Face& face, const QuantizedVertex& point) const
 
 // In a Delaunay triangulation, a walk towards a point never goes round in a circle.
 int GreedyMesh::locate(Fine point) {
-  for (int edge = 0; edge < 3;) {
+  for (;;) {
     const Face& face = faces_[latest_];
-    if (turn(face.corners[edge], face.corners[(edge + 1) % 3], point) < 0) {
-      latest_ = face.beyond[std::exchange(edge, 0)];
-    } else {
-      ++edge;
-    }
+    const auto [a, b, c] = face.corners;
+    const unsigned crossed = unsigned{turn(a, b, point) < 0} |
+                             unsigned{turn(b, c, point) < 0} << 1 |
+                             unsigned{turn(c, a, point) < 0} << 2;
+    if (crossed == 0) return latest_;
+    latest_ = face.beyond[std::countr_zero(crossed)];
   }
-  return latest_;
 }
 
 void GreedyMesh::add_face(const Triangle& corners, const std::array<int, 3>& beyond) {
@@ -139,9 +140,9 @@ void GreedyMesh::insert(const QuantizedVertex& vertex) {
 void GreedyMesh::adopt(Face& face, int candidate) {
   Candidate& adopted = candidates_[candidate];
   adopted.next = std::exchange(face.first, candidate);
-  const double error = std::abs(face.height_at(adopted.at) - adopted.height);
-  if (error > face.worst_error && !adopted.tried) {
-    face.worst_error = error;
+  adopted.error = std::abs(face.height_at(adopted.at) - adopted.height);
+  if (adopted.error > face.worst_error && !adopted.tried) {
+    face.worst_error = adopted.error;
     face.worst = candidate;
   }
 }
@@ -152,6 +153,7 @@ void GreedyMesh::enqueue(int face) {
 }
 
 double GreedyMesh::refine(const std::vector<TileSpot>& spots, double tolerance) {
+  candidates_.reserve(spots.size());
   for (const TileSpot& spot : spots) {
     candidates_.push_back({fine(spot.u, spot.v), spot.height});
     adopt(faces_[locate(candidates_.back().at)], static_cast<int>(candidates_.size()) - 1);
@@ -181,8 +183,7 @@ double GreedyMesh::refine(const std::vector<TileSpot>& spots, double tolerance) 
   }
   double error = 0;
   for (const Candidate& candidate : candidates_) {
-    error = std::max(
-        error, std::abs(faces_[locate(candidate.at)].height_at(candidate.at) - candidate.height));
+    error = std::max(error, candidate.error);
   }
   return error;
 }

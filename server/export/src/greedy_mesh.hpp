@@ -55,6 +55,7 @@ class GreedyMesh {
   struct Candidate {
     Fine at;
     double height = 0;
+    double error = 0;  // from its face
     int next = kNone;  // in the same face
     bool tried = false;
   };
