@@ -21,6 +21,7 @@ enum class TileSource::Product : std::uint8_t {
   kSketch,
   kCovers,
   kSealedGrid,
+  kVerdict,
 };
 
 namespace {
@@ -191,6 +192,13 @@ SharedBytes TileSource::sketch_product(std::span<const TileKey> tiles, ByteView 
   for (const TileKey key : tiles) put_bytes(name, key_of(Product::kSketch, key, {}));
   put_bytes(name, terms);
   return cache_.get(name, make);
+}
+
+bool TileSource::verdict(ByteView terms, const std::function<bool()>& decide) {
+  Bytes name{static_cast<std::uint8_t>(Product::kVerdict)};
+  put_bytes(name, terms);
+  const auto make = [&] { return Bytes{static_cast<std::uint8_t>(decide())}; };
+  return cache_.get(name, make, kInMemory)->front() != 0;
 }
 
 Ticks level_error(TileKey key, const TileSummary& summary) {

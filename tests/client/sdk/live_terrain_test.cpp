@@ -69,17 +69,26 @@ TEST_F(LiveTerrain, ConcurrentEditsAreSerialisedAndNeverSeenInPart) {
 }
 
 TEST_F(LiveTerrain, ASubscriberElsewhereHearsNothingAndCanMoveAndTighten) {
-  Subscription subscription = client().subscribe({SampleBox{0, 0, 60, 60}, MaxError{{5}}});
+  std::atomic<int> heard_of_the_far_edit = 0;
+  Subscription subscription =
+      client().subscribe({SampleBox{0, 0, 60, 60}, MaxError{{5}}}, [&](const Terrain& terrain) {
+        if (terrain.dataset().revision == 2) ++heard_of_the_far_edit;
+      });
   at_revision(subscription, 1);
   const Request whole{WholeDataset{}, MaxError{{5}}};
   Subscription witness = client().subscribe(whole);
   at_revision(witness, 1);
   const std::uint64_t before = subscription.bytes_received();
+  // This lies in the coarse tile that the subscriber holds a part of.
   const double ground = testing::whole_hills({340, 50});
   client().push(plateau({340, 50, 343, 53}, ground + 8));
   at_revision(witness, 2);
   constexpr int kPingBytes = 2;
   EXPECT_LE(subscription.bytes_received() - before, kPingBytes);
+  // Anything sent for that edit would arrive before the next one.
+  client().push(plateau({20, 20, 23, 23}, 900));
+  at_revision(subscription, 3);
+  EXPECT_EQ(heard_of_the_far_edit, 0);
   for (const Request& request : {whole, Request{WholeDataset{}, MaxError{{0}}}}) {
     subscription.change(request);
     EXPECT_TRUE(subscription.next().value().mesh().mesh == client().fetch(request).mesh().mesh);

@@ -49,6 +49,8 @@ class TileSource {
   // What `make` derives for a sketch from nothing but the content of `tiles` and from `terms`.
   SharedBytes sketch_product(std::span<const TileKey> tiles, ByteView terms,
                              const std::function<Bytes()>& make);
+  // What `decide` finds from nothing but `terms`. Many subscribers may ask the same.
+  bool verdict(ByteView terms, const std::function<bool()>& decide);
 
  private:
   enum class Product : std::uint8_t;
