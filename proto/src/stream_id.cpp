@@ -19,7 +19,7 @@ std::int32_t read_tile_number(ByteReader& reader) {
 
 StreamId sketch_id(const Region& region, const Window& side) {
   Bytes numbers;
-  for (const std::int64_t edge : {side.x0, side.y0, side.x1, side.y1}) put_signed(numbers, edge);
+  put_window(numbers, side);
   for (const BlockRun& run : region.runs) {
     for (const std::int64_t number : {run.y, run.x0, run.x1}) put_signed(numbers, number);
   }

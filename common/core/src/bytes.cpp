@@ -38,6 +38,11 @@ void put_signed(Bytes& out, std::int64_t value) {
              (static_cast<std::uint64_t>(value) << 1) ^ static_cast<std::uint64_t>(value >> 63));
 }
 
+void put_window(Bytes& out, const Window& window) {
+  for (const std::int64_t edge : {window.x0, window.y0, window.x1, window.y1})
+    put_signed(out, edge);
+}
+
 void put_bytes(Bytes& out, ByteView bytes) {
   out.insert(out.end(), bytes.begin(), bytes.end());
 }

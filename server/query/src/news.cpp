@@ -77,9 +77,7 @@ void put_terms(Bytes& out, const ChangedMeshes& meshes, const Plan& plan) {
     put_prefix(out, mesh.prefix);
     const std::vector<Window> parts = plan.region.parts_within(mesh.prefix.id.tile.samples());
     put_varint(out, parts.size());
-    for (const Window& part : parts) {
-      for (const std::int64_t edge : {part.x0, part.y0, part.x1, part.y1}) put_signed(out, edge);
-    }
+    for (const Window& part : parts) put_window(out, part);
   }
 }
 

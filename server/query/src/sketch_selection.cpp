@@ -72,10 +72,8 @@ class SideSketch {
     Bytes terms;
     put_varint(terms, cut);
     put_varint(terms, base_error_);
-    for (const Window& window : {part_.window, frame_.window}) {
-      for (const std::int64_t edge : {window.x0, window.y0, window.x1, window.y1})
-        put_signed(terms, edge);
-    }
+    put_window(terms, part_.window);
+    put_window(terms, frame_.window);
     for (const BlockRun& run : part_.runs) {
       for (const std::int64_t number : {run.y, run.x0, run.x1}) put_signed(terms, number);
     }

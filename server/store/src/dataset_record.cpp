@@ -39,9 +39,8 @@ void put_value(Bytes& out, const Value& value) {
     put_signed(out, value.exponent());
   } else if constexpr (std::same_as<Value, std::vector<SourceLayer>>) {
     for (put_varint(out, value.size()); const auto& [level, extent] : value) {
-      for (const std::int64_t number :
-           {std::int64_t{level}, extent.x0, extent.y0, extent.x1, extent.y1})
-        put_signed(out, number);
+      put_signed(out, level);
+      put_window(out, extent);
     }
   } else if constexpr (std::same_as<Value, MapPoint>) {
     put_value(out, value.x);

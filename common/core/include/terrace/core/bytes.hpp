@@ -10,6 +10,8 @@
 #include <string_view>
 #include <vector>
 
+#include "terrace/core/window.hpp"
+
 namespace terrace {
 
 using Bytes = std::vector<std::uint8_t>;
@@ -27,6 +29,8 @@ void put_u32(Bytes& out, std::uint32_t value);
 void put_varint(Bytes& out, std::uint64_t value);
 // Zigzag, then a varint.
 void put_signed(Bytes& out, std::int64_t value);
+// x0, y0, x1 and y1, each signed.
+void put_window(Bytes& out, const Window& window);
 void put_bytes(Bytes& out, ByteView bytes);
 
 // Reading past the end throws Fault::kDamaged, except where a method starts with `try`.
