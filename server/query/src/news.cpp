@@ -17,34 +17,41 @@ constexpr std::size_t kMaxComparedStreams = 16;
 struct ChangedMesh {
   Prefix prefix;  // as the plan's view sees it
   ByteView bytes;
+  Ticks error = 0;
 };
 
 using ChangedMeshes = std::vector<ChangedMesh>;
 
 // A tile wholly inside the region is not elsewhere, and a single row has no triangles to compare.
-bool worth_comparing(const Plan& plan, const StreamId& id) {
-  const Window owned = id.tile.owned().clipped(seen_from(plan.dataset, plan.view.level).extent);
-  return id.kind == StreamKind::kMesh && plan.region.overlap(owned) == Overlap::kPart &&
-         std::ranges::all_of(plan.region.parts_within(owned), [](const Window& part) {
+bool worth_comparing(const StreamId& id, const Region& region, const Window& extent) {
+  const Window owned = id.tile.owned().clipped(extent);
+  return id.kind == StreamKind::kMesh && region.overlap(owned) == Overlap::kPart &&
+         std::ranges::all_of(region.parts_within(owned), [](const Window& part) {
            return part.width() > 1 && part.height() > 1;
          });
 }
 
 // The streams between the two answers' common first and last; none unless all can be compared.
 ChangedMeshes changed_meshes(const Answer& answer, const Answer& other) {
-  const std::vector<Prefix> own = answer.plan.targets();
-  const std::vector<Prefix> others = other.plan.targets();
-  const auto first = std::ranges::mismatch(own, others).in1;
-  const auto last =
-      std::mismatch(own.rbegin(), std::reverse_iterator(first), others.rbegin(), others.rend())
-          .first.base();
+  const Plan& plan = answer.plan;
+  const auto& own = plan.streams;
+  const auto& others = other.plan.streams;
+  const auto same = [](const PlannedStream& a, const PlannedStream& b) {
+    return a.target == b.target;
+  };
+  const auto first = std::ranges::mismatch(own, others, same).in1;
+  const auto last = std::mismatch(own.rbegin(), std::reverse_iterator(first), others.rbegin(),
+                                  others.rend(), same)
+                        .first.base();
+  const Window extent = seen_from(plan.dataset, plan.view.level).extent;
   ChangedMeshes changed;
   for (auto at = first; at != last; ++at) {
-    Prefix prefix = *at;
-    prefix.id = seen_from(prefix.id, answer.plan.view.level);
-    if (changed.size() == kMaxComparedStreams || !worth_comparing(answer.plan, prefix.id))
+    Prefix prefix = at->target;
+    prefix.id = seen_from(prefix.id, plan.view.level);
+    if (changed.size() == kMaxComparedStreams || !worth_comparing(prefix.id, plan.region, extent))
       return {};
-    changed.push_back({prefix, ByteView(*answer.bytes[at - own.begin()]).first(prefix.length)});
+    const ByteView bytes = ByteView(*answer.bytes[at - own.begin()]).first(prefix.length);
+    changed.push_back({prefix, bytes, list_slices(bytes).back().error});
   }
   return changed;
 }
@@ -55,8 +62,7 @@ bool same_bounds(const ChangedMeshes& before, const ChangedMeshes& after) {
     for (const ChangedMesh& fresh : after) {
       const bool overlap =
           !held.prefix.id.tile.owned().clipped(fresh.prefix.id.tile.owned()).empty();
-      if (overlap && list_slices(held.bytes).back().error != list_slices(fresh.bytes).back().error)
-        return false;
+      if (overlap && held.error != fresh.error) return false;
     }
   }
   return true;
@@ -64,8 +70,8 @@ bool same_bounds(const ChangedMeshes& before, const ChangedMeshes& after) {
 
 Mesh mesh_of(const ChangedMeshes& meshes, const Plan& plan) {
   std::vector<Patch> patches;
-  for (const auto& [prefix, bytes] : meshes)
-    patches.push_back(decode_mesh(prefix.id.tile, prefix.id.footprint, bytes));
+  for (const ChangedMesh& mesh : meshes)
+    patches.push_back(decode_mesh(mesh.prefix.id.tile, mesh.prefix.id.footprint, mesh.bytes));
   return triangulate(patches, plan.region, {}, plan.view.stride).mesh;
 }
 
