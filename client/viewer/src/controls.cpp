@@ -158,8 +158,14 @@ void Controls::fly(double seconds) {
                         down(GLFW_KEY_E) - down(GLFW_KEY_Q)};
   const double pace = 1 + 3 * std::max(down(GLFW_KEY_LEFT_SHIFT), down(GLFW_KEY_RIGHT_SHIFT));
   if (move != glm::dvec3(0)) navigator_.fly(move * seconds * pace);
-  navigator_.look({(down(GLFW_KEY_RIGHT) - down(GLFW_KEY_LEFT)) * seconds,
-                   (down(GLFW_KEY_UP) - down(GLFW_KEY_DOWN)) * seconds});
+  const glm::dvec2 turn{down(GLFW_KEY_RIGHT) - down(GLFW_KEY_LEFT),
+                        down(GLFW_KEY_UP) - down(GLFW_KEY_DOWN)};
+  navigator_.look({turn.x * seconds, turn.y * seconds});
+  flying_ = move != glm::dvec3(0) || turn != glm::dvec2(0);
+}
+
+bool Controls::zooming() const {
+  return std::abs(zoom_left_) > 0.002;
 }
 
 Controls::Requests Controls::update(double seconds, double patience) {
@@ -170,7 +176,7 @@ Controls::Requests Controls::update(double seconds, double patience) {
   }
   on_move();
   fly(std::min(seconds, 0.1));
-  if (std::abs(zoom_left_) > 0.002) {
+  if (zooming()) {
     const double now = zoom_left_ * (1 - std::exp(-seconds / kZoomSeconds));
     zoom_left_ -= now;
     navigator_.zoom(last_pointer_, std::exp(now));

@@ -29,6 +29,8 @@ class Controls {
 
   // Handles events, waiting up to `patience` seconds for one, and moves on by `seconds`.
   Requests update(double seconds, double patience);
+  // Whether a zoom or a held key will move the camera as time passes.
+  [[nodiscard]] bool moving() const { return flying_ || zooming(); }
   // In pixels, if it is over the window.
   [[nodiscard]] std::optional<glm::dvec2> cursor() const;
   static std::vector<std::string> help();
@@ -37,6 +39,7 @@ class Controls {
   enum class Drag : std::uint8_t { kNone, kPan, kOrbit, kLook };
 
   [[nodiscard]] glm::dvec2 pointer() const;
+  [[nodiscard]] bool zooming() const;
   void on_button(int button, int action, int modifiers);
   void on_move();
   void on_letter(unsigned letter);
@@ -50,6 +53,7 @@ class Controls {
   Drag drag_ = Drag::kNone;
   glm::dvec3 held_{};  // the point that a drag pans or orbits
   glm::dvec2 last_pointer_{};
+  bool flying_ = false;
   double zoom_left_ = 0;  // the logarithm of a factor, spent over a few pictures
 };
 

@@ -114,9 +114,9 @@ class Viewing {
 
   void steer(bool drew) {
     // A recording's clock stands still while there is nothing to record.
-    const double step = options_.frames.empty()               ? glfwGetTime() - clock_
-                        : drew || phase_ < 1 || flight_start_ ? kRecordedFrameSeconds
-                                                              : 0;
+    const bool changing = drew || phase_ < 1 || flight_start_ || controls_.moving();
+    const double recorded = changing ? kRecordedFrameSeconds : 0;
+    const double step = options_.frames.empty() ? glfwGetTime() - clock_ : recorded;
     clock_ += step;
     if (drew) frame_seconds_ += (step - frame_seconds_) / 8;
     if (on_screen()) navigator_.set_size(glm::max(stage_.display.size(), 1));
