@@ -3,8 +3,8 @@
 // The CDF 9/7 wavelet by lifting (Daubechies and Sweldens), in fixed point and nearly orthonormal.
 // Sums wrap modulo 2^32, so any coefficients give some surface.
 
-#include "height_scale.hpp"
 #include "subbands.hpp"
+#include "terrace/wavelet/height_scale.hpp"
 
 namespace terrace {
 

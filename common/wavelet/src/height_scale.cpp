@@ -1,4 +1,4 @@
-#include "height_scale.hpp"
+#include "terrace/wavelet/height_scale.hpp"
 
 #include <bit>
 

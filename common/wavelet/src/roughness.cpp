@@ -4,7 +4,7 @@
 
 #include "cdf97.hpp"
 #include "smooth_fill.hpp"
-#include "stream_layout.hpp"
+#include "terrace/wavelet/stream_layout.hpp"
 
 namespace terrace {
 namespace {

@@ -1,4 +1,4 @@
-#include "scaled_grid.hpp"
+#include "terrace/wavelet/scaled_grid.hpp"
 
 #include <cstdlib>
 

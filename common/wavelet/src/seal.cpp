@@ -4,13 +4,13 @@
 #include <optional>
 #include <string>
 
-#include "scaled_grid.hpp"
 #include "seal_pass.hpp"
-#include "spiht_decoder.hpp"
-#include "spiht_encoder.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/wide_vectors.hpp"
 #include "terrace/entropy/range_coder.hpp"
+#include "terrace/wavelet/scaled_grid.hpp"
+#include "terrace/wavelet/spiht_decoder.hpp"
+#include "terrace/wavelet/spiht_encoder.hpp"
 
 namespace terrace {
 namespace {

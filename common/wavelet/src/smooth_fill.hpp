@@ -1,6 +1,6 @@
 #pragma once
 
-#include "scaled_grid.hpp"
+#include "terrace/wavelet/scaled_grid.hpp"
 
 namespace terrace {
 

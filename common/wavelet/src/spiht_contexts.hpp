@@ -5,10 +5,10 @@
 #include <cstdlib>
 #include <vector>
 
-#include "height_scale.hpp"
 #include "log_feature.hpp"
 #include "subbands.hpp"
 #include "terrace/entropy/logistic_model.hpp"
+#include "terrace/wavelet/height_scale.hpp"
 
 namespace terrace {
 

@@ -1,4 +1,4 @@
-#include "spiht_decoder.hpp"
+#include "terrace/wavelet/spiht_decoder.hpp"
 
 #include "cdf97.hpp"
 #include "spiht_passes.hpp"

@@ -1,13 +1,13 @@
-#include "spiht_encoder.hpp"
+#include "terrace/wavelet/spiht_encoder.hpp"
 
 #include <bit>
 
 #include "cdf97.hpp"
 #include "smooth_fill.hpp"
 #include "spiht_passes.hpp"
-#include "stream_layout.hpp"
 #include "terrace/core/wide_vectors.hpp"
 #include "terrace/entropy/range_coder.hpp"
+#include "terrace/wavelet/stream_layout.hpp"
 
 namespace terrace {
 namespace {
@@ -120,8 +120,13 @@ Bytes encode_stops(const ScaledGrid& grid, const StopWatcher& watch) {
 }
 
 Bytes encode_spiht(const GridSamples& samples) {
-  return encode_stops(ScaledGrid(samples),
-                      [](const Stop&, const FinePlane&, bool) { return true; });
+  return encode_spiht(samples, SIZE_MAX);
+}
+
+Bytes encode_spiht(const GridSamples& samples, std::size_t length) {
+  return encode_stops(ScaledGrid(samples), [length](const Stop& stop, const FinePlane&, bool) {
+    return stop.length < length;
+  });
 }
 
 }  // namespace terrace

@@ -1,4 +1,4 @@
-#include "stream_layout.hpp"
+#include "terrace/wavelet/stream_layout.hpp"
 
 #include "terrace/core/limits.hpp"
 

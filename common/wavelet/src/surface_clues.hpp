@@ -2,9 +2,9 @@
 
 #include <cstdlib>
 
-#include "height_scale.hpp"
 #include "row_window.hpp"
 #include "terrace/wavelet/grid_samples.hpp"
+#include "terrace/wavelet/height_scale.hpp"
 
 namespace terrace {
 

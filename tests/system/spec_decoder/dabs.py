@@ -6,7 +6,7 @@ from .coders import Arithmetic, BitModel, IntegerModel
 from .integers import Damaged, Grid, clamp, wrap
 from .spiht import Head
 
-BRUSHES = ((4, (16, 14, 10, 5, 2)), (2, (16, 13, 5)), (1, (16, 9)), (1, (16,)))
+BRUSHES = ((4, (16, 16, 14, 13, 10, 8, 5, 3, 1)), (4, (16, 14, 10, 5, 2)), (2, (16, 13, 5)), (1, (16, 9)), (1, (16,)))
 
 
 def _at(grid: Grid, x: int, y: int) -> int:

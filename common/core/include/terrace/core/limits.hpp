@@ -42,6 +42,9 @@ inline constexpr std::size_t kMaxMessageFields = 2 * kMaxTrackPoints;
 inline constexpr std::size_t kMaxStreamBytes = std::size_t{1} << 20;
 inline constexpr std::size_t kMaxAnswerStreams = 65'536;
 inline constexpr std::size_t kMaxAnswerBytes = std::size_t{256} << 20;
+// On one tile of a raster. Past either, the tile is sent afresh.
+inline constexpr std::size_t kMaxSeals = 12;
+inline constexpr std::size_t kMaxPatches = 64;
 
 // A sketch is drawn from the finest level on which its region has no more nodes than this.
 inline constexpr std::int64_t kMaxSketchNodes = 1'500'000;

@@ -37,6 +37,9 @@ struct Request {
   // For a dataset with insets, the level whose samples a raster takes. The server chooses by
   // default.
   std::optional<int> level;
+  // Skips the stages of a raster within a MaxError. It takes the fewest bytes, but the bound falls
+  // less evenly on the way.
+  bool direct = false;
 };
 
 }  // namespace terrace

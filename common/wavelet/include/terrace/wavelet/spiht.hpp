@@ -20,6 +20,8 @@ struct Stop {
 
 // The stream ends at a stop, where a seal has become the cheaper way to go on.
 Bytes encode_spiht(const GridSamples& samples);
+// Its prefix up to the first stop that is at least `length` bytes in, if there is one.
+Bytes encode_spiht(const GridSamples& samples, std::size_t length);
 
 // The complete stops of a prefix that is cut at any byte, shortest first. Decodes nothing.
 std::vector<Stop> list_stops(ByteView prefix);

@@ -3,7 +3,7 @@
 #include <functional>
 #include <span>
 
-#include "stream_layout.hpp"
+#include "terrace/wavelet/stream_layout.hpp"
 
 namespace terrace {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "height_scale.hpp"
+#include "terrace/wavelet/height_scale.hpp"
 
 namespace terrace {
 

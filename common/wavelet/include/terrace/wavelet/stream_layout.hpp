@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "height_scale.hpp"
+#include "terrace/wavelet/height_scale.hpp"
 #include "terrace/wavelet/spiht.hpp"
 
 namespace terrace {

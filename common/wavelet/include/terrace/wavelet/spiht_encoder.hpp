@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "scaled_grid.hpp"
+#include "terrace/wavelet/scaled_grid.hpp"
 #include "terrace/wavelet/spiht.hpp"
 
 namespace terrace {

@@ -40,6 +40,11 @@ class HeightScale {
   [[nodiscard]] std::int32_t to_steps(std::int32_t fine) const {
     return (clamp_fine(fine) + middle_ + (1 << up_ >> 1)) >> up_ << down_;
   }
+  // In sixteenths of a step, rounded down and modulo 2^32.
+  [[nodiscard]] std::int32_t to_sixteenths(std::int32_t fine) const {
+    const auto above = static_cast<std::uint32_t>(clamp_fine(fine) + middle_);
+    return static_cast<std::int32_t>(above << 4 >> up_ << down_);
+  }
 
   [[nodiscard]] StepPlane steps_of(FinePlane surface) const;
   [[nodiscard]] std::vector<Ticks> ticks_of(StepPlane steps) const;
