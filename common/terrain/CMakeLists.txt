@@ -1,1 +1,1 @@
-terrace_module(terrain PUBLIC terrace::proto terrace::sketch PRIVATE terrace::quadtree terrace::wavelet)
+terrace_module(terrain PUBLIC terrace::proto terrace::sketch PRIVATE terrace::quadtree terrace::seal)

@@ -1,6 +1,7 @@
 #include <map>
 
 #include "terrace/proto/messages.hpp"
+#include "terrace/proto/stream_kinds.hpp"
 
 namespace terrace {
 namespace {
@@ -11,22 +12,18 @@ constexpr std::uint64_t kContinued = 1;
 constexpr std::uint64_t kDelta = 2;
 constexpr std::uint64_t kFirstHeld = 3;
 
-bool states_an_error(const StreamId& id) {
-  return id.kind == StreamKind::kSeal || id.kind == StreamKind::kGrid ||
-         id.kind == StreamKind::kSketch;
-}
-
 Bytes stream_records(const Plan& plan, const Query& query) {
   std::map<StreamId, std::size_t> held;
   for (std::size_t i = 0; i < query.held.size(); ++i) held.emplace(query.held[i].id, i);
   Bytes bytes;
+  StreamId before;
   for (const PlannedStream& stream : plan.streams) {
     const auto same = held.find(stream.target.id);
     if (same != held.end() && query.held[same->second] == stream.target) {
       put_varint(bytes, kFirstHeld + same->second);
     } else {
       put_varint(bytes, stream.delta ? kDelta : (stream.kept > 0 ? kContinued : kFresh));
-      put_prefix(bytes, stream.target);
+      put_prefix(bytes, stream.target, before);
       if (stream.delta) {
         put_varint(bytes, stream.delta->size());
         put_bytes(bytes, *stream.delta);
@@ -34,7 +31,8 @@ Bytes stream_records(const Plan& plan, const Query& query) {
         put_varint(bytes, stream.kept);
       }
     }
-    if (states_an_error(stream.target.id)) put_varint(bytes, stream.error);
+    if (facts_of(stream.target.id.kind).states_error) put_varint(bytes, stream.error);
+    before = stream.target.id;
   }
   return bytes;
 }
@@ -49,14 +47,15 @@ std::vector<PlannedStream> read_stream_records(ByteView bytes, const Query& quer
       stream.target = query.held[form - kFirstHeld];
       stream.kept = stream.target.length;
     } else {
-      stream.target = read_prefix(reader);
+      stream.target = read_prefix(reader, streams.empty() ? StreamId() : streams.back().target.id);
     }
     if (form == kContinued) stream.kept = reader.varint_within(stream.target.length);
     if (form == kDelta) {
       const ByteView delta = reader.take(reader.varint());
       stream.delta.emplace(delta.begin(), delta.end());
     }
-    if (states_an_error(stream.target.id)) stream.error = reader.varint_within(limits::kMaxError);
+    if (facts_of(stream.target.id.kind).states_error)
+      stream.error = reader.varint_within(limits::kMaxError);
     total += stream.target.length;
     if (streams.size() == limits::kMaxAnswerStreams || total > limits::kMaxAnswerBytes) {
       throw_damaged("a plan is larger than any answer");
@@ -128,7 +127,7 @@ bool Plan::same_terrain(const Plan& other) const {
     return a.target == b.target && a.error == b.error;
   };
   return dataset.identity == other.dataset.identity && region == other.region &&
-         error == other.error && tiles == other.tiles &&
+         error == other.error && joined == other.joined && tiles == other.tiles &&
          std::ranges::equal(streams, other.streams, same_stream);
 }
 
@@ -149,6 +148,7 @@ v1::Plan to_message(const Plan& plan, const Query& query) {
   message.set_data_bytes(plan.data_bytes);
   message.set_level(plan.view.level);
   message.set_stride(plan.view.stride);
+  message.set_joined(plan.joined);
   for (const TileFacts& facts : plan.tiles) {
     v1::Plan::Tile& tile = *message.add_tiles();
     tile.set_exists(facts.exists);
@@ -169,7 +169,8 @@ Plan from_message(const v1::Plan& message, const Query& query, const DatasetInfo
             .error = static_cast<Ticks>(message.error_ticks()),
             .rough_voids = message.rough_voids(),
             .streams = read_stream_records(as_bytes(message.streams()), query),
-            .data_bytes = message.data_bytes()};
+            .data_bytes = message.data_bytes(),
+            .joined = message.joined()};
   plan.dataset.name = query.dataset;
   plan.view = read_view(message, plan);
   plan.region = read_region(message.region(), seen_from(plan.dataset, plan.view.level).extent);

@@ -1,6 +1,8 @@
 #include <cmath>
+#include <utility>
 
 #include "terrace/proto/messages.hpp"
+#include "terrace/proto/stream_kinds.hpp"
 
 namespace terrace {
 namespace {
@@ -101,6 +103,17 @@ std::vector<TileWish> wishes_of(const v1::Query& message) {
   return wishes;
 }
 
+void read_held(const std::string& list, std::vector<Prefix>& held) {
+  StreamId before;
+  for (ByteReader reader(as_bytes(list)); reader.remaining() > 0; before = held.back().id) {
+    if (held.size() == limits::kMaxAnswerStreams) {
+      throw Error(Fault::kTooLarge,
+                  "the query lists too many held streams; list only the region's");
+    }
+    held.push_back(read_prefix(reader, before));
+  }
+}
+
 }  // namespace
 
 v1::Query to_message(const Query& query) {
@@ -120,8 +133,22 @@ v1::Query to_message(const Query& query) {
   message.set_via(static_cast<v1::Via>(query.request.via));
   if (query.request.level) message.set_level(*query.request.level);
   Bytes held;
-  for (const Prefix& prefix : query.held) put_prefix(held, prefix);
+  Bytes more_held;
+  const StreamId none;
+  const StreamId* before = &none;
+  for (const Prefix& prefix : query.held) {
+    if (more_held.empty() && facts_of(prefix.id.kind).assumed) {
+      put_prefix(held, prefix);
+    } else {
+      put_prefix(more_held, prefix, *std::exchange(before, &prefix.id));
+    }
+  }
   message.set_held(held.data(), held.size());
+  message.set_more_held(more_held.data(), more_held.size());
+  for (const StreamKind kind : query.reads) {
+    message.mutable_codecs()->push_back(static_cast<char>(facts_of(kind).listing()));
+  }
+  message.set_direct(query.request.direct);
   if (query.known_grid) message.set_known_grid(*query.known_grid);
   message.set_dry_run(query.dry_run);
   message.set_subscribe(query.subscribe);
@@ -143,12 +170,13 @@ Query from_message(const v1::Query& message) {
               .tiles = wishes_of(message)};
   check_place(query.request.place);
   if (message.has_level()) query.request.level = message.level();
-  for (ByteReader reader(as_bytes(message.held())); reader.remaining() > 0;) {
-    if (query.held.size() == limits::kMaxAnswerStreams) {
-      throw Error(Fault::kTooLarge,
-                  "the query lists too many held streams; list only the region's");
+  query.request.direct = message.direct();
+  read_held(message.held(), query.held);
+  read_held(message.more_held(), query.held);
+  for (const KindFacts& facts : kStreamKinds) {
+    if (message.codecs().find(static_cast<char>(facts.listing())) != std::string::npos) {
+      query.reads.push_back(facts.kind);
     }
-    query.held.push_back(read_prefix(reader));
   }
   if (message.has_known_grid()) query.known_grid = message.known_grid();
   if (message.has_resume()) {

@@ -1,3 +1,3 @@
 terrace_module(query
-  PUBLIC terrace::proto terrace::quadtree terrace::store terrace::wavelet
+  PUBLIC terrace::proto terrace::quadtree terrace::seal terrace::store
   PRIVATE terrace::fill terrace::geodesy)

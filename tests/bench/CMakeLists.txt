@@ -9,7 +9,7 @@ terrace_compile_rules(vehicle)
 
 find_library(TERRACE_LERC Lerc REQUIRED)
 add_executable(codec_bench codec_bench.cpp)
-target_link_libraries(codec_bench PRIVATE terrace::quadtree terrace::wavelet ${TERRACE_LERC})
+target_link_libraries(codec_bench PRIVATE terrace::quadtree terrace::seal ${TERRACE_LERC})
 terrace_compile_rules(codec_bench)
 
 add_executable(gerstner_table gerstner_table.cpp)

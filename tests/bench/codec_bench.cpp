@@ -1,5 +1,5 @@
-// Times the codecs and LERC on the 4 x 4 whole tiles of an SRTM3 file, at 5 m, on one thread.
-// tests/bench/codecs runs it.
+// Times the codecs and LERC on the 4 x 4 whole tiles of an SRTM3 file, on one thread: the mesh
+// at 5 m, and the grid at each tolerance. tests/bench/codecs runs it.
 
 #include <Lerc_c_api.h>
 
@@ -12,14 +12,14 @@
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/triangulation.hpp"
 #include "terrace/quadtree/vertex_error.hpp"
-#include "terrace/wavelet/seal.hpp"
-#include "terrace/wavelet/spiht.hpp"
+#include "terrace/seal/sealing.hpp"
 
 namespace terrace {
 namespace {
 
 constexpr int kFileSide = 1201;
 constexpr int kTiles = 16;
+constexpr int kDecodePasses = 40;
 constexpr int kMetres = 5;
 constexpr int kShortType = 2;  // in LERC's list of types
 
@@ -42,8 +42,12 @@ struct Specimen {
     slices = encode_mesh(mesh);
     slices.resize(last_slice_at(list_slices(slices), rung_within(kMetres * kTicksPerMetre)).end);
     patch = decode_mesh(key, {}, slices);
+  }
+
+  void encode_lerc(int metres) {
     unsigned size = 0;
-    if (lerc_encode(shorts.data(), kShortType, 1, kTileCells, kTileCells, 1, 0, nullptr, kMetres,
+    lerc.resize(4 * kTileVertices);
+    if (lerc_encode(shorts.data(), kShortType, 1, kTileCells, kTileCells, 1, 0, nullptr, metres,
                     lerc.data(), static_cast<unsigned>(lerc.size()), &size) != 0) {
       throw Error(Fault::kInternal, "LERC failed to encode");
     }
@@ -55,21 +59,51 @@ struct Specimen {
   std::vector<std::int16_t> shorts;
   Bytes slices;
   Patch patch;
-  SealedStream sealed;
-  Bytes lerc = Bytes(4 * kTileVertices);
+  Sealing sealed;
+  Bytes lerc;
 };
 
-// Prints the milliseconds a tile in the best of five passes.
+// Prints the milliseconds a tile in the best of some passes.
 template <class Work>
-void time_tiles(const char* name, std::vector<Specimen>& tiles, Work work) {
+void time_tiles(const std::string& name, std::vector<Specimen>& tiles, Work work, int passes = 5) {
   auto best = std::chrono::steady_clock::duration::max();
-  for (int pass = 0; pass < 5; ++pass) {
+  for (int pass = 0; pass < passes; ++pass) {
     const auto started = std::chrono::steady_clock::now();
     for (Specimen& tile : tiles) work(tile);
     best = std::min(best, std::chrono::steady_clock::now() - started);
   }
   std::cout << name << ' ' << std::chrono::duration<double, std::milli>(best).count() / kTiles
             << '\n';
+}
+
+void time_grid(std::vector<Specimen>& tiles, int metres) {
+  const std::string suffix = '_' + std::to_string(metres);
+  for (const auto& [way, aim] :
+       {std::pair{"default", SealAim::kStaged}, {"direct", SealAim::kDirect}}) {
+    const SealWish wish{metres * kTicksPerMetre, aim, kAllSides};
+    time_tiles(way + ("_encode" + suffix), tiles,
+               [&](Specimen& tile) { tile.sealed = seal_afresh(tile.grid, wish); });
+    time_tiles(
+        way + ("_decode" + suffix), tiles,
+        [](Specimen& tile) {
+          std::vector<ByteView> seals;
+          seals.reserve(tile.sealed.seals.size());
+          for (const MadeSeal& seal : tile.sealed.seals) seals.emplace_back(seal.bytes);
+          decode_grid({tile.sealed.prefix, seals}, tile.grid.shape);
+        },
+        kDecodePasses);
+  }
+  for (Specimen& tile : tiles) tile.encode_lerc(metres);
+  std::vector<std::int16_t> shorts(tiles.front().shorts.size());
+  time_tiles(
+      "lerc_decode" + suffix, tiles,
+      [&](Specimen& tile) {
+        if (lerc_decode(tile.lerc.data(), static_cast<unsigned>(tile.lerc.size()), 0, nullptr, 1,
+                        kTileCells, kTileCells, 1, kShortType, shorts.data()) != 0) {
+          throw Error(Fault::kInternal, "LERC failed to decode");
+        }
+      },
+      kDecodePasses);
 }
 
 void time_codecs(const char* path) {
@@ -81,21 +115,11 @@ void time_codecs(const char* path) {
   tiles.reserve(kTiles);
   for (int i = 0; i < kTiles; ++i) tiles.emplace_back(file, TileKey{0, i % 4, i / 4});
   time_tiles("grid_encode", tiles, [](Specimen& tile) { encode_spiht(tile.grid); });
-  time_tiles("sealed_encode", tiles, [](Specimen& tile) {
-    tile.sealed = encode_sealed(tile.grid, kMetres * kTicksPerMetre);
-  });
-  time_tiles("grid_decode", tiles, [](Specimen& tile) {
-    decode_sealed(tile.sealed.prefix, tile.sealed.seal.bytes, tile.grid.shape);
-  });
+  for (const int metres : {0, 1, 2, 5, 10, 20}) time_grid(tiles, metres);
   time_tiles("mesh_encode", tiles, [](Specimen& tile) { encode_mesh(tile.mesh); });
-  time_tiles("mesh_decode", tiles,
-             [](Specimen& tile) { decode_mesh(tile.mesh.key, {}, tile.slices); });
-  time_tiles("lerc_decode", tiles, [](Specimen& tile) {
-    if (lerc_decode(tile.lerc.data(), static_cast<unsigned>(tile.lerc.size()), 0, nullptr, 1,
-                    kTileCells, kTileCells, 1, kShortType, tile.shorts.data()) != 0) {
-      throw Error(Fault::kInternal, "LERC failed to decode");
-    }
-  });
+  time_tiles(
+      "mesh_decode", tiles, [](Specimen& tile) { decode_mesh(tile.mesh.key, {}, tile.slices); },
+      kDecodePasses);
   double triangles = 0;
   time_tiles("extract", tiles, [&](Specimen& tile) {
     if (&tile == tiles.data()) triangles = 0;

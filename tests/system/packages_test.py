@@ -53,7 +53,7 @@ def test_manuals_and_completion_know_the_flags(packages):
         script = f'source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _{program} "$1" "${{!#}}"; echo "${{COMPREPLY[@]}}"'
         return output_of("bash", "-c", script, "bash", share / "bash-completion" / "completions" / program, program, *words).split()
     assert offered("terrace", "g") == ["get"]
-    assert offered("terrace", "get", "URL", "--max") == ["--max-error", "--max-bytes"]
+    assert offered("terrace", "get", "URL", "--max") == ["--max-error", "--max-bytes", "--max-time"]
     assert offered("terrace-server", "token", "add", "--sc") == ["--scope"]
 
 

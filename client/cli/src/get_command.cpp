@@ -1,7 +1,9 @@
+#include <cmath>
 #include <iostream>
 
 #include "output.hpp"
 #include "terrace/command/terminal.hpp"
+#include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/sdk/client.hpp"
 
@@ -10,7 +12,18 @@ namespace {
 
 struct GetFlags : RequestFlags {
   bool dry_run = false;
+  std::optional<std::chrono::milliseconds> max_time;
 };
+
+std::chrono::milliseconds parse_time_limit(const std::string& text) {
+  constexpr double kMostSeconds = 1e6;
+  const double seconds = parse_number(text);
+  if (std::isnan(seconds) || seconds <= 0 || seconds > kMostSeconds) {
+    throw Error(Fault::kBadRequest,
+                in_quotes(text) + " is no time limit; give seconds above 0, up to a million");
+  }
+  return std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
+}
 
 void print_estimate(const Estimate& estimate, bool json) {
   if (json) {
@@ -24,9 +37,9 @@ void print_estimate(const Estimate& estimate, bool json) {
   }
 }
 
-Terrain fetch_with_progress(Client& client, const Request& request) {
+Terrain fetch_with_progress(Client& client, const Request& request, const GetFlags& flags) {
   ProgressBar bar;
-  FetchOptions options{stop_on_signal()};
+  FetchOptions options{.stop = stop_on_signal(), .max_time = flags.max_time};
   if (bar.visible()) {
     bar.show(0, "waiting for the server");
     options.progress = [&](const Progress& progress) {
@@ -47,7 +60,7 @@ void run_get(const GetFlags& flags) {
     print_estimate(client.estimate(request), flags.json);
     return;
   }
-  const Terrain terrain = fetch_with_progress(client, request);
+  const Terrain terrain = fetch_with_progress(client, request, flags);
   write_output(flags, terrain, client.bytes_received());
 }
 
@@ -64,6 +77,9 @@ void define_get(Command& root) {
        "terrace get http://127.0.0.1:8470/hills --along walk.gpx --within 500 --max-error 2 -o "
        "walk.glb"});
   flags->add_to(command);
+  command.option("--max-time", "SECONDS",
+                 "Stop after this long, and write the best that has arrived",
+                 into(flags->max_time, parse_time_limit));
   command.flag("--dry-run", "Print the size and the error, and fetch nothing", flags->dry_run);
   command.action([flags] { run_get(*flags); });
 }

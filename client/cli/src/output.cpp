@@ -46,7 +46,10 @@ void write_output(const RequestFlags& flags, const Terrain& terrain, std::uint64
   }
   std::cout << '\n' << std::flush;
   const auto* asked = flags.quality ? std::get_if<MaxError>(&*flags.quality) : nullptr;
-  if (asked != nullptr && asked->metres < error) {
+  if (!terrain.complete()) {
+    std::cerr << "note: not all of the answer arrived, so this is the best at hand; ask again to "
+                 "carry on\n";
+  } else if (asked != nullptr && asked->metres < error) {
     std::cerr << "note: these are the stored heights, which import moved by up to "
               << decimal(error.value)
               << " m; for less, import with a finer --precision and no --lossy\n";

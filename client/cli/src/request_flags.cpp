@@ -61,6 +61,7 @@ void RequestFlags::add_to(Command& command) {
       "--level", "L",
       "With insets, the level of a raster's samples (default: the finest that suits the region)",
       into(level, whole_within(-limits::kMaxLevel, limits::kMaxLevel)));
+  command.flag("--direct", "Skip a raster's coarse stages, for the fewest bytes", direct);
   command.flag("--json", "Print one line of JSON for each result", json);
   add_client_flags(command, client);
 }
@@ -81,7 +82,7 @@ Request RequestFlags::request() const {
           via.value_or(curves ? Via::kSketch
                        : mesh ? Via::kMesh
                               : Via::kGrid),
-          level};
+          level, direct};
 }
 
 }  // namespace terrace

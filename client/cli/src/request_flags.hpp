@@ -18,6 +18,7 @@ struct RequestFlags {
   std::optional<Via> via;
   std::optional<int> level;
   std::filesystem::path output;
+  bool direct = false;
   bool json = false;
 
   void add_to(Command& command);

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "fetch.hpp"
 #include "followers.hpp"
 #include "offline.hpp"
 
@@ -84,23 +85,8 @@ DatasetInfo Client::info() {
 
 Terrain Client::fetch(const Request& request, const FetchOptions& options) {
   Query query = state_->query_for(request);
-  ClientCache& cache = *state_->remote.cache;
-  if (state_->remote.options.offline) return answer_from_cache(cache, request);
-  std::optional<Progress> progress;
-  QueryExchange exchange(
-      state_->link, cache, std::move(query), [&](const Delivery& delivery, double share) {
-        if (!options.progress && share < 1) return;
-        progress = {terrain_of(delivery, progress ? &progress->terrain : nullptr), share};
-        if (options.progress) options.progress(*progress);
-      });
-  const auto on_loss = [&](const LinkLost& /*loss*/) {
-    if (options.progress && progress) options.progress({progress->terrain, progress->share, false});
-  };
-  state_->link.persist(
-      {.stop = options.stop, .on_loss = on_loss},
-      [&](ClientConnection& connection) { exchange.run(connection, options.stop, options.stop); });
-  if (!progress || !progress->terrain.complete()) throw_cancelled();
-  return progress->terrain;
+  if (state_->remote.options.offline) return answer_from_cache(*state_->remote.cache, request);
+  return fetch_terrain(state_->link, state_->remote, std::move(query), options);
 }
 
 Estimate Client::estimate(const Request& request) {

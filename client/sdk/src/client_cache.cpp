@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "terrace/proto/messages.hpp"
+#include "terrace/proto/stream_kinds.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 
 namespace terrace {
@@ -73,8 +74,21 @@ Bytes tile_entry(const FedTile& tile, const DatasetInfo& dataset) {
   return entry;
 }
 
+// Empty for an entry that a later release wrote in a form that this one does not know.
+template <class Read>
+auto if_known(Read read) -> std::optional<decltype(read())> {
+  try {
+    return read();
+  } catch (const Error& error) {
+    if (error.fault() != Fault::kDamaged && error.fault() != Fault::kUnsupported) throw;
+    return std::nullopt;
+  }
+}
+
 bool serves(const StreamId& id, const Request& request) {
   if (id.kind == StreamKind::kMask) return true;
+  // A server knows a patch only within the subscription that it was made for.
+  if (id.kind == StreamKind::kPatch) return false;
   if ((id.kind == StreamKind::kSketch) != (request.via == Via::kSketch)) return false;
   if ((id.kind == StreamKind::kMesh) != (request.via == Via::kMesh)) return false;
   const auto* asked = std::get_if<MaxError>(&request.quality);
@@ -82,7 +96,7 @@ bool serves(const StreamId& id, const Request& request) {
          to_metres(id.tolerance) <= asked->metres;
 }
 
-bool meets(StreamId id, const Region& region) {
+bool meets(const StreamId& id, const Region& region) {
   if (const int below = -id.tile.level; below > 0) {
     // An inset's tile can lie between the samples of level 0.
     const Window around = coarsened_around(seen_from(id.tile, -below).samples(), below);
@@ -137,10 +151,11 @@ ClientCache::ClientCache(const Url& url, const ClientOptions& options)
       resolve_place_(options.resolve_place),
       blobs_(cache_file(options.cache_folder), options.cache_bytes) {}
 
-Bytes ClientCache::key_of(Entry entry) const {
+Bytes ClientCache::key_of(Entry entry, ByteView rest) const {
   Bytes key{static_cast<std::uint8_t>(entry)};
   put_bytes(key, as_bytes(url_));
   key.push_back(0);
+  put_bytes(key, rest);
   return key;
 }
 
@@ -150,9 +165,12 @@ Bytes ClientCache::key_of(Entry entry, const StreamId& id) const {
   return key;
 }
 
-Bytes ClientCache::key_of(const Request& request) const {
-  Bytes key = key_of(Entry::kAnswer);
-  put_bytes(key, place_bytes(request.place));
+Bytes ClientCache::key_of(const StreamId& id) const {
+  return key_of(facts_of(id.kind).assumed ? Entry::kStream : Entry::kLaterStream, id);
+}
+
+Bytes ClientCache::name_of(const Request& request) {
+  Bytes key = place_bytes(request.place);
   put_message(
       key,
       to_message(Query{.request = {WholeDataset{}, request.quality, request.via, request.level}}));
@@ -177,7 +195,7 @@ void ClientCache::save(const Query& query, const Delivery& delivery,
   std::deque<Bytes> values;
   std::vector<BlobCache::Entry> entries;
   for (const std::size_t i : grown) {
-    Bytes key = key_of(Entry::kStream, delivery.plan.streams[i].target.id);
+    Bytes key = key_of(delivery.plan.streams[i].target.id);
     const ByteView bytes = delivery.bytes(i);
     // Another request may have fetched more of the same stream.
     const auto earlier = blobs_.get(key);
@@ -185,7 +203,12 @@ void ClientCache::save(const Query& query, const Delivery& delivery,
     entries.push_back({std::move(key), bytes});
   }
   if (query.tiles.empty()) {
-    entries.push_back({key_of(query.request), values.emplace_back(answer_entry(delivery))});
+    const auto assumed = [](const PlannedStream& stream) {
+      return facts_of(stream.target.id.kind).assumed;
+    };
+    const bool later = !std::ranges::all_of(delivery.plan.streams, assumed);
+    entries.push_back({key_of(later ? Entry::kLaterAnswer : Entry::kAnswer, name_of(query.request)),
+                       values.emplace_back(answer_entry(delivery))});
   }
   for (const FedTile& tile : fed_tiles_of(delivery)) {
     Bytes key = key_of(Entry::kTile, {.tile = tile.facts.key});
@@ -207,28 +230,43 @@ void ClientCache::save(const Query& query, const Delivery& delivery,
 std::optional<CachedAnswer> ClientCache::answer(const Bytes& key) {
   const auto entry = blobs_.get(key);
   if (!entry) return std::nullopt;
-  ByteReader reader(*entry);
-  CachedAnswer answer{
-      key, from_message(read_message<v1::Plan>(reader), Query{.dataset = name_}, nullptr)};
-  answer.arrived = answer.plan.targets();
-  while (reader.remaining() > 0 && !answer.arrived.empty()) {
-    Prefix& prefix = answer.arrived[reader.varint_within(answer.arrived.size() - 1)];
-    prefix.length = reader.varint_within(prefix.length);
-    prefix.checksum = reader.u32();
-  }
-  return answer;
+  return if_known([&] {
+    ByteReader reader(*entry);
+    CachedAnswer answer{
+        {key.begin() + std::ssize(key_of(Entry::kAnswer)), key.end()},
+        from_message(read_message<v1::Plan>(reader), Query{.dataset = name_}, nullptr)};
+    answer.arrived = answer.plan.targets();
+    while (reader.remaining() > 0 && !answer.arrived.empty()) {
+      Prefix& prefix = answer.arrived[reader.varint_within(answer.arrived.size() - 1)];
+      prefix.length = reader.varint_within(prefix.length);
+      prefix.checksum = reader.u32();
+    }
+    return answer;
+  });
 }
 
-std::vector<CachedAnswer> ClientCache::answers() {
+std::vector<CachedAnswer> ClientCache::answers(ByteView start) {
   std::vector<CachedAnswer> all;
-  for (const Bytes& key : blobs_.keys(key_of(Entry::kAnswer))) {
-    if (auto found = answer(key)) all.push_back(*std::move(found));
+  for (const Entry entry : {Entry::kLaterAnswer, Entry::kAnswer}) {
+    for (const Bytes& key : blobs_.keys(key_of(entry, start))) {
+      if (auto found = answer(key)) all.push_back(*std::move(found));
+    }
   }
   return all;
 }
 
+std::vector<StreamId> ClientCache::stored_streams(Entry entry) {
+  std::vector<StreamId> ids;
+  const Bytes all = key_of(entry);
+  for (const Bytes& key : blobs_.keys(all)) {
+    ByteReader reader(ByteView(key).subspan(all.size()));
+    if (auto id = if_known([&] { return read_stream_id(reader); })) ids.push_back(*std::move(id));
+  }
+  return ids;
+}
+
 SharedBytes ClientCache::verified(const Prefix& prefix) {
-  auto bytes = blobs_.get(key_of(Entry::kStream, prefix.id));
+  auto bytes = blobs_.get(key_of(prefix.id));
   if (!bytes || !prefix.starts(*bytes)) return nullptr;
   bytes->resize(prefix.length);
   return std::make_shared<const Bytes>(*std::move(bytes));
@@ -272,13 +310,10 @@ std::optional<Region> ClientCache::region_of(const Place& place, const DatasetIn
   const auto* box = std::get_if<SampleBox>(&place);
   if (on_own_grid && box != nullptr)
     return Region{refined(terrace::region_of(*box, dataset.extent).window, view.stride)};
-  Bytes same_place = key_of(Entry::kAnswer);
-  put_bytes(same_place, place_bytes(place));
-  for (const Bytes& key : blobs_.keys(same_place)) {
-    const auto earlier = answer(key);
-    if (earlier && earlier->plan.dataset.identity == dataset.identity &&
-        earlier->plan.dataset.extent == dataset.extent && earlier->plan.view == view) {
-      return earlier->plan.region;
+  for (const CachedAnswer& earlier : answers(place_bytes(place))) {
+    if (earlier.plan.dataset.identity == dataset.identity &&
+        earlier.plan.dataset.extent == dataset.extent && earlier.plan.view == view) {
+      return earlier.plan.region;
     }
   }
   if (!resolve_place_ || box != nullptr || view.stride > 0) return std::nullopt;
@@ -299,12 +334,16 @@ std::vector<StreamId> ClientCache::streams_for(const Query& query, const Dataset
     // The place lies outside the dataset as it was. Only the server knows whether it has grown.
     return ids;
   }
-  const Bytes all = key_of(Entry::kStream);
-  for (const Bytes& key : blobs_.keys(all)) {
-    ByteReader reader(ByteView(key).subspan(all.size()));
-    const StreamId id = read_stream_id(reader);
+  for (const StreamId& id : stored_streams(Entry::kStream)) {
     if (serves(id, query.request) && (!region || meets(id, *region))) ids.push_back(id);
     if (ids.size() == (region ? limits::kMaxAnswerStreams : kMostListedBlindly)) break;
+  }
+  const std::set<StreamId> listed(ids.begin(), ids.end());
+  for (const StreamId& id : stored_streams(Entry::kLaterStream)) {
+    if (ids.size() < limits::kMaxAnswerStreams && serves(id, query.request) &&
+        listed.contains({StreamKind::kGrid, id.tile, id.footprint})) {
+      ids.push_back(id);
+    }
   }
   return ids;
 }
@@ -318,19 +357,19 @@ Holdings ClientCache::holdings(const Query& query, const DatasetInfo& dataset) {
   // budget asked again buys more, so it needs the whole list.
   const bool repeats =
       query.tiles.empty() && !std::holds_alternative<MaxBytes>(query.request.quality);
-  if (const auto same = repeats ? answer(key_of(query.request)) : std::nullopt) {
-    const Delivery delivery = load(*same);
-    if (delivery.complete()) {
-      for (std::size_t i = 0; i < same->arrived.size(); ++i)
-        hold(same->arrived[i].id, delivery.streams[i]);
-      if (same->plan.dataset.identity == dataset.identity &&
-          same->plan.dataset.revision == dataset.revision)
-        return held;
-      held.clear();
-    }
+  for (const CachedAnswer& same :
+       repeats ? answers(name_of(query.request)) : std::vector<CachedAnswer>()) {
+    if (same.plan.dataset.identity != dataset.identity ||
+        same.plan.dataset.revision != dataset.revision)
+      continue;
+    const Delivery delivery = load(same);
+    if (!delivery.complete()) continue;
+    for (std::size_t i = 0; i < same.arrived.size(); ++i)
+      hold(same.arrived[i].id, delivery.streams[i]);
+    return held;
   }
   for (const StreamId& id : streams_for(query, dataset)) {
-    if (auto bytes = blobs_.get(key_of(Entry::kStream, id)))
+    if (auto bytes = blobs_.get(key_of(id)))
       hold(id, std::make_shared<const Bytes>(*std::move(bytes)));
   }
   return held;

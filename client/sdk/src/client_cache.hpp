@@ -10,7 +10,7 @@ namespace terrace {
 
 // The last answer to one request. Its checksums tie it to the bytes of its own revision.
 struct CachedAnswer {
-  Bytes key;
+  Bytes request;  // as ClientCache::name_of gives it
   Plan plan;
   std::vector<Prefix> arrived;  // for each of the plan's streams
 };
@@ -29,8 +29,9 @@ class ClientCache {
   // In one transaction: the streams that have `grown`, and what the answer needs to be read again.
   void save(const Query& query, const Delivery& delivery, const std::set<std::size_t>& grown);
 
-  [[nodiscard]] Bytes key_of(const Request& request) const;
-  std::vector<CachedAnswer> answers();
+  [[nodiscard]] static Bytes name_of(const Request& request);
+  // Those whose names start with `start`. It skips any that this build cannot read.
+  std::vector<CachedAnswer> answers(ByteView start = {});
   // A stream that has been dropped or replaced since is empty.
   Delivery load(const CachedAnswer& answer);
   std::optional<FedTile> tile(TileKey key, const DatasetInfo& dataset);
@@ -39,11 +40,22 @@ class ClientCache {
   std::optional<Region> region_of(const Place& place, const DatasetInfo& dataset, View view = {});
 
  private:
-  enum class Entry : std::uint8_t { kDataset = 'D', kStream = 'S', kAnswer = 'A', kTile = 'T' };
+  // The first release fails on a stream or an answer that it cannot read, so those have letters of
+  // their own, at which it does not look.
+  enum class Entry : std::uint8_t {
+    kDataset = 'D',
+    kStream = 'S',
+    kLaterStream = 's',
+    kAnswer = 'A',
+    kLaterAnswer = 'a',
+    kTile = 'T',
+  };
 
-  [[nodiscard]] Bytes key_of(Entry entry) const;
+  [[nodiscard]] Bytes key_of(Entry entry, ByteView rest = {}) const;
   [[nodiscard]] Bytes key_of(Entry entry, const StreamId& id) const;
+  [[nodiscard]] Bytes key_of(const StreamId& id) const;
   std::optional<CachedAnswer> answer(const Bytes& key);
+  std::vector<StreamId> stored_streams(Entry entry);
   SharedBytes verified(const Prefix& prefix);
   std::vector<StreamId> streams_for(const Query& query, const DatasetInfo& dataset);
 

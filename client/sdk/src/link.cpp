@@ -37,11 +37,10 @@ void Link::persist(const Persistence& persistence,
       ++failures_;
       if (persistence.on_loss) persistence.on_loss(loss);
       if (hopeless(persistence.give_up, loss)) {
-        throw Error(
-            Fault::kUnavailable,
-            "cannot reach the server at " + to_string(url_.address) + " (" + loss.what() + "); " +
-                (reached_ ? "what has arrived is kept, so ask again to carry on"
-                          : "check the URL and that the server is running, or use --offline"));
+        throw GaveUp(
+            "cannot reach the server at " + to_string(url_.address) + " (" + loss.what() + ")",
+            (reached_ ? "what has arrived is kept, so ask again to carry on"
+                      : "check the URL and that the server is running, or use --offline"));
       }
     } catch (...) {
       // The rest of an abandoned answer would only cost bytes.

@@ -6,6 +6,17 @@
 
 namespace terrace {
 
+// The link has given up. What to do about it depends on what had arrived.
+class GaveUp : public Error {
+ public:
+  GaveUp(const std::string& cause, const std::string& remedy)
+      : Error(Fault::kUnavailable, cause + "; " + remedy), cause_length_(cause.size()) {}
+  [[nodiscard]] std::string cause() const { return {what(), cause_length_}; }
+
+ private:
+  std::size_t cause_length_;
+};
+
 // A connection that is made again, with back-off, whenever it is lost.
 class Link {
  public:

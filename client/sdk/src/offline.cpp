@@ -64,7 +64,7 @@ bool has_exact_voids(const Delivery& delivery) {
 Patchwork piece_together(ClientCache& cache, const std::vector<CachedAnswer>& answers,
                          const Request& request, const Region& region) {
   const std::vector<Window> all = region.parts_within(region.window.joined(region.wrapped));
-  const Bytes asked = cache.key_of(request);
+  const Bytes asked = ClientCache::name_of(request);
   std::vector<Layer> layers;
   for (const CachedAnswer& answer : answers) {
     const std::int64_t left = area_of(outside(all, answer.plan.region));
@@ -76,7 +76,7 @@ Patchwork piece_together(ClientCache& cache, const std::vector<CachedAnswer>& an
     if (sketch ? answer.plan.via != request.via || answer.plan.region != region : !fits) continue;
     Delivery delivery = cache.load(answer);
     const std::optional<Ticks> error = delivery.error_within(region);
-    const bool same = answer.key == asked && delivery.complete();
+    const bool same = answer.request == asked && delivery.complete();
     if (error &&
         (has_exact_voids(delivery) || !std::holds_alternative<MaxError>(request.quality))) {
       layers.push_back({std::move(delivery), *error, same, layers.size()});
@@ -127,19 +127,7 @@ bool is_enough(const Patchwork& patchwork, const Quality& quality, const Dataset
               cause + "; fetch it without --offline, or ask for a region fetched before");
 }
 
-}  // namespace
-
-DatasetInfo cached_dataset(ClientCache& cache) {
-  auto dataset = cache.dataset();
-  if (!dataset) {
-    throw Error(
-        Fault::kNotFound,
-        "the cache has nothing from this URL; check it and --cache, or fetch without --offline");
-  }
-  return *std::move(dataset);
-}
-
-Terrain answer_from_cache(ClientCache& cache, const Request& request) {
+Terrain pieced_terrain(ClientCache& cache, const Request& request, bool complete) {
   const DatasetInfo latest = cached_dataset(cache);
   // The newest first, and of those the finest. Any that a restored backup has undone come last.
   std::map<std::pair<std::uint64_t, View>, std::vector<CachedAnswer>> by_revision;
@@ -157,13 +145,40 @@ Terrain answer_from_cache(ClientCache& cache, const Request& request) {
     if (!region) continue;
     Patchwork patchwork = piece_together(cache, answers, request, *region);
     if (is_enough(patchwork, request.quality, dataset)) {
-      return terrain_of(*region, std::move(patchwork.layers), patchwork.error);
+      return terrain_of(*region, std::move(patchwork.layers), patchwork.error, complete);
     }
     if (std::pair(patchwork.missing_share, patchwork.error) <
         std::pair(best.missing_share, best.error))
       best = std::move(patchwork);
   }
   throw_shortfall(best, request.via);
+}
+
+}  // namespace
+
+DatasetInfo cached_dataset(ClientCache& cache) {
+  auto dataset = cache.dataset();
+  if (!dataset) {
+    throw Error(
+        Fault::kNotFound,
+        "the cache has nothing from this URL; check it and --cache, or fetch without --offline");
+  }
+  return *std::move(dataset);
+}
+
+Terrain answer_from_cache(ClientCache& cache, const Request& request) {
+  return pieced_terrain(cache, request, true);
+}
+
+std::optional<Terrain> best_in_cache(ClientCache& cache, Request request) {
+  // Any error will do, and no cached answer is to this very request.
+  request.quality = MaxBytes{0};
+  try {
+    return pieced_terrain(cache, request, false);
+  } catch (const Error& error) {
+    if (error.fault() != Fault::kNotFound && error.fault() != Fault::kBadRequest) throw;
+    return std::nullopt;
+  }
 }
 
 }  // namespace terrace

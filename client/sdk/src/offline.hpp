@@ -11,4 +11,8 @@ DatasetInfo cached_dataset(ClientCache& cache);
 // what is missing or the best error at hand.
 Terrain answer_from_cache(ClientCache& cache, const Request& request);
 
+// The best that they give for the request's place, as a terrain that is not complete. Empty if they
+// leave some of it out.
+std::optional<Terrain> best_in_cache(ClientCache& cache, Request request);
+
 }  // namespace terrace

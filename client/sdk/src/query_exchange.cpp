@@ -1,5 +1,7 @@
 #include "query_exchange.hpp"
 
+#include "terrace/proto/stream_kinds.hpp"
+
 namespace terrace {
 namespace {
 
@@ -40,6 +42,7 @@ void QueryExchange::ask(ClientConnection& connection, const std::stop_token& sto
     known_ = cache_.dataset();
     held_ = known_ ? cache_.holdings(query_, *known_) : Holdings();
     asked_ = query_;
+    if (query_.request.via == Via::kGrid && query_.tiles.empty()) asked_.reads = kinds_to_list();
     for (const auto& [id, holding] : held_) asked_.held.push_back(holding.prefix);
     if (known_) asked_.known_grid = known_->identity;
     if (auto* budget = std::get_if<MaxBytes>(&asked_.request.quality)) {

@@ -5,10 +5,23 @@
 namespace terrace {
 namespace {
 
+// The delta is the end of the target, and the rest is held.
+SharedBytes with_patches(const PlannedStream& stream, ByteView held) {
+  const std::size_t length = stream.target.length;
+  const std::size_t kept = std::min(length - std::min(length, stream.delta->size()), held.size());
+  Bytes bytes(held.begin(), held.begin() + static_cast<std::ptrdiff_t>(kept));
+  put_bytes(bytes, *stream.delta);
+  if (!stream.target.starts(bytes)) throw_damaged("a stream fails its checksum");
+  return std::make_shared<const Bytes>(std::move(bytes));
+}
+
 SharedBytes starting_bytes(const PlannedStream& stream, const Holdings& held) {
   if (stream.kept == 0 && !stream.delta) return std::make_shared<const Bytes>();
   const StreamId& id = stream.target.id;
   const auto found = held.find(id);
+  if (stream.delta && id.kind == StreamKind::kPatch) {
+    return with_patches(stream, found != held.end() ? ByteView(*found->second.bytes) : ByteView());
+  }
   if (found == held.end() || found->second.prefix.length < stream.kept) {
     throw_damaged("a plan builds on bytes that the client lacks");
   }

@@ -4,9 +4,7 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/parallel_for.hpp"
-#include "terrace/quadtree/grid_layout.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
-#include "terrace/wavelet/seal.hpp"
 
 namespace terrace {
 namespace {
@@ -27,27 +25,38 @@ double ticks_at(const Lattice& lattice, SamplePos sample) {
   return lattice.heights[lattice.key.samples().offset_of(sample)];
 }
 
-}  // namespace
-
-Lattice Surface::Tile::decode() const {
-  const StreamId& id = streams.id;
-  if (id.kind == StreamKind::kMesh) {
-    return lattice_of(decode_mesh(id.tile, id.footprint, streams.surface.view()));
+void paint_lattice(const Lattice& lattice, const Window& part, const Window& window,
+                   std::span<double> metres) {
+  for (auto y = part.y0; y < part.y1; ++y) {
+    double* row = &metres[window.offset_of({part.x0, y})];
+    if (lattice.key.level == 0) {
+      const double* ticks = &lattice.heights[lattice.key.samples().offset_of({part.x0, y})];
+      std::transform(ticks, ticks + part.width(), row,
+                     [](double at) { return to_metres(at).value; });
+    } else {
+      for (auto x = part.x0; x < part.x1; ++x) *row++ = to_metres(ticks_at(lattice, {x, y})).value;
+    }
   }
-  std::optional<VoidMask> mask;
-  if (streams.mask.stream) mask = VoidMask::decode(streams.mask.view());
-  GridLayout layout = grid_layout(id.tile, id.footprint, extent, mask ? &*mask : nullptr);
-  const Window& box = layout.vertices;
-  const std::vector<Ticks> heights = decode_sealed(
-      streams.surface.view(), streams.seal.view(),
-      {static_cast<int>(box.width()), static_cast<int>(box.height()), std::move(layout.wanted)});
-  Lattice decoded{id.tile};
-  for (auto y = box.y0; y < box.y1; ++y) {
-    std::copy_n(&heights[box.offset_of({box.x0, y})], box.width(),
-                &decoded.heights[y * kTileSide + box.x0]);
-  }
-  return decoded;
 }
+
+// Those that a tile is joined to.
+std::vector<JoinedTile::Lone> neighbours_of(const LoneTile& tile, const TileIndex<LoneTile>& all) {
+  std::vector<JoinedTile::Lone> found;
+  for (int side = 0; side < kSideCount; ++side) {
+    for (int along = 0; along < kTileSide && (tile.streams().room.sides >> side & 1) != 0;
+         ++along) {
+      const SamplePos beyond = sample_beyond(tile.streams().id.tile, side, along);
+      if (!found.empty() && found.back()->streams().id.tile.owned().contains(beyond)) continue;
+      const LoneTile* other = all.owner_of(beyond);
+      if (other != nullptr && other->streams().id.kind == StreamKind::kGrid) {
+        found.push_back(all.find(other->streams().id.tile));
+      }
+    }
+  }
+  return found;
+}
+
+}  // namespace
 
 bool Surface::Mask::valid(const CellCovers& covers, SamplePos sample) const {
   const auto cell = [&](std::int64_t position) { return position >> key.level & (kTileCells - 1); };
@@ -56,13 +65,22 @@ bool Surface::Mask::valid(const CellCovers& covers, SamplePos sample) const {
 
 Surface::Surface(Delivery delivery, const Surface* earlier) : delivery_(std::move(delivery)) {
   const Window extent = seen_from(delivery_.plan.dataset, delivery_.plan.view.level).extent;
+  const auto earlier_tile = [&](TileKey key) {
+    return earlier != nullptr ? earlier->tiles_.find(key) : nullptr;
+  };
+  TileIndex<LoneTile> lone;
   for (auto& [key, streams] : tile_streams_of(delivery_)) {
     if (!streams.error) continue;
-    auto same = earlier != nullptr ? earlier->tiles_.find(key) : nullptr;
-    if (!same || same->streams != streams || same->extent != extent) {
-      same = std::make_shared<const Tile>(std::move(streams), extent);
-    }
-    tiles_.add(key, std::move(same));
+    const auto old = earlier_tile(key);
+    const bool same = old && old->streams() == streams && old->lone()->extent() == extent;
+    lone.add(key,
+             same ? old->lone() : std::make_shared<const LoneTile>(std::move(streams), extent));
+  }
+  for (const auto& [key, tile] : lone.all()) {
+    std::vector<JoinedTile::Lone> neighbours = neighbours_of(*tile, lone);
+    const auto old = earlier_tile(key);
+    const bool same = old && old->lone() == tile && old->neighbours() == neighbours;
+    tiles_.add(key, same ? old : std::make_shared<const JoinedTile>(tile, std::move(neighbours)));
   }
   for (std::size_t i = 0; i < delivery_.streams.size(); ++i) {
     const StreamId id = delivery_.id(i);
@@ -92,10 +110,10 @@ std::optional<SampleHeight> Surface::at(SamplePos sample) const {
   }
   const bool on_edge = sample.x + 1 == side.x1 || sample.y + 1 == side.y1;
   const Window owned = on_edge ? owned_part(side) : side;
-  const Tile* tile =
+  const JoinedTile* tile =
       tiles_.owner_of({std::min(sample.x, owned.x1 - 1), std::min(sample.y, owned.y1 - 1)});
   if (tile == nullptr) return std::nullopt;
-  return SampleHeight{ticks_at(tile->lattice(), sample), tile->streams.error.value_or(0)};
+  return SampleHeight{ticks_at(tile->lattice(), sample), tile->error()};
 }
 
 std::optional<GroundFacet> Surface::plain_facet_at(GridPoint point, SamplePos cell) const {
@@ -106,14 +124,14 @@ std::optional<GroundFacet> Surface::plain_facet_at(GridPoint point, SamplePos ce
       !region.window.contains(far) || masks_.owner_of(cell) != nullptr) {
     return std::nullopt;
   }
-  const Tile* tile = tiles_.owner_of(cell);
+  const JoinedTile* tile = tiles_.owner_of(cell);
   if (tile == nullptr) return std::nullopt;
-  return GroundFacet{tile->lattice().facet_at(point.x, point.y), tile->streams.error.value_or(0)};
+  return GroundFacet{tile->lattice().facet_at(point.x, point.y), tile->error()};
 }
 
 void Surface::paint(const Window& part, const Window& window, std::span<double> metres) const {
   const Region& region = delivery_.plan.region;
-  std::vector<std::pair<const Tile*, Window>> work;
+  std::vector<std::pair<const JoinedTile*, Window>> work;
   for (const Window& side : {region.window, region.wrapped}) {
     const Window owned = owned_part(side);
     for (const auto& [key, tile] : tiles_.all()) {
@@ -127,12 +145,11 @@ void Surface::paint(const Window& part, const Window& window, std::span<double> 
   parallel_for(work.size(), available_cores(), [&](std::size_t i) {
     const auto& [tile, mine] = work[i];
     // A raster needs each tile of level 0 once, so keeping them would only cost memory.
-    const bool once = tile->streams.id.tile.level == 0;
+    const bool once = tile->streams().id.tile.level == 0;
     const std::optional<Lattice> passing = once ? std::optional(tile->decode()) : std::nullopt;
     const Lattice& lattice = passing ? *passing : tile->lattice();
-    for_each_sample(region, mine, [&](SamplePos sample) {
-      metres[window.offset_of(sample)] = to_metres(ticks_at(lattice, sample)).value;
-    });
+    for (const Window& piece : region.parts_within(mine))
+      paint_lattice(lattice, piece, window, metres);
   });
   for (const auto& [key, held] : masks_.all()) {
     if (key.owned().clipped(part).empty()) continue;
@@ -151,7 +168,7 @@ Triangulation Surface::triangulate(const Region& region) const {
   }
   std::vector<const TileStreams*> needed;
   for (const auto& [key, tile] : tiles_.all()) {
-    if (region.overlap(key.owned()) != Overlap::kNone) needed.push_back(&tile->streams);
+    if (region.overlap(key.owned()) != Overlap::kNone) needed.push_back(&tile->streams());
   }
   std::vector<Patch> patches(needed.size());
   parallel_for(needed.size(), available_cores(), [&](std::size_t i) {

@@ -1,33 +1,9 @@
 #pragma once
 
-#include <atomic>
-#include <mutex>
-
-#include "terrace/quadtree/lattice.hpp"
+#include "joined_tile.hpp"
 #include "terrace/quadtree/triangulation.hpp"
-#include "tile_streams.hpp"
 
 namespace terrace {
-
-// A value that the first of several threads to need it makes.
-template <class Value>
-class Lazy {
- public:
-  template <class Make>
-  const Value& get(Make make) const {
-    if (!ready_.load(std::memory_order_acquire)) {
-      const std::lock_guard lock(mutex_);
-      if (!value_) value_ = std::make_unique<Value>(make());
-      ready_.store(true, std::memory_order_release);
-    }
-    return *value_;
-  }
-
- private:
-  mutable std::atomic<bool> ready_ = false;
-  mutable std::mutex mutex_;
-  mutable std::unique_ptr<Value> value_;
-};
 
 // Tiles that do not overlap, on any levels.
 template <class Tile>
@@ -86,16 +62,6 @@ class Surface {
   [[nodiscard]] Triangulation triangulate(const Region& region) const;
 
  private:
-  struct Tile {
-    TileStreams streams;
-    Window extent;
-    Lazy<Lattice> kept;
-
-    [[nodiscard]] Lattice decode() const;
-    [[nodiscard]] const Lattice& lattice() const {
-      return kept.get([this] { return decode(); });
-    }
-  };
   struct Mask {
     TileKey key;
     UsablePart part;
@@ -110,7 +76,7 @@ class Surface {
   [[nodiscard]] Window owned_part(const Window& side) const;
 
   Delivery delivery_;
-  TileIndex<Tile> tiles_;
+  TileIndex<JoinedTile> tiles_;
   TileIndex<Mask> masks_;
 };
 

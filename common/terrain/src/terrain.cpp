@@ -195,9 +195,10 @@ Terrain terrain_of(Delivery delivery, const Terrain* earlier) {
   return Terrain(state);
 }
 
-Terrain terrain_of(const Region& region, std::vector<Delivery> layers, std::optional<Ticks> error) {
+Terrain terrain_of(const Region& region, std::vector<Delivery> layers, std::optional<Ticks> error,
+                   bool complete) {
   const auto state = std::make_shared<Terrain::State>(
-      Terrain::State{.region = region, .error = error, .pieced = true});
+      Terrain::State{.region = region, .error = error, .complete = complete, .pieced = true});
   for (Delivery& layer : layers) state->add(std::move(layer), nullptr);
   return Terrain(state);
 }

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "terrace/seal/border_room.hpp"
 #include "terrace/terrain/delivery.hpp"
 
 namespace terrace {
@@ -17,13 +18,18 @@ struct UsablePart {
   bool operator==(const UsablePart&) const = default;
 };
 
+std::vector<ByteView> views_of(const std::vector<UsablePart>& parts);
+
 // What a tile's surface is decoded from.
 struct TileStreams {
   StreamId id;  // of `surface`
   UsablePart surface;
-  UsablePart seal;
+  UsablePart first_seal;  // of version 1
+  std::vector<UsablePart> seals;
+  UsablePart patches;
   UsablePart mask;             // set only under a seal, whose samples it picks
   std::optional<Ticks> error;  // empty if too little has arrived
+  JoinRoom room;               // which `error` includes
 
   bool operator==(const TileStreams&) const = default;
 };

@@ -1,5 +1,6 @@
 #include "mask_selection.hpp"
 
+#include "terrace/proto/stream_kinds.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 
 namespace terrace {
@@ -19,7 +20,8 @@ Selection select_masks(const Planning& planning, int level, const Picks& surface
   std::erase_if(pieces, voidless);
   for (const Pick& pick : surfaces) {
     const auto piece = std::ranges::lower_bound(pieces, pick.id.tile, {}, &Piece::key);
-    if (pick.id.kind == StreamKind::kSeal && piece != pieces.end() && piece->key == pick.id.tile) {
+    if (facts_of(pick.id.kind).codec == Codec::kSeal && piece != pieces.end() &&
+        piece->key == pick.id.tile) {
       piece->needed = pick.id.footprint;
     }
   }

@@ -2,11 +2,13 @@
 
 #include <atomic>
 #include <numeric>
+#include <utility>
 
 #include "send_order.hpp"
 #include "terrace/core/parallel_for.hpp"
 
 #include "terrace/proto/messages.hpp"
+#include "terrace/proto/stream_kinds.hpp"
 
 namespace terrace {
 namespace {
@@ -49,6 +51,20 @@ Planning::Planning(TileSource& source, Framing framing, const Query& query,
   for (std::size_t i = 0; options.before != nullptr && i < options.before->bytes.size(); ++i) {
     before_.emplace(seen_from(options.before->plan.streams[i].target.id, view_.level), i);
   }
+}
+
+bool Planning::reads(StreamKind kind) const {
+  return facts_of(kind).assumed || std::ranges::count(query_.reads, kind) > 0;
+}
+
+SealAim Planning::aim(std::size_t tiles) const {
+  if (query_.request.direct) return SealAim::kDirect;
+  const bool within_error = std::holds_alternative<MaxError>(query_.request.quality);
+  // Each stage is a stream, and stages must not take an answer past the limit on those.
+  constexpr std::size_t kMostStreamsOfStagedTile = 8;
+  return within_error && tiles * kMostStreamsOfStagedTile <= limits::kMaxAnswerStreams
+             ? SealAim::kStaged
+             : SealAim::kSmooth;
 }
 
 void Planning::check_cancelled() const {
@@ -99,6 +115,31 @@ std::vector<Prefix> Planning::held(StreamKind kind, TileKey key) const {
     found.push_back(at->second);
   }
   return found;
+}
+
+std::optional<Prefix> Planning::held(const StreamId& id) const {
+  const auto found = held_.find(id);
+  return found == held_.end() ? std::nullopt : std::optional(found->second);
+}
+
+Picks Planning::sent_before(TileKey key) const {
+  Picks picks;
+  if (options_.before == nullptr) return picks;
+  const Plan& plan = options_.before->plan;
+  const DatasetInfo& now = source_.stored_dataset();
+  if (plan.dataset.identity != now.identity || plan.dataset.extent != now.extent ||
+      plan.view != view_ || plan.rough_voids) {
+    return picks;
+  }
+  for (const KindFacts& facts : kStreamKinds) {
+    for (const Prefix& prefix : held(facts.kind, key)) {
+      const auto place = before_.find(prefix.id);
+      if (place == before_.end()) continue;
+      picks.push_back(
+          {prefix.id, options_.before->bytes[place->second], prefix.length, prefix.length});
+    }
+  }
+  return picks;
 }
 
 Footprint Planning::footprint_for(const Piece& piece) const {
@@ -166,11 +207,18 @@ Answer Planning::assemble(const Selection& selection) const {
         stream.delta = *delta;
       }
     }
+    // A patch arrives with its plan, so that no cut leaves the client between two revisions.
+    if (pick.id.kind == StreamKind::kPatch && pick.missing() > 0 &&
+        delta_bytes + pick.missing() < kMaxDeltaBytes) {
+      delta_bytes += pick.missing();
+      stream.delta.emplace(target.begin() + std::exchange(stream.kept, 0), target.end());
+    }
     answer.plan.streams.push_back(std::move(stream));
     answer.bytes.push_back(pick.bytes);
   }
   answer.plan.tiles = selection.tiles;
   answer.plan.view = view_;
+  answer.plan.joined = selection.joined;
   order_chunks(answer, query_.tiles);
   return answer;
 }

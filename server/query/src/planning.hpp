@@ -41,6 +41,7 @@ struct Selection {
   Picks picks;
   bool rough_voids = false;
   std::vector<TileFacts> tiles;
+  bool joined = false;
 
   [[nodiscard]] Ticks error() const;
   void add(const Picks& more) { picks.insert(picks.end(), more.begin(), more.end()); }
@@ -57,6 +58,10 @@ class Planning {
   [[nodiscard]] View view() const { return view_; }
   [[nodiscard]] int top_level() const { return source_.top_level(); }
 
+  [[nodiscard]] bool reads(StreamKind kind) const;
+  // A budget is for the least error at its end, so only an answer within an error has stages.
+  [[nodiscard]] SealAim aim(std::size_t tiles) const;
+
   // Top-down selection over the pyramid: the highest tiles over `region` that are `enough`, or
   // else of level 0. It reads no tile outside the region or under one that it takes.
   std::vector<Piece> cover(const Region& region, const std::function<bool(const Piece&)>& enough,
@@ -66,6 +71,9 @@ class Planning {
   [[nodiscard]] Pick pick(const StreamId& id, SharedBytes bytes) const;
   // The streams of one kind and tile that the client says it has.
   [[nodiscard]] std::vector<Prefix> held(StreamKind kind, TileKey key) const;
+  [[nodiscard]] std::optional<Prefix> held(const StreamId& id) const;
+  // A subscriber's streams of one tile, by kind. None if they were laid out for another grid.
+  [[nodiscard]] Picks sent_before(TileKey key) const;
 
   using Chooser = std::function<Picks(const Piece&, const Footprint&)>;
   // For each piece, what `choose` gives for the footprint that costs the fewest new bytes: the

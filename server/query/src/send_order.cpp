@@ -6,8 +6,8 @@
 
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/void_mask.hpp"
+#include "terrace/seal/seals.hpp"
 #include "terrace/sketch/sketch_stream.hpp"
-#include "terrace/wavelet/spiht.hpp"
 
 namespace terrace {
 namespace {
@@ -25,8 +25,50 @@ Bytes head_of(const Chunk& chunk) {
   return head;
 }
 
+ByteView target_of(const Answer& answer, std::size_t index) {
+  return ByteView(*answer.bytes[index]).first(answer.plan.streams[index].target.length);
+}
+
+// A stacked seal follows the streams beneath it, in the plan and on the wire. So it starts at the
+// least error that they reach.
+std::vector<Stop> stacked_stops(const Answer& answer, std::size_t index) {
+  const std::size_t grid = index - answer.plan.streams[index].target.id.orders.size();
+  const ByteView prefix = target_of(answer, grid);
+  Ticks least = std::ranges::min(list_stops(prefix), {}, &Stop::error).error;
+  std::vector<ByteView> seals;
+  std::vector<Stop> stops;
+  const auto note = [&](std::size_t length) {
+    least = std::min(least, bound_of({prefix, seals}).error);
+    stops.push_back({length, round_error_up(1.0 * least + answer.plan.streams[grid].error)});
+  };
+  for (std::size_t seal = grid + 1; seal <= index; ++seal) {
+    stops.clear();
+    note(0);
+    const ByteView whole = seals.emplace_back(target_of(answer, seal));
+    for (const std::size_t length : list_seal_stops(whole)) {
+      seals.back() = whole.first(length);
+      note(length);
+    }
+  }
+  return stops;
+}
+
+// The error from which each tile needs all of its mask: that of its first narrowing seal.
+std::map<TileKey, Ticks> mask_needs(const Answer& answer) {
+  std::map<TileKey, Ticks> needs;
+  for (std::size_t index = 0; index < answer.bytes.size(); ++index) {
+    const StreamId& id = answer.plan.streams[index].target.id;
+    if (id.orders.empty() || id.orders.back().form == SealForm::kDabs || needs.contains(id.tile))
+      continue;
+    needs[id.tile] = stacked_stops(answer, index).front().error;
+  }
+  return needs;
+}
+
 // The places where a stream can be cut, with the error that remains at each.
-std::vector<Stop> stops_of(const PlannedStream& stream, ByteView target) {
+std::vector<Stop> stops_of(const Answer& answer, std::size_t index, Ticks mask_need) {
+  const PlannedStream& stream = answer.plan.streams[index];
+  const ByteView target = target_of(answer, index);
   std::vector<Stop> stops;
   switch (stream.target.id.kind) {
     case StreamKind::kMesh:
@@ -38,8 +80,8 @@ std::vector<Stop> stops_of(const PlannedStream& stream, ByteView target) {
       }
       break;
     case StreamKind::kMask:
-      // The outline of the voids comes first, and its detail after the surface.
-      for (const std::size_t length : list_mask_stops(target)) stops.push_back({length, 0});
+      // The outline of the voids comes first, and its detail once the surface needs it.
+      for (const std::size_t length : list_mask_stops(target)) stops.push_back({length, mask_need});
       break;
     case StreamKind::kSketch:
       for (const SketchStop& stop : list_sketch_stops(target))
@@ -48,6 +90,10 @@ std::vector<Stop> stops_of(const PlannedStream& stream, ByteView target) {
       break;
     case StreamKind::kSeal:
       return {{0, -1}, {target.size(), -1}};
+    case StreamKind::kStackedSeal:
+      return stacked_stops(answer, index);
+    case StreamKind::kPatch:
+      return {{target.size(), 0}};
   }
   return stops;
 }
@@ -57,16 +103,17 @@ std::vector<Stop> stops_of(const PlannedStream& stream, ByteView target) {
 void order_chunks(Answer& answer, std::span<const TileWish> wishes) {
   std::map<TileKey, Ticks> tolerances;
   for (const TileWish& wish : wishes) tolerances[wish.key] = kLadder[wish.rung];
+  std::map<TileKey, Ticks> needs = mask_needs(answer);
   std::vector<std::pair<double, Chunk>> ranked;
   for (std::uint32_t index = 0; index < answer.bytes.size(); ++index) {
     const PlannedStream& stream = answer.plan.streams[index];
     if (stream.missing() == 0) continue;
-    const ByteView target = ByteView(*answer.bytes[index]).first(stream.target.length);
+    const ByteView target = target_of(answer, index);
     const double weight = 1.0 / std::max(1, tolerances[stream.target.id.tile]);
     std::size_t start = stream.kept;
     Ticks error = kFirstOfAll;
     Ticks error_at_start = error;
-    for (const Stop& stop : stops_of(stream, target)) {
+    for (const Stop& stop : stops_of(answer, index, needs[stream.target.id.tile])) {
       error = std::min(error, stop.error);
       if (stop.length > start) {
         const std::size_t length = stop.length - start;

@@ -1,5 +1,6 @@
 #include "terrace/query/tile_source.hpp"
 
+#include "products.hpp"
 #include "terrace/quadtree/grid_layout.hpp"
 #include "terrace/quadtree/mesh_delta.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
@@ -8,31 +9,11 @@
 
 namespace terrace {
 
-enum class TileSource::Product : std::uint8_t {
-  kStored,
-  kMesh,
-  kMask,
-  kSamples,
-  kGrid,
-  kBestSeal,
-  kSeal,
-  kAutomaticLength,
-  kDelta,
-  kSketch,
-  kCovers,
-  kSealedGrid,
-  kVerdict,
-};
-
 namespace {
 
 // Part of every key in the derived cache. Raise it when any product's bytes change.
 constexpr std::uint8_t kDerivationVersion = 2;
 constexpr auto kInMemory = DerivedCache::Keep::kInMemory;
-
-std::uint64_t fingerprint(ByteView bytes) {
-  return std::uint64_t{bytes.size()} << 32 | checksum(bytes);
-}
 
 }  // namespace
 

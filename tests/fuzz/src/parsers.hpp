@@ -6,6 +6,8 @@ namespace terrace::testing {
 
 FuzzTarget mesh_target();
 FuzzTarget grid_target();
+FuzzTarget seal_target();
+FuzzTarget transfer_target();
 FuzzTarget sketch_target();
 FuzzTarget mask_target();
 FuzzTarget protocol_target();

@@ -22,7 +22,17 @@ Query sample_query() {
   return {.dataset = "site",
           .request = {Corridor{{{{7, 46}, {7.1, 46.2}}}, {50}}, MaxError{{2}}},
           .held = {{{StreamKind::kMesh, {1, -2, 3}, part}, 70, 1},
-                   {{StreamKind::kSeal, {}, {}, 40, 9}, 5, 2}},
+                   {{StreamKind::kSeal, {}, {}, 40, 9}, 5, 2},
+                   {{StreamKind::kStackedSeal, {}, {}, 40, 0, 0, {{SealForm::kOpen, 9}}}, 6, 3},
+                   {{StreamKind::kStackedSeal,
+                     {},
+                     {},
+                     40,
+                     0,
+                     0,
+                     {{SealForm::kOpen, 9}, {SealForm::kCut, 2}}},
+                    7,
+                    4}},
           .resume = Resume{1, 2}};
 }
 

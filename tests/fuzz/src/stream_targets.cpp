@@ -8,6 +8,8 @@
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/vertex_error.hpp"
 #include "terrace/quadtree/void_mask.hpp"
+#include "terrace/seal/patches.hpp"
+#include "terrace/seal/sealing.hpp"
 #include "terrace/sketch/sketch_stream.hpp"
 #include "terrace/testing/synthetic_terrain.hpp"
 #include "terrace/wavelet/seal.hpp"
@@ -104,20 +106,82 @@ void parse_grid(ByteView input) {
   promised(heights.size() == shape.size());
 }
 
+GridSamples hilly_samples(const Bytes& head) {
+  GridSamples samples{grid_shape(head[0], head[1])};
+  for (int y = 0; y < samples.shape.height; ++y) {
+    for (int x = 0; x < samples.shape.width; ++x)
+      samples.heights.push_back(whole_metres_at(1, x, y));
+  }
+  return samples;
+}
+
 std::vector<Bytes> grid_seeds() {
   std::vector<Bytes> seeds;
   for (const Bytes& head : {Bytes{20, 80}, Bytes{15, 43}, Bytes{255, 4}}) {
-    GridSamples samples{grid_shape(head[0], head[1])};
-    for (int y = 0; y < samples.shape.height; ++y) {
-      for (int x = 0; x < samples.shape.width; ++x)
-        samples.heights.push_back(whole_metres_at(1, x, y));
-    }
+    const GridSamples samples = hilly_samples(head);
     const Bytes stream = encode_spiht(samples);
     for (const Seal& seal : {Seal{stream.size()}, choose_seal(samples, stream, 0, 0),
                              choose_seal(samples, stream, kTicksPerMetre, 0)}) {
       Bytes seed = head;
       put_u16(seed, static_cast<std::uint16_t>(seal.prefix_length));
       seeds.push_back(joined(seed, {ByteView(stream).first(seal.prefix_length), seal.bytes}));
+    }
+  }
+  return seeds;
+}
+
+// After the shape come the patches, the prefix and the seals, each after its length.
+void parse_seals(ByteView input) {
+  ByteReader reader(input);
+  const int long_side = reader.u8();
+  const GridShape shape = grid_shape(long_side, reader.u8());
+  const auto part = [&] {
+    const std::size_t length = reader.u16();
+    return reader.take(std::min(length, reader.remaining()));
+  };
+  const ByteView patches = part();
+  const ByteView prefix = part();
+  std::vector<ByteView> seals;
+  while (reader.remaining() > 0 && seals.size() < limits::kMaxSeals) {
+    seals.push_back(part());
+    for (const std::size_t stop : list_seal_stops(seals.back()))
+      promised(stop <= seals.back().size());
+  }
+  const JoinedBound bound = joined_bound(bound_of({prefix, seals}), kAllSides);
+  promised(patched_error(bound, read_patch_facts(patches)) >= 0);
+  std::vector<Ticks> heights = decode_grid({prefix, seals}, shape);
+  apply_patches(patches, {0, 0, shape.width, shape.height}, heights);
+  promised(heights.size() == shape.size());
+  for (const Ticks height : heights) promised(std::abs(height) <= limits::kMaxHeight);
+}
+
+std::vector<Bytes> seal_seeds() {
+  std::vector<Bytes> seeds;
+  for (const Bytes& head : {Bytes{40, 92}, Bytes{15, 43}, Bytes{255, 4}}) {
+    GridSamples samples = hilly_samples(head);
+    const Bytes prefix = encode_spiht(samples, 60);
+    std::vector<Bytes> made;
+    std::vector<ByteView> seals;
+    for (const auto& [form, metres] :
+         {std::pair{SealForm::kDabs, 6}, {SealForm::kOpen, 2}, {SealForm::kCut, 0}}) {
+      auto seal = make_seal(samples, {prefix, seals}, {form, metres * kTicksPerMetre}, kAllSides);
+      if (seal) seals.emplace_back(made.emplace_back(*std::move(seal)));
+    }
+    const std::vector<Ticks> held = decode_grid({prefix, seals}, samples.shape);
+    samples.heights[3] += 9 * kTicksPerMetre;
+    const Bytes patches =
+        next_patch({}, {0, 0, samples.shape.width, samples.shape.height}, held, samples, {});
+    for (const std::size_t missing : {0, 9}) {
+      Bytes seed = head;
+      const auto add = [&](ByteView part) {
+        put_u16(seed, static_cast<std::uint16_t>(part.size()));
+        put_bytes(seed, part);
+      };
+      add(missing == 0 ? ByteView(patches) : ByteView());
+      add(prefix);
+      for (const ByteView& seal : seals)
+        add(seal.first(seal.size() - (&seal == &seals.back() ? missing : 0)));
+      seeds.push_back(seed);
     }
   }
   return seeds;
@@ -167,6 +231,10 @@ FuzzTarget mesh_target() {
 
 FuzzTarget grid_target() {
   return {"grid", parse_grid, grid_seeds};
+}
+
+FuzzTarget seal_target() {
+  return {"seal", parse_seals, seal_seeds};
 }
 
 FuzzTarget sketch_target() {

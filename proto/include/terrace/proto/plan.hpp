@@ -46,15 +46,18 @@ struct Query {
   bool subscribe = false;
   std::optional<Resume> resume;
   std::vector<TileWish> tiles;
+  // The kinds that the client reads besides the first five, which every client does.
+  std::vector<StreamKind> reads;
 };
 
 struct PlannedStream {
   Prefix target;           // what the client has in the end
   std::uint32_t kept = 0;  // how much of that it has already
-  // For a grid stream, what its level and rounding add to the errors that it states. For a seal,
-  // the tile's whole bound. For a sketch, the bound at its target.
+  // For a grid stream, what its level and rounding add to the errors that it states. For a seal
+  // of version 1, the tile's whole bound. For a sketch, the bound at its target.
   Ticks error = 0;
-  // If set, it turns the mesh prefix that the client holds into the target, and no data follows.
+  // If set, it turns the mesh prefix or the patches that the client holds into the target, and no
+  // data follows.
   std::optional<Bytes> delta;
 
   [[nodiscard]] std::uint32_t missing() const { return delta ? 0 : target.length - kept; }
@@ -69,7 +72,8 @@ struct Plan {
   std::vector<PlannedStream> streams;
   std::uint64_t data_bytes = 0;
   std::vector<TileFacts> tiles;
-  View view;  // of the region. Streams and tiles have their stored levels.
+  View view;            // of the region. Streams and tiles have their stored levels.
+  bool joined = false;  // whether the bounds of its grids include joining them at their borders
 
   // What a client holds once it has all of the answer.
   [[nodiscard]] std::vector<Prefix> targets() const;

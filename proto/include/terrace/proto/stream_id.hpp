@@ -8,23 +8,34 @@
 #include "terrace/core/bytes.hpp"
 #include "terrace/core/footprint.hpp"
 #include "terrace/core/levels.hpp"
+#include "terrace/core/seal_order.hpp"
 #include "terrace/core/units.hpp"
 
 namespace terrace {
 
 // The numbers travel on the wire.
-enum class StreamKind : std::uint8_t { kMesh = 0, kMask = 1, kGrid = 2, kSeal = 3, kSketch = 4 };
+enum class StreamKind : std::uint8_t {
+  kMesh = 0,
+  kMask = 1,
+  kGrid = 2,
+  kSeal = 3,  // version 1
+  kSketch = 4,
+  kStackedSeal = 5,  // version 2
+  kPatch = 6,
+};
 
-// Names a run of bytes that depends only on a tile's content.
+// Names a run of bytes that depends only on a tile's content, or for a patch on its history.
 struct StreamId {
   StreamKind kind = StreamKind::kMesh;
   TileKey tile;
   Footprint footprint;
-  // For a seal: the length of grid stream that it sits on, and the tolerance that it was made for.
+  // For a seal: the length of grid stream under it, and in version 1 the tolerance it was made for.
   std::uint32_t stop = 0;
   Ticks tolerance = 0;
   // For a sketch, which belongs to no tile: a checksum of the samples that it is of.
   std::uint32_t region = 0;
+  // For a stacked seal: those beneath it from the lowest up, and then itself.
+  std::vector<SealOrder> orders;
 
   auto operator<=>(const StreamId&) const = default;
 };
@@ -36,6 +47,9 @@ inline StreamId seen_from(StreamId id, int level) {
   id.tile = seen_from(id.tile, level);
   return id;
 }
+
+void put_order(Bytes& out, const SealOrder& order);
+SealOrder read_order(ByteReader& reader);
 
 void put_stream_id(Bytes& out, const StreamId& id);
 StreamId read_stream_id(ByteReader& reader);
@@ -54,5 +68,8 @@ struct Prefix {
 
 void put_prefix(Bytes& out, const Prefix& prefix);
 Prefix read_prefix(ByteReader& reader);
+// In a list, where a stacked seal that sits on the stream `before` it need not name that again.
+void put_prefix(Bytes& out, const Prefix& prefix, const StreamId& before);
+Prefix read_prefix(ByteReader& reader, const StreamId& before);
 
 }  // namespace terrace

@@ -26,6 +26,9 @@ struct FetchOptions {
   std::stop_token stop;
   // Called on the fetching thread, up to 20 times a second.
   std::function<void(const Progress&)> progress;
+  // After this long the fetch returns the best terrain that has arrived or that the cache holds,
+  // which may not be complete. It fails only if some of the region has no picture at all.
+  std::optional<std::chrono::milliseconds> max_time;
 };
 
 struct Estimate {

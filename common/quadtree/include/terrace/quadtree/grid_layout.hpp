@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "terrace/core/footprint.hpp"
+#include "terrace/core/sides.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 
 namespace terrace {
@@ -13,12 +14,17 @@ namespace terrace {
 // them are interpolated.
 struct GridLayout {
   Window vertices;                   // a rectangle around them, counted within the tile
-  std::vector<std::uint8_t> wanted;  // for that rectangle, row by row
+  std::vector<std::uint8_t> wanted;  // for that rectangle, row by row; empty if all are
 };
 
 // `mask` matters on level 0 only, and may be null where the footprint has no void.
 GridLayout grid_layout(TileKey key, const Footprint& footprint, const Window& extent,
                        const VoidMask* mask);
+
+// The tile's borders that a layout's vertices reach, and those of them with more of the extent
+// beyond.
+Sides sides_reached(TileKey key, const Window& vertices);
+Sides joined_sides(TileKey key, const Footprint& footprint, const Window& extent);
 
 // The cells of a tile that hold a sample of `extent`, counted within the tile.
 Window cells_within(TileKey key, const Window& extent);

@@ -29,6 +29,7 @@ struct Delivery {
 Terrain terrain_of(Delivery delivery, const Terrain* earlier = nullptr);
 
 // A region pieced together from answers of one revision; the first that has a sample gives it.
-Terrain terrain_of(const Region& region, std::vector<Delivery> layers, std::optional<Ticks> error);
+Terrain terrain_of(const Region& region, std::vector<Delivery> layers, std::optional<Ticks> error,
+                   bool complete = true);
 
 }  // namespace terrace

@@ -7,6 +7,7 @@
 #include "terrace/quadtree/tile_summary.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 #include "terrace/query/packed.hpp"
+#include "terrace/seal/sealing.hpp"
 #include "terrace/store/derived_cache.hpp"
 #include "terrace/store/store.hpp"
 #include "terrace/wavelet/seal.hpp"
@@ -38,10 +39,27 @@ class TileSource {
   Packed<Ticks> heights(TileKey key);
   Packed<Cover> covers(TileKey key);
   SharedBytes grid(TileKey key, const Footprint& footprint = {});
-  // For a client that holds nothing of the grid stream. It spares encoding all of that.
+  // At least `length` bytes of that, if it has so many.
+  SharedBytes grid_prefix(TileKey key, const Footprint& footprint, std::size_t length);
+
+  // Seals of version 1. The first is for a client that holds nothing of the grid stream, and spares
+  // encoding all of that.
   SealedStream sealed_grid(TileKey key, const Footprint& footprint, Ticks tolerance);
   Seal best_seal(TileKey key, const Footprint& footprint, Ticks tolerance, std::size_t held_length);
   Seal seal(const StreamId& id);
+
+  // Seals of version 2, as seal_afresh, seal_further and make_seal give them.
+  Sealing sealing(TileKey key, const Footprint& footprint, const SealWish& wish,
+                  std::size_t held_length);
+  std::vector<MadeSeal> further_seals(TileKey key, const Footprint& footprint,
+                                      const SealedView& held, const SealWish& wish);
+  SharedBytes stacked_seal(TileKey key, const Footprint& footprint, const SealedView& held,
+                           const SealOrder& order);
+  [[nodiscard]] Sides joined_sides(TileKey key, const Footprint& footprint) const;
+  // What `make` derives from nothing but the tile's content and `terms`.
+  SharedBytes patch(TileKey key, const Footprint& footprint, ByteView terms,
+                    const std::function<Bytes()>& make);
+
   // The length of grid stream that automatic quality gives it.
   std::size_t automatic_length(TileKey key, const Footprint& footprint);
   SharedBytes delta(const StreamId& id, ByteView before, ByteView after);

@@ -1,0 +1,99 @@
+#include "fetch.hpp"
+
+#include <condition_variable>
+#include <thread>
+
+#include "offline.hpp"
+
+namespace terrace {
+namespace {
+
+// A stop that comes with another, or when the time is up.
+class TimeLimit {
+ public:
+  TimeLimit(const std::stop_token& stop, std::optional<std::chrono::milliseconds> time)
+      : follow_(stop, [this] { source_.request_stop(); }) {
+    if (!time) return;
+    timer_ = std::jthread([this, time](const std::stop_token& done) {
+      std::mutex mutex;
+      std::unique_lock lock(mutex);
+      std::condition_variable_any().wait_for(lock, done, *time, [] { return false; });
+      source_.request_stop();
+    });
+  }
+
+  [[nodiscard]] std::stop_token token() const { return source_.get_token(); }
+
+ private:
+  std::stop_source source_;
+  std::stop_callback<std::function<void()>> follow_;
+  std::jthread timer_;
+};
+
+// The best picture of the whole region, in the answer so far or in earlier ones.
+std::optional<Terrain> best_held(ClientCache& cache, const Request& request,
+                                 const std::optional<Delivery>& delivery) {
+  std::optional<Terrain> cached = best_in_cache(cache, request);
+  if (!delivery || !delivery->error_within(delivery->plan.region)) return cached;
+  const Terrain arrived = terrain_of(*delivery);
+  const bool better = cached && cached->dataset().revision == arrived.dataset().revision &&
+                      cached->max_error() < arrived.max_error();
+  return better ? cached : arrived;
+}
+
+std::string remedy_for(const Remote& remote, Request request, Metres held) {
+  const std::string error = decimal(held.value);
+  if (remote.options.cache_folder.empty()) {
+    return "what has arrived is within " + error +
+           " m, but no cache keeps it; ask again with a cache, or with --max-time";
+  }
+  std::string quality = "--max-error " + error;
+  try {
+    request.quality = MaxError{held};
+    answer_from_cache(*remote.cache, request);
+  } catch (const Error&) {
+    // An error is promised only where the voids have all arrived.
+    quality = "--quality auto";
+  }
+  return "what has arrived is kept, and is within " + error + " m: write it with --offline " +
+         quality + ", or ask again to carry on";
+}
+
+}  // namespace
+
+Terrain fetch_terrain(Link& link, const Remote& remote, Query query, const FetchOptions& options) {
+  const Request request = query.request;
+  std::optional<Delivery> latest;
+  std::optional<Progress> progress;
+  QueryExchange exchange(
+      link, *remote.cache, std::move(query), [&](const Delivery& delivery, double share) {
+        latest = delivery;
+        if (!options.progress && share < 1) return;
+        progress = {terrain_of(delivery, progress ? &progress->terrain : nullptr), share};
+        if (options.progress) options.progress(*progress);
+      });
+  const auto on_loss = [&](const LinkLost& /*loss*/) {
+    if (options.progress && progress) options.progress({progress->terrain, progress->share, false});
+  };
+  const TimeLimit limit(options.stop, options.max_time);
+  const std::stop_token stop = limit.token();
+  try {
+    link.persist({.stop = stop, .on_loss = on_loss},
+                 [&](ClientConnection& connection) { exchange.run(connection, stop, stop); });
+  } catch (const GaveUp& failure) {
+    const std::optional<Terrain> held = best_held(*remote.cache, request, latest);
+    if (!held) throw;
+    if (options.max_time) return *held;
+    throw GaveUp(failure.cause(), remedy_for(remote, request, held->max_error().value()));
+  } catch (const Error& error) {
+    if (error.fault() != Fault::kCancelled || !stop.stop_requested()) throw;
+  }
+  if (progress && progress->terrain.complete()) return progress->terrain;
+  if (options.stop.stop_requested() || !options.max_time) throw_cancelled();
+  if (std::optional<Terrain> held = best_held(*remote.cache, request, latest)) return *held;
+  throw Error(Fault::kUnavailable,
+              "the time was up before all of the region had a first picture; allow more with "
+              "--max-time, or ask for a smaller region");
+}
+
+}  // namespace terrace

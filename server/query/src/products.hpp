@@ -1,0 +1,34 @@
+#pragma once
+
+// How TileSource names what it keeps in the derived cache.
+
+#include "terrace/query/tile_source.hpp"
+
+namespace terrace {
+
+enum class TileSource::Product : std::uint8_t {
+  kStored,
+  kMesh,
+  kMask,
+  kSamples,
+  kGrid,
+  kBestSeal,
+  kSeal,
+  kAutomaticLength,
+  kDelta,
+  kSketch,
+  kCovers,
+  kSealedGrid,
+  kVerdict,
+  kGridPrefix,
+  kSealing,
+  kFurtherSeals,
+  kStackedSeal,
+  kPatch,
+};
+
+inline std::uint64_t fingerprint(ByteView bytes) {
+  return std::uint64_t{bytes.size()} << 32 | checksum(bytes);
+}
+
+}  // namespace terrace

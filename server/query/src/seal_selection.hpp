@@ -1,0 +1,17 @@
+#pragma once
+
+// The streams that bring one tile of a raster to a tolerance, given what the client holds of it.
+
+#include "planning.hpp"
+
+namespace terrace {
+
+// The tile's whole SPIHT stream.
+Pick pick_grid(const Planning& planning, const Piece& piece, const Footprint& footprint);
+
+// A stop and its seals, of the latest version that the client reads. A subscriber may instead get
+// a patch on what it has.
+Picks pick_sealed(const Planning& planning, const Piece& piece, const Footprint& footprint,
+                  Ticks tolerance, SealAim aim);
+
+}  // namespace terrace
