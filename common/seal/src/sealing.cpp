@@ -112,6 +112,23 @@ class SealChoice {
     return stop.error + room * step_ <= wish_.tolerance;
   }
 
+  // Samples on the borders that are within the tolerance, but leave no room for a join.
+  [[nodiscard]] std::size_t rim_strays(const FinePlane& surface) const {
+    const GridShape& shape = grid_.shape();
+    std::size_t count = 0;
+    for (int y = 0; y < shape.height; ++y) {
+      const int stride = y == 0 || y + 1 == shape.height ? 1 : std::max(shape.width - 1, 1);
+      for (int x = 0; x < shape.width; x += stride) {
+        const int at = y * shape.width + x;
+        if (!shape.wants(at) || depth_from(wish_.sides, x, y, shape.width, shape.height) > 0)
+          continue;
+        const std::int32_t miss = std::abs(grid_.scale().to_steps(surface[at]) - grid_.steps()[at]);
+        count += miss <= tolerance_ && miss > tolerance_ - border_room(tolerance_) ? 1 : 0;
+      }
+    }
+    return count;
+  }
+
   // Encodes no more of the SPIHT stream than the choice needs.
   [[nodiscard]] Survey survey(std::size_t held_length) const {
     const std::size_t samples = grid_.shape().wanted_count();
@@ -123,11 +140,14 @@ class SealChoice {
         may_dab() ? kSealOverhead + 2 * samples * habits().most_rate_for_dabs / 800 : 0;
     Survey found;
     const auto fresh = [&](std::size_t length) { return length - std::min(length, held_length); };
-    found.stream = encode_stops(grid_, [&](const Stop& stop, const FinePlane& surface, bool) {
+    found.stream = encode_stops(grid_, [&](const Stop& stop, const FinePlane& surface, bool last) {
       if (found.base.surface.empty() || found.base.stop.length < preview ||
           stop.length <= held_length) {
         found.base = {stop, surface};
       }
+      // The head alone is a level square, which no join could fit to its neighbours.
+      const bool only_head = stop.length <= kMaxHeadBytes;
+      if (only_head && wish_.sides != 0 && !last && (least > 0 || is_enough(stop))) return true;
       std::size_t cost = fresh(stop.length);
       if (is_enough(stop)) {
         if (cost <= least || !found.dip) found.dip = {stop, surface};
@@ -138,6 +158,7 @@ class SealChoice {
         // reckoned a little dearer, as a longer stream gives the better picture.
         const Strays strays = grid_.strays(surface, tolerance_);
         cost += kSealOverhead + (80 * strays.lone + 14 * (strays.all - strays.lone)) / 64;
+        cost += rim_strays(surface) / 2;
         if (cost < least) {
           least = cost;
           found.dip = {stop, surface};

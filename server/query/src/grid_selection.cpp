@@ -78,7 +78,9 @@ Selection select_stops(const Planning& planning, const Selection& masks,
   least.add(planning.choose_for_each(
       pieces, StreamKind::kGrid, [&](const Piece& piece, const Footprint& footprint) {
         Pick pick = pick_grid(planning, piece, footprint);
-        stop_at(pick, bounded_stops(planning, pick, least.joined).front());
+        const auto stops = bounded_stops(planning, pick, least.joined);
+        // The head alone is a level square, which no join could fit to its neighbours.
+        stop_at(pick, stops[least.joined && stops.size() > 1 ? 1 : 0]);
         return Picks{pick};
       }));
   const auto spare = [&](const Selection& selection) {
@@ -99,17 +101,18 @@ Selection select_stops(const Planning& planning, const Selection& masks,
 // Seals reach a bound in fewer bytes than stops do, so look for a tolerance below `best`'s.
 Selection tighten_with_seals(const Planning& planning, Selection best, std::uint64_t budget,
                              const std::function<Selection(Ticks)>& select) {
-  // Tolerances are whole steps that grow by about a tenth, so that other budgets reuse the seals.
+  // Tolerances are whole steps that grow by a fixed part, so that other budgets reuse the seals.
+  const int growth_divisor = planning.reads(StreamKind::kStackedSeal) ? 24 : 10;
   const DatasetInfo& dataset = planning.source().dataset();
   std::vector<Ticks> tolerances;
   for (std::int64_t steps = 0; steps * dataset.precision.ticks() + dataset.loss < best.error();
-       steps += 1 + steps / 10) {
+       steps += 1 + steps / growth_divisor) {
     tolerances.push_back(static_cast<Ticks>(steps * dataset.precision.ticks() + dataset.loss));
   }
   // Gallop down from the loosest, then halve the gap.
   std::ptrdiff_t fits = std::ssize(tolerances);
   std::ptrdiff_t too_dear = -1;
-  for (std::ptrdiff_t leap = 3; fits - too_dear > 1; leap *= 2) {
+  for (std::ptrdiff_t leap = growth_divisor / 3; fits - too_dear > 1; leap *= 2) {
     const std::ptrdiff_t probe = std::max(fits - leap, (fits + too_dear) / 2);
     Selection tried = select(tolerances[probe]);
     if (planning.wire_bytes(tried) > budget) {
@@ -162,12 +165,14 @@ Selection select_grid_within(const Planning& planning, const Selection& masks,
     // A seal takes nothing off the error of a level, so with seals the next finer one may win.
     for (int level = best_level; level >= std::max({best_level - 1, finest_level, 1}); --level) {
       const std::vector<Piece> pieces = cover_on_level(planning, level);
-      best = tighten_with_seals(planning, best, budget, [&](Ticks tolerance) {
+      const Selection sealed = tighten_with_seals(planning, best, budget, [&](Ticks tolerance) {
         Selection selection = masks;
         selection.add(seal_pieces(planning, pieces, tolerance));
         selection.joined = true;
         return selection;
       });
+      // Drawn over many samples, dabs look like knolls and pits, so they must buy a lot.
+      if (sealed.error() <= best.error() / 4 * 3) best = sealed;
     }
     if (best_level > 1 || finest_level > 0 || masks.rough_voids) return best;
     return tighten_with_seals(planning, best, budget, on_any_level);

@@ -124,6 +124,20 @@ TEST_F(StagedGrid, AnyRunOfCutsBudgetsAndRegionsKeepsTheBound) {
   }
 }
 
+TEST_F(StagedGrid, NoTileBesideAnotherIsALevelSquare) {
+  edit({0, 0, 256, 256}, [](SamplePos p) { return std::round(testing::hills_at(1, p) / 50); });
+  edit({300, 100, 301, 101}, [](SamplePos) { return 4000; });
+  for (const Quality quality : {Quality(MaxError{{100}}), Quality(MaxBytes{2000})}) {
+    const Answer answer = ask(quality);
+    ASSERT_TRUE(answer.plan.joined);
+    for (std::size_t i = 0; i < answer.bytes.size(); ++i) {
+      const Prefix& target = answer.plan.streams[i].target;
+      if (target.id.kind != StreamKind::kGrid) continue;
+      EXPECT_GT(list_stops(ByteView(*answer.bytes[i]).first(target.length)).size(), 1U);
+    }
+  }
+}
+
 TEST_F(StagedGrid, NothingReceivedIsSentAgain) {
   const Answer whole = ask(MaxError{{0.1}});
   const std::size_t at_once = cost;
