@@ -47,7 +47,8 @@ def token_for(store: Path | str, *flags: object) -> str:
 @contextlib.contextmanager
 def watching(url: str, output: Path, *flags: object) -> Iterator[Callable[[], dict[str, Any]]]:
     """Yields a function that waits for the watcher's next report."""
-    with subprocess.Popen(command("terrace", "watch", url, "-o", output, "--json", "--no-cache", *flags),
+    cache = [] if "--cache" in flags else ["--no-cache"]
+    with subprocess.Popen(command("terrace", "watch", url, "-o", output, "--json", *cache, *flags),
                           stdout=subprocess.PIPE, bufsize=0) as watcher:
         def next_report() -> dict[str, Any]:
             assert watcher.stdout and select.select([watcher.stdout], [], [], 60)[0]

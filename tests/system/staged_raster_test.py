@@ -1,4 +1,5 @@
 """Rasters that arrive in stages: cuts, time limits, refining, borders and edits, on real terrain."""
+import json
 import re
 
 import numpy as np
@@ -35,7 +36,9 @@ def test_a_cut_fetch_says_what_is_held_and_that_bound_is_kept(dem, dems, serve, 
     for share in (0.08, 0.3, 0.8):
         url, message, cache = cut_fetch(server.port, name, int(share * whole["bytes"]), tmp_path, *flags)
         held, advice = re.search(r"is within (\S+) m: write it with (.*), or ask again", message).groups()
-        report = get(url, tmp_path / "out.tif", *advice.split(), *cache)
+        done = run("terrace", "get", url, "-o", tmp_path / "out.tif", "--json", *advice.split(), *cache)
+        report = json.loads(done.stdout)
+        assert ("outlines are rough" in done.stderr) == ("auto" in advice)
         found = truth.error_of(tmp_path / "out.tif", exact_voids="--max-error" in advice)
         assert found - truth.float_slack <= report["max_error"] == float(held)
         bounds.append(report["max_error"])
@@ -52,6 +55,10 @@ def test_refining_pays_for_the_difference_and_direct_for_no_stage(dems, serve, t
         paid += get(url, tmp_path / "out.tif", "--max-error", error, "--cache", tmp_path / "cache")["bytes"]
         assert truth.error_of(tmp_path / "out.tif") <= error
     assert paid < 1.25 * direct
+    automatic = [url, tmp_path / "out.tif", "--quality", "auto", "--cache", tmp_path / "cache"]
+    report = get(*automatic)
+    assert report["bytes"] < direct / 20 and truth.error_of(tmp_path / "out.tif") <= report["max_error"]
+    assert get(*automatic, "--offline")["max_error"] == 1
 
 
 @pytest.mark.parametrize("quality", [("--max-bytes", 6000), ("--max-error", 25), ("--quality", "auto")])
@@ -104,3 +111,26 @@ def test_a_raster_watcher_pays_for_the_changed_blocks(dems, tmp_path):
             report = reports()
             assert report["bytes"] < tile_bytes / 4
             assert truth.error_of(output) <= report["max_error"] + truth.float_slack < 0.0201
+
+
+def test_patches_outlive_the_connection_and_the_server(tmp_path):
+    truth, store, output = hills(500, 300), tmp_path / "store.db", tmp_path / "out.tif"
+    run("terrace-server", "import", store, "site", truth.write(tmp_path / "in.tif"))
+    flags = ["--max-error", 1, "--cache", tmp_path / "cache"]
+
+    def dig(column):
+        truth.heights[100:132, column:column + 32] -= 25
+        run("terrace-server", "import", store, "site", truth.window(column, 100, 32, 32).write(tmp_path / "edit.tif"))
+
+    with Server(store) as first, watching(first.url + "/site", output, *flags) as reports:
+        tile_bytes = reports()["bytes"] / 3
+        dig(40)
+        assert reports()["revision"] == 2
+        assert first.stop() == 0
+        dig(240)
+        with Server(store, port=first.port) as second:
+            report = reports()
+            assert report["revision"] == 3 and report["bytes"] < tile_bytes / 4 and truth.error_of(output) <= 1
+            assert get(second.url + "/site", tmp_path / "again.tif", *flags)["bytes"] < 600
+    get(first.url + "/site", tmp_path / "again.tif", *flags, "--offline")
+    assert (tmp_path / "again.tif").read_bytes() == output.read_bytes()

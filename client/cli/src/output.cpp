@@ -46,6 +46,10 @@ void write_output(const RequestFlags& flags, const Terrain& terrain, std::uint64
   }
   std::cout << '\n' << std::flush;
   const auto* asked = flags.quality ? std::get_if<MaxError>(&*flags.quality) : nullptr;
+  if (!terrain.exact_voids()) {
+    std::cerr << "note: the voids' outlines are rough, so some real ground near them is left out "
+                 "too; fetch more to get it\n";
+  }
   if (!terrain.complete()) {
     std::cerr << "note: not all of the answer arrived, so this is the best at hand; ask again to "
                  "carry on\n";

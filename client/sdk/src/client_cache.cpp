@@ -87,8 +87,6 @@ auto if_known(Read read) -> std::optional<decltype(read())> {
 
 bool serves(const StreamId& id, const Request& request) {
   if (id.kind == StreamKind::kMask) return true;
-  // A server knows a patch only within the subscription that it was made for.
-  if (id.kind == StreamKind::kPatch) return false;
   if ((id.kind == StreamKind::kSketch) != (request.via == Via::kSketch)) return false;
   if ((id.kind == StreamKind::kMesh) != (request.via == Via::kMesh)) return false;
   const auto* asked = std::get_if<MaxError>(&request.quality);

@@ -53,14 +53,6 @@ std::vector<Window> outside(const std::vector<Window>& parts, const Region& regi
   return left;
 }
 
-bool has_exact_voids(const Delivery& delivery) {
-  for (std::size_t i = 0; i < delivery.streams.size(); ++i) {
-    if (delivery.plan.streams[i].target.id.kind == StreamKind::kMask && !delivery.complete(i))
-      return false;
-  }
-  return !delivery.plan.rough_voids;
-}
-
 Patchwork piece_together(ClientCache& cache, const std::vector<CachedAnswer>& answers,
                          const Request& request, const Region& region) {
   const std::vector<Window> all = region.parts_within(region.window.joined(region.wrapped));
@@ -76,9 +68,10 @@ Patchwork piece_together(ClientCache& cache, const std::vector<CachedAnswer>& an
     if (sketch ? answer.plan.via != request.via || answer.plan.region != region : !fits) continue;
     Delivery delivery = cache.load(answer);
     const std::optional<Ticks> error = delivery.error_within(region);
-    const bool same = answer.request == asked && delivery.complete();
-    if (error &&
-        (has_exact_voids(delivery) || !std::holds_alternative<MaxError>(request.quality))) {
+    // Automatic quality takes the best that there is.
+    const bool same = answer.request == asked && delivery.complete() &&
+                      !std::holds_alternative<AutoQuality>(request.quality);
+    if (error && (delivery.exact_voids() || !std::holds_alternative<MaxError>(request.quality))) {
       layers.push_back({std::move(delivery), *error, same, layers.size()});
     }
   }

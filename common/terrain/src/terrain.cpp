@@ -125,6 +125,11 @@ bool Terrain::complete() const {
   return state_->complete;
 }
 
+bool Terrain::exact_voids() const {
+  return std::ranges::all_of(state_->layers,
+                             [](const Surface& layer) { return layer.delivery().exact_voids(); });
+}
+
 std::optional<Metres> Terrain::max_error() const {
   return state_->error ? std::optional(to_metres(*state_->error)) : std::nullopt;
 }

@@ -133,6 +133,13 @@ bool Delivery::complete() const {
   return true;
 }
 
+bool Delivery::exact_voids() const {
+  for (std::size_t i = 0; i < streams.size(); ++i) {
+    if (plan.streams[i].target.id.kind == StreamKind::kMask && !complete(i)) return false;
+  }
+  return !plan.rough_voids;
+}
+
 std::optional<Ticks> Delivery::error_within(const Region& region) const {
   if (plan.via == Via::kSketch) return sketch_error_of(*this);
   Ticks worst = 0;

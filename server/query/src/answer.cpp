@@ -3,6 +3,7 @@
 #include "grid_selection.hpp"
 #include "mask_selection.hpp"
 #include "mesh_selection.hpp"
+#include "sent_tiles.hpp"
 #include "sketch_selection.hpp"
 #include "terrace/core/error.hpp"
 
@@ -54,9 +55,11 @@ Answer answer_query(TileSource& source, const Query& query, const AnswerOptions&
   TileSource seen = source.seen_from(framing.view.level);
   const Planning planning(seen, std::move(framing), query, options);
   if (!query.tiles.empty()) return planning.assemble(select_tiles(planning, query.tiles));
-  return planning.assemble(std::visit(
+  const Selection selection = std::visit(
       [&](const auto& quality) { return select_for(planning, query.request.via, quality); },
-      query.request.quality));
+      query.request.quality);
+  remember_sent_tiles(planning, selection);
+  return planning.assemble(selection);
 }
 
 }  // namespace terrace

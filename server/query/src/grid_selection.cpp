@@ -39,6 +39,20 @@ Picks seal_pieces(const Planning& planning, const std::vector<Piece>& pieces, Ti
       });
 }
 
+// Seals that the client has whole, and that are within `tolerance`.
+std::optional<Picks> held_seals_within(const Planning& planning, const Piece& piece,
+                                       const Footprint& footprint, Ticks tolerance) {
+  const auto is_enough = [&](const Prefix& seal) {
+    return seal.id.footprint == footprint &&
+           seal.id.orders.back().tolerance <= tolerance - level_error(piece.key, piece.summary);
+  };
+  if (std::ranges::none_of(planning.held(StreamKind::kStackedSeal, piece.key), is_enough))
+    return std::nullopt;
+  Picks picks = pick_sealed(planning, piece, footprint, tolerance, SealAim::kSmooth);
+  const bool sealed = picks.back().id.kind == StreamKind::kStackedSeal;
+  return sealed && missing_bytes(picks) == 0 ? std::optional(std::move(picks)) : std::nullopt;
+}
+
 std::vector<Piece> cover_on_level(const Planning& planning, int level) {
   return planning.cover(planning.region(), [&](const Piece& piece) {
     return piece.leaf() || piece.key.level <= level;
@@ -197,19 +211,22 @@ Selection select_grid_automatically(const Planning& planning) {
   }
   int level = 0;
   while (samples >> 2 * level > kScreenSamples * kScreenSamples) ++level;
-  Selection selection = select_masks(planning);
   const std::vector<Piece> pieces = cover_on_level(planning, level);
-  selection.joined = joins(planning, pieces);
-  selection.add(planning.choose_for_each(
+  const bool joined = joins(planning, pieces);
+  const Picks surfaces = planning.choose_for_each(
       pieces, StreamKind::kGrid, [&](const Piece& piece, const Footprint& footprint) {
         Pick pick = pick_grid(planning, piece, footprint);
-        std::vector<Stop> stops = bounded_stops(planning, pick, selection.joined);
+        std::vector<Stop> stops = bounded_stops(planning, pick, joined);
         const std::size_t most = std::max(planning.source().automatic_length(piece.key, footprint),
                                           stops.front().length);
         std::erase_if(stops, [&](const Stop& stop) { return stop.length > most; });
         stop_at(pick, std::ranges::min(stops, {}, &Stop::error));
-        return patched_if_cheaper(planning, piece, {pick}, std::nullopt, selection.joined);
-      }));
+        if (auto held = held_seals_within(planning, piece, footprint, pick.error)) return *held;
+        return patched_if_cheaper(planning, piece, {pick}, std::nullopt, joined);
+      });
+  Selection selection = select_masks(planning, 0, surfaces);
+  selection.add(surfaces);
+  selection.joined = joined;
   return selection;
 }
 

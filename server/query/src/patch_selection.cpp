@@ -1,5 +1,6 @@
 #include "patch_selection.hpp"
 
+#include "sent_tiles.hpp"
 #include "terrace/quadtree/grid_layout.hpp"
 #include "terrace/seal/patches.hpp"
 
@@ -32,7 +33,7 @@ Bytes patch_for(const Planning& planning, const Subscribed& before, PatchWish wi
 
 std::optional<Subscribed> subscribed_to(const Planning& planning, const StreamId& grid) {
   Subscribed before;
-  for (const Pick& pick : planning.sent_before(grid.tile)) {
+  for (const Pick& pick : sent_streams(planning, grid)) {
     const ByteView bytes = ByteView(*pick.bytes).first(pick.length);
     if (pick.id.kind == StreamKind::kMask) {
       before.mask.assign(bytes.begin(), bytes.end());

@@ -58,6 +58,9 @@ class Planning {
   [[nodiscard]] View view() const { return view_; }
   [[nodiscard]] int top_level() const { return source_.top_level(); }
 
+  [[nodiscard]] bool subscribes() const { return query_.subscribe && !query_.dry_run; }
+  // Whether this answer follows another of the same subscription.
+  [[nodiscard]] bool follows_on() const { return options_.before != nullptr; }
   [[nodiscard]] bool reads(StreamKind kind) const;
   // A budget is for the least error at its end, so only an answer within an error has stages.
   [[nodiscard]] SealAim aim(std::size_t tiles) const;

@@ -25,6 +25,7 @@ enum class TileSource::Product : std::uint8_t {
   kFurtherSeals,
   kStackedSeal,
   kPatch,
+  kSent,
 };
 
 inline std::uint64_t fingerprint(ByteView bytes) {

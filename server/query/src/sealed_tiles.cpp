@@ -89,4 +89,21 @@ SharedBytes TileSource::patch(TileKey key, const Footprint& footprint, ByteView 
   return cache_.get(name, make, DerivedCache::Keep::kInMemory);
 }
 
+Bytes TileSource::sent_key(ByteView name) const {
+  Bytes key{static_cast<std::uint8_t>(Product::kSent)};
+  put_varint(key, dataset_.identity);
+  put_signed(key, level_);
+  put_window(key, dataset_.extent);
+  put_bytes(key, name);
+  return key;
+}
+
+void TileSource::remember_sent(ByteView name, const std::function<Bytes()>& make) {
+  cache_.get(sent_key(name), make);
+}
+
+SharedBytes TileSource::recall_sent(ByteView name) {
+  return cache_.find(sent_key(name));
+}
+
 }  // namespace terrace

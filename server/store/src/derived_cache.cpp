@@ -60,6 +60,20 @@ SharedBytes DerivedCache::get(const Bytes& key, const std::function<Bytes()>& ma
   return value;
 }
 
+SharedBytes DerivedCache::find(const Bytes& key) {
+  std::unique_lock lock(mutex_);
+  if (const auto entry = memory_.find(key); entry != memory_.end() && entry->second.size != 0) {
+    return entry->second.value.get();
+  }
+  lock.unlock();
+  try {
+    auto value = disk_ ? disk_->get(key) : std::nullopt;
+    return value ? std::make_shared<const Bytes>(*std::move(value)) : nullptr;
+  } catch (const Error&) {
+    return nullptr;
+  }
+}
+
 Bytes DerivedCache::load_or_make(const Bytes& key, const std::function<Bytes()>& make, Keep keep) {
   // A full or failing disk only means making the value again next time.
   const auto on_disk = [&](const auto& action) {

@@ -21,6 +21,7 @@ struct Delivery {
   [[nodiscard]] ByteView bytes(std::size_t stream) const;
   [[nodiscard]] bool complete(std::size_t stream) const;
   [[nodiscard]] bool complete() const;
+  [[nodiscard]] bool exact_voids() const;
   // The bound over the tiles that meet `region`; empty if one has no picture yet. Decodes nothing.
   [[nodiscard]] std::optional<Ticks> error_within(const Region& region) const;
 };

@@ -56,6 +56,8 @@ class Terrain {
   [[nodiscard]] const Region& region() const;
   // Whether all that was asked for has arrived.
   [[nodiscard]] bool complete() const;
+  // If not, some real ground near voids has no height yet.
+  [[nodiscard]] bool exact_voids() const;
   // Guaranteed at every sample that has a height. Empty until every tile has a first picture.
   [[nodiscard]] std::optional<Metres> max_error() const;
 

@@ -59,6 +59,10 @@ class TileSource {
   // What `make` derives from nothing but the tile's content and `terms`.
   SharedBytes patch(TileKey key, const Footprint& footprint, ByteView terms,
                     const std::function<Bytes()>& make);
+  // Keeps what a subscriber was sent under a name, for as long as the cache has room. Unlike all
+  // else here it outlives the tile's content, so that a patch can build on it after a cut.
+  void remember_sent(ByteView name, const std::function<Bytes()>& make);
+  SharedBytes recall_sent(ByteView name);
 
   // The length of grid stream that automatic quality gives it.
   std::size_t automatic_length(TileKey key, const Footprint& footprint);
@@ -87,6 +91,7 @@ class TileSource {
   SharedBytes stored(TileKey key, TilePart part);
   Bytes key_of(Product product, TileKey key, const Footprint& footprint,
                std::initializer_list<std::uint64_t> details = {});
+  [[nodiscard]] Bytes sent_key(ByteView name) const;
   MeshTile tile(TileKey key);
   SealedStream cached_seal(const Bytes& key, const std::function<SealedStream()>& make);
 

@@ -29,6 +29,8 @@ class DerivedCache {
 
   // However many threads ask for one key at once, `make` runs once.
   SharedBytes get(const Bytes& key, const std::function<Bytes()>& make, Keep keep = Keep::kOnDisk);
+  // Null if `get` would have to make the value.
+  SharedBytes find(const Bytes& key);
 
   [[nodiscard]] std::uint64_t made() const { return made_; }
 
