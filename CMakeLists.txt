@@ -8,8 +8,9 @@ option(TERRACE_WERROR "Treat warnings as errors" OFF)
 
 include(deploy/cmake/modules.cmake)
 
-set(terrace_sdk_folders proto common/core common/entropy common/quadtree common/seal common/sketch
-                        common/sqlite common/terrain common/transport common/wavelet client/sdk)
+set(terrace_sdk_folders proto common/base common/core common/entropy common/quadtree common/seal
+                        common/sketch common/sqlite common/terrain common/transport common/wavelet
+                        client/session client/sdk)
 if(TERRACE_PROGRAMS)
   terrace_add_folders(proto common/* server/* client/*)
 else()

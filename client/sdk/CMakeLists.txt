@@ -1,5 +1,5 @@
 terrace_module(sdk
-  PUBLIC terrace::terrain
+  PUBLIC terrace::session terrace::terrain
   PRIVATE terrace::quadtree terrace::sqlite terrace::transport)
 # Beast is slow to compile, so its one file is rebuilt only when it changes.
 set_source_files_properties(src/connection.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,2 +1,2 @@
 find_package(PROJ REQUIRED CONFIG)
-terrace_module(geodesy PUBLIC terrace::core PRIVATE PROJ::proj)
+terrace_module(geodesy PUBLIC terrace::core PRIVATE terrace::base PROJ::proj)

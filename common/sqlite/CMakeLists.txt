@@ -1,2 +1,2 @@
 find_package(SQLite3 REQUIRED)
-terrace_module(sqlite PUBLIC terrace::core PRIVATE SQLite::SQLite3)
+terrace_module(sqlite PUBLIC terrace::base PRIVATE SQLite::SQLite3)

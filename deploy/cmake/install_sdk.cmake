@@ -15,4 +15,6 @@ install(FILES proto/include/terrace/proto/plan.hpp proto/include/terrace/proto/s
         DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/terrace/proto COMPONENT sdk)
 install(FILES common/terrain/include/terrace/terrain/terrain.hpp
         DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/terrace/terrain COMPONENT sdk)
+install(FILES client/session/include/terrace/session/fed_tile.hpp
+        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/terrace/session COMPONENT sdk)
 install(FILES proto/terrace.proto DESTINATION ${CMAKE_INSTALL_DATADIR}/terrace COMPONENT sdk)

@@ -1,5 +1,5 @@
 find_package(glm REQUIRED)
 
 terrace_module(export
-  PUBLIC terrace::formats terrace::query
+  PUBLIC terrace::query terrace::writers
   PRIVATE terrace::describe terrace::geodesy terrace::terrain glm::glm)

@@ -14,5 +14,5 @@ terrace_compile_rules(codec_bench)
 
 add_executable(gerstner_table gerstner_table.cpp)
 target_link_libraries(gerstner_table PRIVATE
-  terrace::formats terrace::ingest terrace::quadtree terrace_test_support)
+  terrace::rasters terrace::ingest terrace::quadtree terrace_test_support)
 terrace_compile_rules(gerstner_table)

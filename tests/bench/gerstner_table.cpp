@@ -7,10 +7,10 @@
 #include <exception>
 
 #include "terrace/core/parallel_for.hpp"
-#include "terrace/formats/mosaic.hpp"
 #include "terrace/ingest/ingest.hpp"
 #include "terrace/quadtree/lattice.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
+#include "terrace/rasters/mosaic.hpp"
 #include "terrace/testing/files.hpp"
 
 namespace terrace {

@@ -1,16 +1,14 @@
 find_package(nlohmann_json REQUIRED)
 
-# Three parsers are compiled here again, as their modules would bring in GDAL and Beast.
+# Two parsers are compiled here again, as their modules would bring in GDAL and Beast.
 terrace_module(fuzz_targets
   PUBLIC terrace::core
-  PRIVATE terrace::proto terrace::quadtree terrace::seal terrace::sketch terrace::terrain
+  PRIVATE terrace::proto terrace::quadtree terrace::seal terrace::session terrace::sketch
           terrace::test_support nlohmann_json::nlohmann_json)
 target_sources(terrace_fuzz_targets PRIVATE
-  ${PROJECT_SOURCE_DIR}/server/net/src/http.cpp ${PROJECT_SOURCE_DIR}/server/export/src/polyline.cpp
-  ${PROJECT_SOURCE_DIR}/client/sdk/src/transfer.cpp)
+  ${PROJECT_SOURCE_DIR}/server/net/src/http.cpp ${PROJECT_SOURCE_DIR}/server/export/src/polyline.cpp)
 target_include_directories(terrace_fuzz_targets PRIVATE
-  ${PROJECT_SOURCE_DIR}/server/net/src ${PROJECT_SOURCE_DIR}/server/export/include
-  ${PROJECT_SOURCE_DIR}/client/sdk/src)
+  ${PROJECT_SOURCE_DIR}/server/net/src ${PROJECT_SOURCE_DIR}/server/export/include)
 
 terrace_test(fuzz terrace::fuzz_targets)
 target_compile_definitions(fuzz_test PRIVATE TERRACE_FUZZ_FAILURES="${CMAKE_CURRENT_SOURCE_DIR}/failures")

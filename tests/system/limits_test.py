@@ -53,6 +53,19 @@ def test_the_docs_name_every_limit():
     assert set(re.findall(r"constexpr \S+ (k\w+)", header)) == set(re.findall(r"`(k[A-Z]\w+)`", (ROOT / "docs/limits.md").read_text()))
 
 
+def test_the_docs_give_every_limit_its_value():
+    header = (ROOT / "common/core/include/terrace/core/limits.hpp").read_text().replace("'", "")
+    rows = (ROOT / "docs/limits.md").read_text().splitlines()
+    values = {"kTicksPerMetre": 10_000}
+    for kind, name, formula in re.findall(r"constexpr (\S+) (k\w+)(?: = |\{)(.*?)\}?;", header):
+        value = values[name] = int(eval(re.sub(r"std::\w+\{(\d+)\}", r"\1", formula), {}, values))
+        spellings = {"Ticks": [f"{value / 1e7:g} km", f"{value / 10:g} mm"], "std::chrono::seconds": [f"{value} s"]}.get(
+            kind, [f"{value:,}", *(f"{value / 1024**power:g} {unit}iB" for power, unit in enumerate("KMG", 1)),
+                   {1 << 31: "2³¹", 16: "a sixteenth"}.get(value, "no words")])
+        row = next(row for row in rows if f"`{name}`" in row)
+        assert any(re.search(rf"(?<![\d,]){spelling}(?!,?\d)", row) for spelling in spellings), (name, value)
+
+
 @pytest.mark.parametrize("shape", [b"GET /healthz HTTP/1.0\r\nX: %b\r\n\r\n", b"GET /healthz?%b HTTP/1.0\r\n\r\n"])
 @pytest.mark.parametrize("excess, status", [(0, b"200"), (1, b"431"), (MIB, b"431")])
 def test_header_size(shape, excess, status, port):

@@ -1,7 +1,7 @@
 #include <iostream>
 
 #include "commands.hpp"
-#include "soundings.hpp"
+#include "point_heights.hpp"
 #include "terrace/core/parsing.hpp"
 
 namespace terrace {
@@ -13,7 +13,7 @@ struct HeightFlags : SoundingFlags {
 
 void run_height(const HeightFlags& flags) {
   Client client(flags.url, flags.client);
-  Soundings soundings{.points = flags.points, .dataset = client.info()};
+  PointHeights soundings{.points = flags.points, .dataset = client.info()};
   sound(client, flags, soundings);
   std::cout << (flags.json ? soundings_json(soundings) : soundings_csv(soundings));
 }

@@ -5,10 +5,11 @@
 #include "sketch_output.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/core/limits.hpp"
 #include "terrace/describe/dataset_json.hpp"
-#include "terrace/formats/file_kind.hpp"
-#include "terrace/formats/mesh_file.hpp"
-#include "terrace/formats/raster_file.hpp"
+#include "terrace/writers/mesh_file.hpp"
+#include "terrace/writers/output_formats.hpp"
+#include "terrace/writers/raster_file.hpp"
 
 namespace terrace {
 

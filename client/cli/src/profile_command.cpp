@@ -7,13 +7,12 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/files/pending_file.hpp"
-#include "terrace/formats/file_kind.hpp"
 #include "terrace/tracks/track_file.hpp"
 
 namespace terrace {
 namespace {
 
-using ProfileWriter = std::string (*)(const Soundings&);
+using ProfileWriter = std::string (*)(const PointHeights&);
 
 struct ProfileFlags : SoundingFlags {
   std::filesystem::path track;
@@ -68,7 +67,7 @@ void run_profile(const ProfileFlags& flags) {
   const Track track = read_track(flags.track);
   if (!flags.output.empty()) check_writable(flags.output);
   Client client(flags.url, flags.client);
-  Soundings soundings{.along_track = true, .dataset = client.info()};
+  PointHeights soundings{.along_track = true, .dataset = client.info()};
   soundings.points = points_along(track, flags.step, soundings.dataset.geometry);
   sound(client, flags, soundings);
   if (!flags.output.empty()) replace_file(flags.output, as_bytes(flags.writer(soundings)));

@@ -85,7 +85,7 @@ void draw_stretch(std::ostream& svg, std::span<const Sounding> stretch, const Ax
 
 }  // namespace
 
-std::string profile_plot(const Soundings& soundings) {
+std::string profile_plot(const PointHeights& soundings) {
   const std::vector<Sounding>& points = soundings.points;
   const double error = soundings.max_error.value;
   double lowest = NAN;

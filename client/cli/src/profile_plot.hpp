@@ -1,10 +1,10 @@
 #pragma once
 
-#include "soundings.hpp"
+#include "point_heights.hpp"
 
 namespace terrace {
 
 // An SVG of height against distance, with a band for the error and gaps for voids.
-std::string profile_plot(const Soundings& soundings);
+std::string profile_plot(const PointHeights& soundings);
 
 }  // namespace terrace

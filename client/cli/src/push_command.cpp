@@ -3,9 +3,9 @@
 #include "commands.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_json.hpp"
-#include "terrace/formats/mosaic.hpp"
-#include "terrace/intake/source_flags.hpp"
+#include "terrace/rasters/mosaic.hpp"
 #include "terrace/sdk/client.hpp"
+#include "terrace/source_flags/source_flags.hpp"
 
 namespace terrace {
 namespace {

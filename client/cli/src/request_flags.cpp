@@ -1,10 +1,11 @@
 #include "request_flags.hpp"
 
+#include "terrace/core/limits.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/files/pending_file.hpp"
-#include "terrace/formats/file_kind.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/tracks/track_file.hpp"
+#include "terrace/writers/output_formats.hpp"
 
 namespace terrace {
 namespace {
@@ -20,8 +21,7 @@ void make_exclusive(std::vector<Option> options) {
 void RequestFlags::add_to(Command& command) {
   client.resolve_place = resolve_place;
   add_url_argument(command, url);
-  command.option("-o,--output", "FILE",
-                 "The file to write: .tif .asc .png .obj .ply .glb .geojson or .gpkg",
+  command.option("-o,--output", "FILE", "The file to write: " + list_extensions("."),
                  [this](const std::string& path) {
                    file_kind_of(path);
                    output = path;

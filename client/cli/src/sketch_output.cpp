@@ -1,10 +1,10 @@
 #include "sketch_output.hpp"
 
+#include "terrace/cartography/sketch_map.hpp"
 #include "terrace/fill/surface_fill.hpp"
 #include "terrace/fill/surface_raster.hpp"
-#include "terrace/formats/curve_file.hpp"
-#include "terrace/formats/sketch_map.hpp"
 #include "terrace/terrain/sketched_region.hpp"
+#include "terrace/writers/curve_file.hpp"
 
 namespace terrace {
 

@@ -48,7 +48,7 @@ bool all_void(const HeldTile& tile, const FineBox& square, const FineBox& clip) 
 
 class PanelChooser {
  public:
-  PanelChooser(const Outlook& outlook, HeldTiles& tiles, MapHistory& history)
+  PanelChooser(const LodContext& outlook, HeldTiles& tiles, MapHistory& history)
       : outlook_(outlook),
         law_(outlook),
         tiles_(tiles),
@@ -191,7 +191,7 @@ class PanelChooser {
     choice_.panels.push_back(panel);
   }
 
-  const Outlook& outlook_;
+  const LodContext& outlook_;
   ToleranceLaw law_;
   HeldTiles& tiles_;
   MapHistory before_;
@@ -201,7 +201,7 @@ class PanelChooser {
 
 }  // namespace
 
-MapChoice choose_panels(const Outlook& outlook, HeldTiles& tiles, MapHistory& history) {
+MapChoice choose_panels(const LodContext& outlook, HeldTiles& tiles, MapHistory& history) {
   return PanelChooser(outlook, tiles, history).choose();
 }
 

@@ -5,8 +5,8 @@
 #include <map>
 #include <vector>
 
-#include "backdrop.hpp"
 #include "held_tiles.hpp"
+#include "scene_constants.hpp"
 
 namespace terrace {
 
@@ -35,16 +35,16 @@ struct SquareHistory {
 };
 using MapHistory = std::map<TileKey, SquareHistory>;
 
-struct Outlook {
+struct LodContext {
   const World& world;
   const DatasetInfo& dataset;
-  const Backdrop& backdrop;
+  const SceneConstants& backdrop;
   Frustum frustum;
   double pixel_error = 0;
   double clearance = 0;  // of the eye
   bool all_arrived = false;
 };
 
-MapChoice choose_panels(const Outlook& outlook, HeldTiles& tiles, MapHistory& history);
+MapChoice choose_panels(const LodContext& outlook, HeldTiles& tiles, MapHistory& history);
 
 }  // namespace terrace

@@ -55,7 +55,7 @@ SceneStep SceneMap::step(SceneTask task) {
   const double started = thread_seconds();
   receive(task.news);
   tiles_.start_round();
-  const Backdrop backdrop(world_, dataset_, task.view.exaggeration);
+  const SceneConstants backdrop(world_, dataset_, task.view.exaggeration);
   const MapChoice choice =
       choose_panels({world_, dataset_, backdrop, task.frustum, task.view.pixel_error * coarsening_,
                      task.clearance, task.news.settled},
@@ -78,7 +78,7 @@ SceneStep SceneMap::step(SceneTask task) {
   return step;
 }
 
-std::optional<SceneFrame> SceneMap::show(const MapChoice& choice, const Backdrop& backdrop) {
+std::optional<SceneFrame> SceneMap::show(const MapChoice& choice, const SceneConstants& backdrop) {
   auto ground = std::make_shared<SceneGround>(world_, dataset_, backdrop.exaggeration);
   std::vector<ShownPanel> panels;
   for (const PanelChoice& panel : choice.panels) {

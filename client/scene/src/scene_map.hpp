@@ -32,7 +32,7 @@ class SceneMap {
 
  private:
   void receive(FeedNews& news);
-  std::optional<SceneFrame> show(const MapChoice& choice, const Backdrop& backdrop);
+  std::optional<SceneFrame> show(const MapChoice& choice, const SceneConstants& backdrop);
   // Each returns whether the next choice will differ.
   bool measure(const MapChoice& choice, bool all_arrived, SceneFigures& figures);
   bool keep_budget(const SceneFigures& figures, const SceneView& view);

@@ -68,7 +68,7 @@ class SourceLattice {
 
 }  // namespace
 
-double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const Backdrop& backdrop) {
+double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const SceneConstants& backdrop) {
   const double own = shown.panel.tree->error(shown.panel.rung);
   std::vector<double> moves(mesh.vertices.size());
   double most = 0;

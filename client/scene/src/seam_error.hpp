@@ -5,6 +5,6 @@
 namespace terrace {
 
 // In ticks, the most that border exchange has moved the panel's surface at any valid sample.
-double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const Backdrop& backdrop);
+double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const SceneConstants& backdrop);
 
 }  // namespace terrace

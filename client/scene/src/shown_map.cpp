@@ -27,7 +27,7 @@ std::vector<SlopeSum> sum_slopes(const PanelMesh& mesh, const FineBox& clip) {
   return sums;
 }
 
-void measure_border(ShownPanel& shown, const Backdrop& backdrop) {
+void measure_border(ShownPanel& shown, const SceneConstants& backdrop) {
   const PanelMesh mesh = extract_mesh(shown.panel);
   const std::vector<SlopeSum> sums = sum_slopes(mesh, backdrop.clip);
   shown.border.reserve(mesh.border.size());
@@ -45,7 +45,7 @@ bool reaches_into(const FineBox& clip, FinePoint a, FinePoint b, FinePoint c) {
   return clip.overlaps({{x0, y0}, {x1, y1}});
 }
 
-ShownMap::ShownMap(Backdrop backdrop, std::vector<ShownPanel> panels, const ShownMap* earlier)
+ShownMap::ShownMap(SceneConstants backdrop, std::vector<ShownPanel> panels, const ShownMap* earlier)
     : backdrop_(std::move(backdrop)) {
   std::vector<Panel> exchanged;
   exchanged.reserve(panels.size());

@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "backdrop.hpp"
+#include "scene_constants.hpp"
 #include "terrace/scene/ground.hpp"
 
 namespace terrace {
@@ -38,9 +38,9 @@ struct PanelSurface {
 class ShownMap {
  public:
   // `panels` are in depth-first order. Those that are as in `earlier` share its records.
-  ShownMap(Backdrop backdrop, std::vector<ShownPanel> panels, const ShownMap* earlier);
+  ShownMap(SceneConstants backdrop, std::vector<ShownPanel> panels, const ShownMap* earlier);
 
-  [[nodiscard]] const Backdrop& backdrop() const { return backdrop_; }
+  [[nodiscard]] const SceneConstants& backdrop() const { return backdrop_; }
   [[nodiscard]] const std::vector<std::shared_ptr<const ShownPanel>>& panels() const {
     return panels_;
   }
@@ -51,7 +51,7 @@ class ShownMap {
  private:
   [[nodiscard]] SlopeSum border_slope(FinePoint vertex) const;
 
-  Backdrop backdrop_;
+  SceneConstants backdrop_;
   std::vector<std::shared_ptr<const ShownPanel>> panels_;
   std::unordered_map<FinePoint, SlopeSum, FinePointHash> border_slopes_;
 };

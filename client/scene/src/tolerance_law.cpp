@@ -22,7 +22,7 @@ constexpr double kZoomLaw = -1.25;
 
 }  // namespace
 
-ToleranceLaw::ToleranceLaw(const Outlook& outlook)
+ToleranceLaw::ToleranceLaw(const LodContext& outlook)
     : outlook_(outlook), eye_altitude_(outlook.world.locate(outlook.frustum.camera.eye).altitude) {}
 
 double ToleranceLaw::altitude_of(Ticks height) const {

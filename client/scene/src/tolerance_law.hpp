@@ -17,7 +17,7 @@ struct Sighting {
 
 class ToleranceLaw {
  public:
-  explicit ToleranceLaw(const Outlook& outlook);
+  explicit ToleranceLaw(const LodContext& outlook);
   // `facts` are of a tile that covers the square.
   [[nodiscard]] Sighting sight_of(const FineBox& square, const TileFacts& facts) const;
 
@@ -25,7 +25,7 @@ class ToleranceLaw {
   [[nodiscard]] double altitude_of(Ticks height) const;
   [[nodiscard]] OrientedBox box_of(FineBox square, double lowest, double highest) const;
 
-  const Outlook& outlook_;
+  const LodContext& outlook_;
   double eye_altitude_;
 };
 

@@ -2,9 +2,10 @@
 
 #include <random>
 
+#include "cache_folder.hpp"
 #include "fetch.hpp"
 #include "followers.hpp"
-#include "offline.hpp"
+#include "terrace/session/offline.hpp"
 
 namespace terrace {
 namespace {
@@ -16,7 +17,7 @@ Remote remote_of(std::string_view text, ClientOptions options) {
                 "the token has a space or a character that no token has; copy it again");
   }
   Url url = parse_url(text);
-  auto cache = std::make_shared<ClientCache>(url, options);
+  auto cache = open_cache(url, options);
   return {std::move(url), std::move(options), std::move(cache)};
 }
 
@@ -102,8 +103,8 @@ Estimate Client::estimate(const Request& request) {
     handshake_bytes = connection.handshake_bytes();
     exchange.run(connection, {}, {});
   });
-  return {handshake_bytes + exchange.answer_bytes(), to_metres(exchange.plan().error),
-          exchange.plan().dataset.revision};
+  return {handshake_bytes + exchange.session().answer_bytes(),
+          to_metres(exchange.session().plan().error), exchange.session().plan().dataset.revision};
 }
 
 std::uint64_t Client::push(Edit edit) {

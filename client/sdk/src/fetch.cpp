@@ -3,7 +3,7 @@
 #include <condition_variable>
 #include <thread>
 
-#include "offline.hpp"
+#include "terrace/session/offline.hpp"
 
 namespace terrace {
 namespace {

@@ -2,6 +2,7 @@
 
 #include "follower.hpp"
 #include "terrace/sdk/subscription.hpp"
+#include "terrace/sdk/tile_feed.hpp"
 
 namespace terrace {
 

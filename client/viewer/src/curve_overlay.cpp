@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <glm/geometric.hpp>
+#include <utility>
 
 #include "terrace/sdk/client.hpp"
 #include "terrace/terrain/sketched_region.hpp"

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <glm/geometric.hpp>
 #include <set>
+#include <utility>
 
 #include "terrain_shaders.hpp"
 

@@ -1,7 +1,6 @@
 #include "proj_session.hpp"
 
-#include <list>
-
+#include "terrace/base/lru.hpp"
 #include "terrace/core/error.hpp"
 
 namespace terrace {
@@ -9,12 +8,6 @@ namespace {
 
 // Building an operation searches PROJ's database, which takes milliseconds.
 constexpr std::size_t kCachedOperations = 32;
-
-struct CachedOperation {
-  std::string from;
-  std::string to;
-  ProjPointer<PJ> operation;
-};
 
 struct ProjSession {
   ProjSession() {
@@ -26,7 +19,7 @@ struct ProjSession {
 
   std::string message;
   ProjPointer<PJ_CONTEXT> context{proj_context_create()};
-  std::list<CachedOperation> operations;  // the latest first
+  Lru<std::pair<std::string, std::string>, ProjPointer<PJ>> operations{kCachedOperations};
 };
 
 ProjSession& proj_session() {
@@ -47,16 +40,12 @@ std::string last_proj_message() {
 PJ* cached_operation(const std::string& from, const std::string& to,
                      const std::function<ProjPointer<PJ>()>& make) {
   auto& operations = proj_session().operations;
-  for (auto entry = operations.begin(); entry != operations.end(); ++entry) {
-    if (entry->from == from && entry->to == to) {
-      operations.splice(operations.begin(), operations, entry);
-      return entry->operation.get();
-    }
-  }
+  if (const auto* known = operations.find({from, to})) return known->get();
   proj_session().message = "no conversion is known";
-  operations.push_front({from, to, make()});
-  if (operations.size() > kCachedOperations) operations.pop_back();
-  return operations.front().operation.get();
+  ProjPointer<PJ> made = make();
+  PJ* const operation = made.get();
+  operations.put({from, to}, std::move(made));
+  return operation;
 }
 
 }  // namespace terrace

@@ -4,6 +4,7 @@
 #include "rate_guess.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/wavelet/spiht_encoder.hpp"
+#include "terrace/wavelet/stream_layout.hpp"
 
 namespace terrace {
 namespace {

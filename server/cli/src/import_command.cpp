@@ -6,10 +6,10 @@
 #include "terrace/core/parallel_for.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_text.hpp"
-#include "terrace/formats/mosaic.hpp"
 #include "terrace/ingest/ingest.hpp"
-#include "terrace/intake/source_flags.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
+#include "terrace/rasters/mosaic.hpp"
+#include "terrace/source_flags/source_flags.hpp"
 
 namespace terrace {
 namespace {

@@ -8,6 +8,7 @@
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_text.hpp"
 #include "terrace/export/escaping.hpp"
+#include "terrace/writers/output_formats.hpp"
 
 namespace terrace {
 namespace {
@@ -37,12 +38,7 @@ constexpr std::string_view kForm = R"html(</dl>
 <form action="v1/datasets/`name`/region.tif">
 <label class="box">Region (W,S,E,N; empty for all)<input name="bbox" value="`bbox`"></label>
 <label>Maximum error (m)<input name="max_error" type="number" min="0" step="any" value="`error`" required></label>
-<p>Download <button>GeoTIFF</button>
-<button formaction="v1/datasets/`name`/region.png">PNG relief</button>
-<button formaction="v1/datasets/`name`/region.glb">glTF</button>
-<button formaction="v1/datasets/`name`/region.obj">OBJ</button>
-<button formaction="v1/datasets/`name`/region.ply">PLY</button></p>
-)html";
+<p>Download)html";
 
 constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kSnippets{{
     {"Cesium", R"js(// `lift`
@@ -76,7 +72,7 @@ std::string degrees_text(double degrees) {
 }
 
 // A region and an error that are sure to give a file of a handy size.
-void suggest(const DatasetInfo& dataset, const Atlas& atlas, Blanks& blanks) {
+void suggest(const DatasetInfo& dataset, const WebMapExtent& atlas, Blanks& blanks) {
   constexpr double kSuggestedSamples = 900;
   const DegreeBox whole = atlas.boxes().front();
   const LonLat middle{(whole.west + whole.east) / 2, (whole.south + whole.north) / 2};
@@ -101,13 +97,21 @@ std::string facts_of(const DatasetInfo& dataset) {
 }
 
 std::string card_of(const DatasetInfo& dataset, Blanks blanks) {
-  const Atlas atlas(dataset);
+  const WebMapExtent atlas(dataset);
   blanks.insert({{"name", dataset.name},
                  {"description", dataset.description},
                  {"attribution", dataset.attribution},
                  {"lift", EllipsoidLift(dataset, atlas).account()}});
   suggest(dataset, atlas, blanks);
   std::string html = filled(kCardTop, blanks) + facts_of(dataset) + filled(kForm, blanks);
+  for (const OutputFormat& format : output_formats()) {
+    if (format.button == nullptr) continue;
+    html += filled("\n<button formaction=\"v1/datasets/`name`/region.`extension`\">`text`</button>",
+                   {{"name", dataset.name},
+                    {"extension", std::string(format.extension)},
+                    {"text", format.button}});
+  }
+  html += "</p>\n";
   if (!blanks["token"].empty())
     html += filled(R"(<input type="hidden" name="token" value="`token`">)", blanks);
   html += "</form>\n";

@@ -30,7 +30,7 @@ class Availability {
     for (const SourceLayer& layer : layers_of(dataset)) {
       DatasetInfo part = seen_from(dataset, layer.level);
       part.extent = layer.extent;
-      const Atlas atlas(part);
+      const WebMapExtent atlas(part);
       const int last = zoom_resolving(180 * atlas.samples_per_degree(WebProjection::kDegrees) /
                                       kSamplesAcrossLastZoom);
       for (const DegreeBox& box : atlas.boxes()) boxes_.emplace_back(box, last);
@@ -130,7 +130,7 @@ std::vector<TileSpot> lattice_spots(TileGround& ground) {
 }  // namespace
 
 std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url) {
-  const Atlas atlas(seen_from(dataset, dataset.finest_level));
+  const WebMapExtent atlas(seen_from(dataset, dataset.finest_level));
   const Availability availability(dataset);
   const int last_zoom = availability.last_zoom();
   Json available = Json::array();
@@ -178,7 +178,7 @@ Export cesium_tile(TileSource& source, WebTile tile, bool with_normals) {
   while (sag(globe_tile, segments) > kCurvatureShare * assumed) segments *= 2;
 
   TileSource finest = finest_view(source);
-  const Atlas atlas(finest.dataset());
+  const WebMapExtent atlas(finest.dataset());
   TileGround ground(finest, atlas, globe_tile, {kDecodingShare * assumed});
   GreedyMesh mesh = frame_of(ground, segments, tolerance / 2);
   std::vector<TileSpot> spots = lattice_spots(ground);

@@ -1,10 +1,13 @@
 #include "ellipsoid_lift.hpp"
 
+#include <tuple>
+
 #include "terrace/core/error.hpp"
 
 namespace terrace {
 
-EllipsoidLift::EllipsoidLift(const DatasetInfo& dataset, const Atlas& atlas) : atlas_(atlas) {
+EllipsoidLift::EllipsoidLift(const DatasetInfo& dataset, const WebMapExtent& atlas)
+    : atlas_(atlas) {
   const std::string& datum = dataset.vertical_datum;
   if (datum.empty()) {
     account_ =

@@ -3,15 +3,15 @@
 #include <optional>
 #include <string>
 
-#include "atlas.hpp"
 #include "terrace/geodesy/vertical_datum.hpp"
+#include "web_map_extent.hpp"
 
 namespace terrace {
 
 // What takes a dataset's heights to the ellipsoid, if anything can.
 class EllipsoidLift {
  public:
-  EllipsoidLift(const DatasetInfo& dataset, const Atlas& atlas);
+  EllipsoidLift(const DatasetInfo& dataset, const WebMapExtent& atlas);
 
   // Whether lifted heights are above the ellipsoid. If not, nothing is added to them.
   [[nodiscard]] bool known() const { return shift_.has_value(); }
@@ -21,7 +21,7 @@ class EllipsoidLift {
   [[nodiscard]] std::vector<double> at(std::vector<LonLat> places) const;
 
  private:
-  const Atlas& atlas_;
+  const WebMapExtent& atlas_;
   std::optional<VerticalShift> shift_;
   std::string account_;
 };

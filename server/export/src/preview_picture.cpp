@@ -3,7 +3,7 @@
 #include "level_reader.hpp"
 #include "terrace/core/interpolation.hpp"
 #include "terrace/export/catalogue_page.hpp"
-#include "terrace/formats/raster_file.hpp"
+#include "terrace/writers/raster_file.hpp"
 
 namespace terrace {
 

@@ -5,12 +5,12 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
-#include "terrace/formats/curve_file.hpp"
-#include "terrace/formats/mesh_file.hpp"
-#include "terrace/formats/raster_file.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/terrain/delivery.hpp"
 #include "terrace/terrain/sketched_region.hpp"
+#include "terrace/writers/curve_file.hpp"
+#include "terrace/writers/mesh_file.hpp"
+#include "terrace/writers/raster_file.hpp"
 
 namespace terrace {
 namespace {

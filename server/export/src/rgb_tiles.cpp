@@ -3,11 +3,11 @@
 #include <glm/trigonometric.hpp>
 #include <numbers>
 
-#include "atlas.hpp"
 #include "level_reader.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/export/escaping.hpp"
-#include "terrace/formats/rgb_png.hpp"
+#include "terrace/writers/rgb_png.hpp"
+#include "web_map_extent.hpp"
 
 namespace terrace {
 namespace {
@@ -32,7 +32,7 @@ double pixel_degrees(int zoom) {
   return std::ldexp(360.0 / kPixels, -zoom);
 }
 
-int last_map_zoom(const Atlas& atlas) {
+int last_map_zoom(const WebMapExtent& atlas) {
   return zoom_resolving(atlas.samples_per_degree(WebProjection::kMercator) * pixel_degrees(0));
 }
 
@@ -47,7 +47,7 @@ LonLat place_of_pixel(WebTile tile, double column, double row) {
 // straight to within `slack` samples is interpolated.
 class RowLocator {
  public:
-  RowLocator(const Atlas& atlas, WebTile tile, int row, double slack)
+  RowLocator(const WebMapExtent& atlas, WebTile tile, int row, double slack)
       : atlas_(atlas),
         first_(place_of_pixel(tile, 0.5, row + 0.5)),
         step_(pixel_degrees(tile.zoom)),
@@ -93,7 +93,7 @@ class RowLocator {
     }
   }
 
-  const Atlas& atlas_;
+  const WebMapExtent& atlas_;
   LonLat first_;
   double step_;
   double slack_;
@@ -115,7 +115,7 @@ double grain_of(const RgbScale& scale, WebTile tile, int level) {
 
 std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
                       const std::string& tile_url) {
-  const Atlas atlas(seen_from(dataset, dataset.finest_level));
+  const WebMapExtent atlas(seen_from(dataset, dataset.finest_level));
   const DegreeBox box = atlas.envelope();
   const auto mapped = [](double latitude) {
     return std::clamp(latitude, -kMercatorLimit, kMercatorLimit);
@@ -139,7 +139,7 @@ std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
 
 Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding) {
   TileSource finest = finest_view(source);
-  const Atlas atlas(finest.dataset());
+  const WebMapExtent atlas(finest.dataset());
   const LonLat first = place_of_pixel(tile, 0, 0);
   const LonLat last = place_of_pixel(tile, kPixels, kPixels);
   if (std::min({tile.zoom, tile.x, tile.y}) < 0 || tile.zoom > last_map_zoom(atlas) ||

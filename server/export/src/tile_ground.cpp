@@ -25,7 +25,8 @@ TileSpot between(const TileSpot& a, const TileSpot& b, double t) {
 
 }  // namespace
 
-TileGround::TileGround(TileSource& source, const Atlas& atlas, GlobeTile tile, Metres tolerance)
+TileGround::TileGround(TileSource& source, const WebMapExtent& atlas, GlobeTile tile,
+                       Metres tolerance)
     : atlas_(atlas),
       tile_(tile),
       reader_(source,

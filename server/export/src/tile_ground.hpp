@@ -2,9 +2,9 @@
 
 #include <glm/vec3.hpp>
 
-#include "atlas.hpp"
 #include "globe_tile.hpp"
 #include "level_reader.hpp"
+#include "web_map_extent.hpp"
 
 namespace terrace {
 
@@ -16,7 +16,7 @@ class TileGround {
   static constexpr int kGeoidSteps = 32;
 
   // Detail below `tolerance` need not be decoded.
-  TileGround(TileSource& source, const Atlas& atlas, GlobeTile tile, Metres tolerance);
+  TileGround(TileSource& source, const WebMapExtent& atlas, GlobeTile tile, Metres tolerance);
 
   double height_at(double u, double v);
   // A unit vector to the east, north and up.
@@ -33,7 +33,7 @@ class TileGround {
   [[nodiscard]] std::vector<Window> windows_of(const DegreeBox& box) const;
   double distance_along(const TileSpot& from, const TileSpot& to);
 
-  const Atlas& atlas_;
+  const WebMapExtent& atlas_;
   GlobeTile tile_;
   LevelReader reader_;
   std::vector<double> lifts_;

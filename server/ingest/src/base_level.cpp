@@ -9,7 +9,7 @@
 
 namespace terrace {
 
-Draft BaseLevel::stored_draft(TileKey key) {
+WorkingTile BaseLevel::stored_draft(TileKey key) {
   const auto loss_of = [&](TileKey tile) {
     return TileSummary::from_bytes(store_.require(dataset_, tile, TilePart::kSummary).bytes).loss;
   };
@@ -19,7 +19,7 @@ Draft BaseLevel::stored_draft(TileKey key) {
             {.loss = loss_of(key)}};
   }
   // A new tile starts with the samples that its neighbours have on its border.
-  Draft draft{.tile = {.key = key}};
+  WorkingTile draft{.tile = {.key = key}};
   for_each_around([&](int dx, int dy) {
     const auto seam = read_seam(store_, dataset_, key.neighbour(dx, dy));
     if (!seam) return;
@@ -34,7 +34,7 @@ Draft BaseLevel::stored_draft(TileKey key) {
   return draft;
 }
 
-void BaseLevel::overlay(Draft& draft) {
+void BaseLevel::overlay(WorkingTile& draft) {
   std::vector<double> metres(kTileVertices);
   Provenance coarseness(kTileVertices);
   source_.read(draft.tile.key.samples(), metres, coarseness);
@@ -61,14 +61,14 @@ void BaseLevel::overlay(Draft& draft) {
   draft.summary.loss = std::max(any_kept ? draft.summary.loss : 0, draft.new_loss);
 }
 
-std::optional<Draft> BaseLevel::gather(TileKey key) {
-  Draft draft = stored_draft(key);
+std::optional<WorkingTile> BaseLevel::gather(TileKey key) {
+  WorkingTile draft = stored_draft(key);
   inherit_surface(store_, dataset_, draft);
   overlay(draft);
   return with_leaf_summary(std::move(draft));
 }
 
-std::optional<Draft> with_leaf_summary(Draft draft) {
+std::optional<WorkingTile> with_leaf_summary(WorkingTile draft) {
   Ticks lowest = limits::kMaxHeight;
   Ticks highest = -limits::kMaxHeight;
   for (int i = 0; i < kTileVertices; ++i) {
@@ -90,14 +90,14 @@ std::optional<Draft> with_leaf_summary(Draft draft) {
   return draft;
 }
 
-void BaseLevel::measure(Draft& draft) {
+void BaseLevel::measure(WorkingTile& draft) {
   std::vector<std::uint8_t> valid(kTileVertices);
   for (int i = 0; i < kTileVertices; ++i) valid[i] = draft.provenance[i] < kInterpolated ? 1 : 0;
   std::ranges::replace(draft.provenance, kInterpolated, std::uint8_t{0});
   rank_leaf(draft, valid, dataset_);
 }
 
-VoidMask BaseLevel::mask_of(const Draft& draft) {
+VoidMask BaseLevel::mask_of(const WorkingTile& draft) {
   CellCovers cells(kTileCells * kTileCells);
   if (draft.summary.valid_samples == std::ssize(cells)) return VoidMask::uniform(Cover::kValid);
   for (int y = 0; y < kTileCells; ++y) {

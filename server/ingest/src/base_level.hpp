@@ -8,7 +8,7 @@
 namespace terrace {
 
 // Counts a leaf's samples and finds their range. Nothing if it owns none.
-std::optional<Draft> with_leaf_summary(Draft draft);
+std::optional<WorkingTile> with_leaf_summary(WorkingTile draft);
 
 // Level 0: the source laid over what the store has, with errors measured on every sample.
 class BaseLevel final : public LevelRecipe {
@@ -17,15 +17,15 @@ class BaseLevel final : public LevelRecipe {
             RecentTiles* recent = nullptr)
       : store_(store), dataset_(dataset), source_(source), recent_(recent) {}
 
-  std::optional<Draft> gather(TileKey key) override;
-  void measure(Draft& draft) override;
-  VoidMask mask_of(const Draft& draft) override;
+  std::optional<WorkingTile> gather(TileKey key) override;
+  void measure(WorkingTile& draft) override;
+  VoidMask mask_of(const WorkingTile& draft) override;
 
   [[nodiscard]] bool found_a_height() const { return found_a_height_; }
 
  private:
-  Draft stored_draft(TileKey key);
-  void overlay(Draft& draft);
+  WorkingTile stored_draft(TileKey key);
+  void overlay(WorkingTile& draft);
 
   Snapshot& store_;
   const DatasetInfo& dataset_;

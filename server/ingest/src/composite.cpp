@@ -85,7 +85,7 @@ const BorderRungs* CompositeLevel::stand_in(TileKey key) {
   if (!stand_ins_.contains(key)) {
     lock.unlock();
     std::optional<BorderRungs> border;
-    if (std::optional<Draft> draft = gather(key)) {
+    if (std::optional<WorkingTile> draft = gather(key)) {
       fill_voids(*draft);
       measure(*draft);
       border = border_rungs_of(draft->tile.rungs);
@@ -97,10 +97,10 @@ const BorderRungs* CompositeLevel::stand_in(TileKey key) {
   return border ? &*border : nullptr;
 }
 
-std::optional<Draft> CompositeLevel::gather(TileKey key) {
+std::optional<WorkingTile> CompositeLevel::gather(TileKey key) {
   const Window vertices = TileKey{0, key.x, key.y}.samples();
   BlendedWindow ground = blend_layers(layers_, key.level, vertices);
-  Draft draft{.tile = {.key = key}, .summary = {.loss = ground.loss}};
+  WorkingTile draft{.tile = {.key = key}, .summary = {.loss = ground.loss}};
   const Ticks blend_step = Step::from_metres(kDefaultPrecision).ticks();
   int finest_source = limits::kMaxLevel;
   for (int i = 0; i < kTileVertices; ++i) {

@@ -26,9 +26,9 @@ class CompositeLevel final : public LevelRecipe {
   void split(TileKey key) { split_.insert(key); }
   bool is_leaf(TileKey key);
 
-  std::optional<Draft> gather(TileKey key) override;
-  void measure(Draft& draft) override { base_.measure(draft); }
-  VoidMask mask_of(const Draft& draft) override { return base_.mask_of(draft); }
+  std::optional<WorkingTile> gather(TileKey key) override;
+  void measure(WorkingTile& draft) override { base_.measure(draft); }
+  VoidMask mask_of(const WorkingTile& draft) override { return base_.mask_of(draft); }
   const BorderRungs* stand_in(TileKey key) override;
 
  private:

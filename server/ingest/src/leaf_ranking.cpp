@@ -12,7 +12,7 @@
 namespace terrace {
 namespace {
 
-Leaf place_leaf(const Draft& draft, std::span<const std::uint8_t> measured,
+Leaf place_leaf(const WorkingTile& draft, std::span<const std::uint8_t> measured,
                 const DatasetInfo& dataset) {
   const TileKey key = draft.tile.key;
   const double spacing = std::ldexp(1.0, key.level);
@@ -31,7 +31,8 @@ Leaf place_leaf(const Draft& draft, std::span<const std::uint8_t> measured,
 }
 
 // Returns each vertex's error, as `measure_errors` does.
-std::vector<Ticks> rank_by_settings(Draft& draft, const Leaf& leaf, const MeshSettings& settings) {
+std::vector<Ticks> rank_by_settings(WorkingTile& draft, const Leaf& leaf,
+                                    const MeshSettings& settings) {
   const std::vector<Ticks> distances = measure_errors(draft.tile, leaf.measured, 0);
   std::vector<double> importance = indicate_errors(leaf, settings.indicator, distances);
   weigh_constraints(leaf, settings, importance);
@@ -53,7 +54,8 @@ std::vector<Ticks> rank_by_settings(Draft& draft, const Leaf& leaf, const MeshSe
 
 }  // namespace
 
-void rank_leaf(Draft& draft, std::span<const std::uint8_t> measured, const DatasetInfo& dataset) {
+void rank_leaf(WorkingTile& draft, std::span<const std::uint8_t> measured,
+               const DatasetInfo& dataset) {
   MeshTile& tile = draft.tile;
   std::vector<Ticks> errors;
   if (dataset.mesh.plain()) {

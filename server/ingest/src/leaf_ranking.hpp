@@ -10,15 +10,15 @@
 #include <span>
 #include <vector>
 
-#include "draft.hpp"
 #include "terrace/core/dataset_info.hpp"
+#include "working_tile.hpp"
 
 namespace terrace {
 
 // A tile of any level, with its voids filled. A known vertex that is not `measured` has an
 // interpolated height, whose error does not count.
 struct Leaf {
-  const Draft& draft;
+  const WorkingTile& draft;
   std::span<const std::uint8_t> measured;
   GridGeometry ground;  // of the tile's vertices
   Window inside;        // the vertices within the dataset's extent
@@ -26,7 +26,8 @@ struct Leaf {
 
 // Sets the tile's rungs, saturated within it, its errors, and the summary's lattice errors and
 // loss.
-void rank_leaf(Draft& draft, std::span<const std::uint8_t> measured, const DatasetInfo& dataset);
+void rank_leaf(WorkingTile& draft, std::span<const std::uint8_t> measured,
+               const DatasetInfo& dataset);
 
 // Leaves that touch these must be ranked again just because the extent has grown.
 std::vector<Window> windows_to_rank_again(const DatasetInfo& dataset, const Window& old_extent);

@@ -16,7 +16,7 @@ constexpr std::size_t kBatchPerThread = 16;
 }  // namespace
 
 LevelBuilder::LevelBuilder(Transaction& store, const DatasetInfo& dataset, LevelRecipe& recipe,
-                           Shelf& quadrants, int threads, RecentTiles* recent)
+                           SpillStore& quadrants, int threads, RecentTiles* recent)
     : store_(store),
       dataset_(dataset),
       recipe_(recipe),
@@ -65,7 +65,7 @@ bool LevelBuilder::in_pass(TileKey key) const {
 }
 
 void LevelBuilder::gather(TileKey key) {
-  std::optional<Draft> draft = recipe_.gather(key);
+  std::optional<WorkingTile> draft = recipe_.gather(key);
   if (!draft) return;
   const BorderOffers offers = fill_voids(*draft);
   drafts_.put(key, pack_draft(*draft));
@@ -76,7 +76,7 @@ void LevelBuilder::gather(TileKey key) {
 void LevelBuilder::measure(TileKey key) {
   const auto shelved = drafts_.take(key);
   if (!shelved) return;
-  Draft draft = unpack_draft(key, *shelved);
+  WorkingTile draft = unpack_draft(key, *shelved);
   settle_border(draft);
   recipe_.measure(draft);
   drafts_.put(key, pack_draft(draft));
@@ -90,7 +90,7 @@ void LevelBuilder::measure(TileKey key) {
 }
 
 // Gives each void on the border the value that every tile sharing it will have.
-void LevelBuilder::settle_border(Draft& draft) {
+void LevelBuilder::settle_border(WorkingTile& draft) {
   const BorderOffers& own = offers_.at(draft.tile.key);
   if (std::ranges::all_of(own, [](FillOffer offer) { return offer.squared_distance == 0; })) return;
   std::map<int, FillOffer> best;
@@ -134,7 +134,7 @@ std::vector<Rung> LevelBuilder::demanded_rungs(TileKey key, bool before_the_edit
 void LevelBuilder::finish(TileKey key) {
   const auto shelved = drafts_.take(key);
   if (!shelved) return;
-  Draft draft = unpack_draft(key, *shelved);
+  WorkingTile draft = unpack_draft(key, *shelved);
   MeshTile& tile = draft.tile;
   bool changed = write_if_changed(key, TilePart::kSeam, Seam::of(draft).to_bytes());
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "seam.hpp"
-#include "shelf.hpp"
+#include "spill_store.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 #include "void_fill.hpp"
 
@@ -19,10 +19,10 @@ class LevelRecipe {
  public:
   virtual ~LevelRecipe() = default;
   // The tile's known heights; nothing if there is to be no such tile.
-  virtual std::optional<Draft> gather(TileKey key) = 0;
+  virtual std::optional<WorkingTile> gather(TileKey key) = 0;
   // Once voids are filled: rungs saturated within the tile, errors and summary.
-  virtual void measure(Draft& draft) = 0;
-  virtual VoidMask mask_of(const Draft& draft) = 0;
+  virtual void measure(WorkingTile& draft) = 0;
+  virtual VoidMask mask_of(const WorkingTile& draft) = 0;
   // The border that a tile would have, where a coarser leaf has its ground instead.
   virtual const BorderRungs* stand_in(TileKey /*key*/) { return nullptr; }
 };
@@ -34,7 +34,7 @@ class LevelBuilder {
  public:
   // Leaves the part of each changed tile that its parent needs in `quadrants`.
   LevelBuilder(Transaction& store, const DatasetInfo& dataset, LevelRecipe& recipe,
-               Shelf& quadrants, int threads, RecentTiles* recent);
+               SpillStore& quadrants, int threads, RecentTiles* recent);
 
   // Also rebuilds neighbours whose rungs change. Reports how many of `dirty` are done.
   void build(const std::set<TileKey>& dirty, const std::function<void(std::size_t)>& progress);
@@ -46,7 +46,7 @@ class LevelBuilder {
   void run_stages(const std::function<void(std::size_t)>& progress);
   void gather(TileKey key);
   void measure(TileKey key);
-  void settle_border(Draft& draft);
+  void settle_border(WorkingTile& draft);
   void finish(TileKey key);
   bool write_if_changed(TileKey key, TilePart part, ByteView bytes);
   [[nodiscard]] bool in_pass(TileKey key) const;
@@ -56,10 +56,10 @@ class LevelBuilder {
   Transaction& store_;
   const DatasetInfo& dataset_;
   LevelRecipe& recipe_;
-  Shelf& quadrants_;
+  SpillStore& quadrants_;
   int threads_;
   RecentTiles* recent_;
-  Shelf drafts_;
+  SpillStore drafts_;
   std::vector<TileKey> pass_;  // sorted
   bool fills_are_final_ = false;
 

@@ -40,7 +40,7 @@ std::vector<Ticks> surface_heights(const Patch& patch, Ticks fine_step) {
 
 }  // namespace
 
-void inherit_surface(Snapshot& store, const DatasetInfo& dataset, Draft& draft) {
+void inherit_surface(Snapshot& store, const DatasetInfo& dataset, WorkingTile& draft) {
   if (dataset.mesh.lossy == 0) return;
   const Ticks fine_step = fine_step_for(dataset.mesh.lossy);
   const auto stored_patch = [&](TileKey key) {
@@ -67,7 +67,7 @@ void inherit_surface(Snapshot& store, const DatasetInfo& dataset, Draft& draft) 
   });
 }
 
-Step step_for_storing(const Draft& draft) {
+Step step_for_storing(const WorkingTile& draft) {
   const MeshTile& tile = draft.tile;
   if (draft.inherited.empty()) return Step::dividing(tile.heights);
   std::vector<Ticks> stored;
@@ -79,7 +79,8 @@ Step step_for_storing(const Draft& draft) {
   return std::min(draft.summary.step, Step::dividing(stored));
 }
 
-LossyRule::LossyRule(const Draft& draft, std::span<const std::uint8_t> measured, Ticks threshold)
+LossyRule::LossyRule(const WorkingTile& draft, std::span<const std::uint8_t> measured,
+                     Ticks threshold)
     : draft_(draft), new_loss_(draft.summary.loss), bound_(draft.summary.loss) {
   if (threshold == 0) return;
   if (draft.inherited.empty()) {

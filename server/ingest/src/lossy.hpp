@@ -14,23 +14,23 @@
 #include <utility>
 
 #include "diamond_traits.hpp"
-#include "draft.hpp"
 #include "terrace/store/store.hpp"
+#include "working_tile.hpp"
 
 namespace terrace {
 
 // In a lossy dataset, gives a draft that was just read from the store the stored surface: all of
 // it, or for a new tile the borders of its neighbours. Whoever then gives a vertex a new height
-// calls Draft::renew.
-void inherit_surface(Snapshot& store, const DatasetInfo& dataset, Draft& draft);
+// calls WorkingTile::renew.
+void inherit_surface(Snapshot& store, const DatasetInfo& dataset, WorkingTile& draft);
 
 // The coarsest step for a draft that has its final rungs.
-Step step_for_storing(const Draft& draft);
+Step step_for_storing(const WorkingTile& draft);
 
 // Turns a vertex's importance into its rung. With a threshold of 0 it drops none.
 class LossyRule {
  public:
-  LossyRule(const Draft& draft, std::span<const std::uint8_t> measured, Ticks threshold);
+  LossyRule(const WorkingTile& draft, std::span<const std::uint8_t> measured, Ticks threshold);
 
   // From the largest distance of the draft's heights to the vertex's triangles: a bound on that of
   // the source's heights, and the vertex's rung.
@@ -43,7 +43,7 @@ class LossyRule {
   [[nodiscard]] bool has_new_heights() const { return has_new_heights_; }
 
  private:
-  const Draft& draft_;
+  const WorkingTile& draft_;
   Traits diamonds_;  // empty if nothing is inherited
   Ticks new_loss_;
   Ticks bound_;

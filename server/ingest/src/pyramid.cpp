@@ -42,7 +42,7 @@ void restore_border(Quadrant& quadrant, const Seam& seam) {
   }
 }
 
-void paste_quadrant(Draft& draft, const Quadrant& quadrant, Vertex first) {
+void paste_quadrant(WorkingTile& draft, const Quadrant& quadrant, Vertex first) {
   for (int y = 0; y < kQuadrantSide; ++y) {
     const int to = vertex_index(first.x, first.y + y);
     std::copy_n(&quadrant.heights[y * kQuadrantSide], kQuadrantSide, &draft.tile.heights[to]);
@@ -111,8 +111,8 @@ std::optional<MeshTile> PyramidLevel::stored_tile(TileKey key) {
   return stored ? std::optional(decode_whole(key, stored->bytes, recent_)) : std::nullopt;
 }
 
-std::optional<Draft> PyramidLevel::gather(TileKey key) {
-  Draft draft{.tile = {.key = key}};
+std::optional<WorkingTile> PyramidLevel::gather(TileKey key) {
+  WorkingTile draft{.tile = {.key = key}};
   std::optional<MeshTile> old;
   for (int index = 0; index < 4; ++index) {
     const TileKey child = key.child(index);
@@ -133,7 +133,7 @@ std::optional<Draft> PyramidLevel::gather(TileKey key) {
   return draft;
 }
 
-void PyramidLevel::measure(Draft& draft) {
+void PyramidLevel::measure(WorkingTile& draft) {
   MeshTile& tile = draft.tile;
   TileSummary& summary = draft.summary;
   std::vector<Ticks> errors(kTileVertices);
@@ -171,7 +171,7 @@ void PyramidLevel::measure(Draft& draft) {
   }
 }
 
-VoidMask PyramidLevel::mask_of(const Draft& draft) {
+VoidMask PyramidLevel::mask_of(const WorkingTile& draft) {
   if (draft.summary.solid()) {
     return VoidMask::uniform(Cover::kValid);
   }

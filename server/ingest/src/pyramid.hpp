@@ -12,19 +12,20 @@ namespace terrace {
 class PyramidLevel final : public LevelRecipe {
  public:
   // `quadrants` has the children that changed; the rest come from the store.
-  PyramidLevel(Snapshot& store, const DatasetInfo& dataset, Shelf& quadrants, RecentTiles* recent)
+  PyramidLevel(Snapshot& store, const DatasetInfo& dataset, SpillStore& quadrants,
+               RecentTiles* recent)
       : store_(store), dataset_(dataset), quadrants_(quadrants), recent_(recent) {}
 
-  std::optional<Draft> gather(TileKey key) override;
-  void measure(Draft& draft) override;
-  VoidMask mask_of(const Draft& draft) override;
+  std::optional<WorkingTile> gather(TileKey key) override;
+  void measure(WorkingTile& draft) override;
+  VoidMask mask_of(const WorkingTile& draft) override;
 
  private:
   std::optional<MeshTile> stored_tile(TileKey key);
 
   Snapshot& store_;
   const DatasetInfo& dataset_;
-  Shelf& quadrants_;
+  SpillStore& quadrants_;
   RecentTiles* recent_;
 };
 

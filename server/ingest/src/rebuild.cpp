@@ -12,9 +12,11 @@ class LeafOrParent final : public LevelRecipe {
                const std::function<bool(TileKey)>& is_leaf)
       : leaves_(leaves), parents_(parents), is_leaf_(is_leaf) {}
 
-  std::optional<Draft> gather(TileKey key) override { return recipe(key).gather(key); }
-  void measure(Draft& draft) override { recipe(draft.tile.key).measure(draft); }
-  VoidMask mask_of(const Draft& draft) override { return recipe(draft.tile.key).mask_of(draft); }
+  std::optional<WorkingTile> gather(TileKey key) override { return recipe(key).gather(key); }
+  void measure(WorkingTile& draft) override { recipe(draft.tile.key).measure(draft); }
+  VoidMask mask_of(const WorkingTile& draft) override {
+    return recipe(draft.tile.key).mask_of(draft);
+  }
   const BorderRungs* stand_in(TileKey key) override { return leaves_.stand_in(key); }
 
  private:
@@ -40,7 +42,7 @@ std::vector<TileKey> Rebuild::add_new_roots(const Window& old_extent, int old_to
 
 Rebuilt rebuild(Transaction& store, const DatasetInfo& dataset, Rebuild work, LevelRecipe& leaves,
                 const std::function<bool(TileKey)>& is_leaf, const IngestOptions& options) {
-  Shelf quadrants;
+  SpillStore quadrants;
   PyramidLevel parents(store, dataset, quadrants, options.recent);
   LeafOrParent recipe(leaves, parents, is_leaf);
   // A pyramid has a third more tiles than leaves.

@@ -6,15 +6,13 @@ namespace terrace {
 
 MeshTile RecentTiles::decode(TileKey key, ByteView stream) {
   std::unique_lock lock(mutex_);
-  for (const auto& [bytes, patch] : newest_first_) {
-    if (patch->key == key && std::ranges::equal(bytes, stream)) return to_tile(*patch);
-  }
+  const auto* known = tiles_.find(key);
+  if (known != nullptr && std::ranges::equal(known->first, stream)) return to_tile(*known->second);
   lock.unlock();
   return to_tile(decode_mesh(key, {}, stream));
 }
 
 void RecentTiles::remember(const MeshTile& tile, Bytes stream) {
-  constexpr std::size_t kRemembered = 32;
   auto patch = std::make_shared<Patch>(Patch{.key = tile.key,
                                              .step = tile.step,
                                              .errors = rung_errors_of(list_slices(stream)),
@@ -27,9 +25,7 @@ void RecentTiles::remember(const MeshTile& tile, Bytes stream) {
     }
   }
   const std::lock_guard lock(mutex_);
-  newest_first_.remove_if([&](const auto& entry) { return entry.second->key == tile.key; });
-  newest_first_.emplace_front(std::move(stream), std::move(patch));
-  if (newest_first_.size() > kRemembered) newest_first_.pop_back();
+  tiles_.put(tile.key, {std::move(stream), std::move(patch)});
 }
 
 }  // namespace terrace

@@ -40,7 +40,7 @@ void code_seam(Coder& coder, Seam& seam) {
 
 }  // namespace
 
-Seam Seam::of(const Draft& draft) {
+Seam Seam::of(const WorkingTile& draft) {
   Seam seam{.rungs = border_rungs_of(draft.tile.rungs), .provenance = draft.provenance};
   for (int i = 0; i < kBorderVertices; ++i) {
     seam.heights[i] = draft.tile.heights[vertex_index(border_vertex(i))];

@@ -3,9 +3,9 @@
 #include <array>
 #include <optional>
 
-#include "draft.hpp"
 #include "terrace/quadtree/error_saturation.hpp"
 #include "terrace/store/store.hpp"
+#include "working_tile.hpp"
 
 namespace terrace {
 
@@ -16,7 +16,7 @@ struct Seam {
   BorderRungs rungs{};                           // saturated within the tile only
   Provenance provenance;
 
-  static Seam of(const Draft& draft);
+  static Seam of(const WorkingTile& draft);
   [[nodiscard]] Bytes to_bytes() const;
   static Seam from_bytes(ByteView bytes);
 };

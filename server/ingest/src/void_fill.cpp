@@ -10,7 +10,7 @@ int squared_distance(Vertex a, Vertex b) {
 }
 
 // Danielsson's sweeps: each vertex adopts the nearest known vertex of a neighbour.
-std::vector<Vertex> nearest_known(const Draft& draft) {
+std::vector<Vertex> nearest_known(const WorkingTile& draft) {
   constexpr Vertex kFar{-4 * kTileSide, -4 * kTileSide};
   std::vector<Vertex> nearest(kTileVertices, kFar);
   for (int i = 0; i < kTileVertices; ++i) {
@@ -39,7 +39,7 @@ std::vector<Vertex> nearest_known(const Draft& draft) {
 
 }  // namespace
 
-BorderOffers fill_voids(Draft& draft) {
+BorderOffers fill_voids(WorkingTile& draft) {
   auto& heights = draft.tile.heights;
   std::vector<Vertex> nearest;
   if (std::ranges::count(draft.provenance, kNoSource) > 0) {

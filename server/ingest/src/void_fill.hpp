@@ -8,8 +8,8 @@
 #include <cstdint>
 #include <limits>
 
-#include "draft.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
+#include "working_tile.hpp"
 
 namespace terrace {
 
@@ -22,6 +22,6 @@ struct FillOffer {
 using BorderOffers = std::array<FillOffer, kBorderVertices>;
 
 // Fills from the tile's own known vertices, of which there must be one.
-BorderOffers fill_voids(Draft& draft);
+BorderOffers fill_voids(WorkingTile& draft);
 
 }  // namespace terrace

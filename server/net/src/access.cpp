@@ -50,20 +50,12 @@ Verdict judge(const StoreOutline& outline, std::string_view token, const Need& n
                            "' and pass it as --token or TERRACE_TOKEN, or over HTTP as ?token=")};
 }
 
-Need need_of(const std::vector<std::string>& path) {
-  using Path = std::vector<std::string>;
-  static const std::set<Path> kForAnyToken{{},
-                                           {"catalogue.css"},
-                                           {"catalogue.js"},
-                                           {"v1", "datasets"},
-                                           {"v1", "stream"},
-                                           {"opentopodata", "datasets"},
-                                           {"opentopodata", "health"}};
-  if (kForAnyToken.contains(path)) return {};
-  if (path.size() == 1 && path[0] != "metrics") return {.datasets = {path[0]}};
-  if (path.size() >= 3 && path[0] == "v1" && path[1] == "datasets") return {.datasets = {path[2]}};
-  if (path.size() == 3 && path[0] == "opentopodata" && path[1] == "v1") {
-    const std::vector<std::string_view> names = split(path[2], ',');
+Need need_of(const RouteMatch& match) {
+  const Audience audience = match.route->audience;
+  if (audience == Audience::kAnyToken) return {};
+  if (audience == Audience::kDataset) return {.datasets = {match.parts.at("dataset")}};
+  if (audience == Audience::kDatasetList) {
+    const std::vector<std::string_view> names = split(match.parts.at("datasets"), ',');
     return {.datasets = {names.begin(), names.end()}};
   }
   return {.datasets = {kWholeServer}};

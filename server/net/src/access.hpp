@@ -1,9 +1,10 @@
 #pragma once
 
-// Who may do what. Whatever is not named here is closed to a token for one dataset.
+// Who may do what.
 
 #include "http.hpp"
 #include "revision_watch.hpp"
+#include "router.hpp"
 
 namespace terrace {
 
@@ -23,8 +24,8 @@ struct Verdict {
 
 Verdict judge(const StoreOutline& outline, std::string_view token, const Need& need);
 
-// What a private server asks of a request for this path.
-Need need_of(const std::vector<std::string>& path);
+// What a private server asks of a request for a route.
+Need need_of(const RouteMatch& match);
 
 // From Authorization (Bearer, or the password of Basic), X-API-Key or the `token` parameter.
 std::string token_of(const HttpRequest& request, const Target& target);

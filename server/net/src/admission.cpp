@@ -16,21 +16,21 @@ void take_off(std::map<std::string, std::size_t>& tally, const std::string& name
 
 }  // namespace
 
-Seat::~Seat() {
+ConnectionSlot::~ConnectionSlot() {
   const std::lock_guard lock(admission_.mutex_);
   admission_.seats_.erase(place_);
   take_off(admission_.seats_by_address_, address_, 1);
   --admission_.connections_;
 }
 
-Charge& Charge::operator=(Charge&& other) noexcept {
+MemoryReservation& MemoryReservation::operator=(MemoryReservation&& other) noexcept {
   std::swap(seat_, other.seat_);
   std::swap(bytes_, other.bytes_);
   std::swap(client_, other.client_);
   return *this;
 }
 
-Charge::~Charge() {
+MemoryReservation::~MemoryReservation() {
   if (!seat_) return;
   seat_->held_ -= bytes_;
   if (!client_) return;
@@ -41,10 +41,10 @@ Charge::~Charge() {
 }
 
 template <class Eligible>
-const Seat* Admission::evict(Eligible eligible) {
-  Seat* worst = nullptr;
+const ConnectionSlot* Admission::evict(Eligible eligible) {
+  ConnectionSlot* worst = nullptr;
   Clock::time_point longest = Clock::now() - limits::kEvictionGrace;
-  for (Seat* seat : seats_) {
+  for (ConnectionSlot* seat : seats_) {
     const Clock::time_point since = seat->waiting_since;
     if (since >= longest || seat->evicted || !eligible(*seat)) continue;
     worst = seat;
@@ -56,38 +56,39 @@ const Seat* Admission::evict(Eligible eligible) {
   return worst;
 }
 
-std::shared_ptr<Seat> Admission::seat(const std::string& address) {
+std::shared_ptr<ConnectionSlot> Admission::seat(const std::string& address) {
   const std::lock_guard lock(mutex_);
   // A proxy's connections are those of all its clients.
   const bool greedy = !options_.behind_proxy &&
                       2 * tally_of(seats_by_address_, address) >= options_.max_connections;
   if ((greedy || seats_.size() >= options_.max_connections) &&
-      evict([&](const Seat& other) { return !greedy || other.address_ == address; }) == nullptr) {
+      evict([&](const ConnectionSlot& other) { return !greedy || other.address_ == address; }) ==
+          nullptr) {
     metrics_.count(Limit::kConnections);
     return nullptr;
   }
-  auto seat = std::make_shared<Seat>(*this, address);
+  auto seat = std::make_shared<ConnectionSlot>(*this, address);
   seat->place_ = seats_.insert(seats_.end(), seat.get());
   ++seats_by_address_[address];
   ++connections_;
   return seat;
 }
 
-std::optional<Charge> Admission::charge(const std::shared_ptr<Seat>& seat,
-                                        const std::string& client, std::size_t bytes) {
-  Charge charge;
+std::optional<MemoryReservation> Admission::charge(const std::shared_ptr<ConnectionSlot>& seat,
+                                                   const std::string& client, std::size_t bytes) {
+  MemoryReservation charge;
   if (seat->held_ + bytes > limits::kConnectionAllowanceBytes) {
     const std::lock_guard lock(mutex_);
     const bool greedy = 2 * tally_of(held_by_client_, client) >= options_.max_bytes_in_flight;
     if (greedy || held_ >= options_.max_bytes_in_flight) {
       // What the evicted hold is freed in a moment, so this much may be lent against it.
       std::size_t freed = 0;
-      const auto eligible = [&](const Seat& other) {
+      const auto eligible = [&](const ConnectionSlot& other) {
         return other.held_ > limits::kConnectionAllowanceBytes &&
                (!greedy || other.charged_to_ == client);
       };
       while (freed < bytes) {
-        const Seat* evicted = evict(eligible);
+        const ConnectionSlot* evicted = evict(eligible);
         if (evicted == nullptr) {
           metrics_.count(Limit::kMemory);
           return std::nullopt;

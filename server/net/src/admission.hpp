@@ -23,11 +23,11 @@ using Clock = std::chrono::steady_clock;
 class Admission;
 
 // One connection's place.
-class Seat {
+class ConnectionSlot {
  public:
-  Seat(Admission& admission, std::string address)
+  ConnectionSlot(Admission& admission, std::string address)
       : admission_(admission), address_(std::move(address)) {}
-  ~Seat();
+  ~ConnectionSlot();
 
   // Since when the server has waited on the peer without progress; the far future if it does not.
   std::atomic<Clock::time_point> waiting_since = Clock::time_point::max();
@@ -36,27 +36,27 @@ class Seat {
 
  private:
   friend class Admission;
-  friend class Charge;
+  friend class MemoryReservation;
 
   Admission& admission_;
   std::string address_;
-  std::list<Seat*>::iterator place_;
+  std::list<ConnectionSlot*>::iterator place_;
   std::atomic<std::size_t> held_ = 0;
   std::string charged_to_;  // the client of its last large charge
 };
 
 // Memory that is held for a connection, until this goes.
-class Charge {
+class MemoryReservation {
  public:
-  Charge() = default;
-  Charge(Charge&& other) noexcept { *this = std::move(other); }
-  Charge& operator=(Charge&& other) noexcept;
-  ~Charge();
+  MemoryReservation() = default;
+  MemoryReservation(MemoryReservation&& other) noexcept { *this = std::move(other); }
+  MemoryReservation& operator=(MemoryReservation&& other) noexcept;
+  ~MemoryReservation();
 
  private:
   friend class Admission;
 
-  std::shared_ptr<Seat> seat_;
+  std::shared_ptr<ConnectionSlot> seat_;
   std::size_t bytes_ = 0;
   std::optional<std::string> client_;  // none if it is within the connection's allowance
 };
@@ -67,11 +67,11 @@ class Admission {
       : options_(options), metrics_(metrics) {}
 
   // Null if there is no room.
-  std::shared_ptr<Seat> seat(const std::string& address);
+  std::shared_ptr<ConnectionSlot> seat(const std::string& address);
   // Nothing if there is no room. Any size passes while the shares are not yet used up, so that no
   // answer is too large ever to be sent.
-  std::optional<Charge> charge(const std::shared_ptr<Seat>& seat, const std::string& client,
-                               std::size_t bytes);
+  std::optional<MemoryReservation> charge(const std::shared_ptr<ConnectionSlot>& seat,
+                                          const std::string& client, std::size_t bytes);
   // Whether memory may be spent on what merely saves bytes on the wire.
   [[nodiscard]] bool has_plenty() const { return held_ < options_.max_bytes_in_flight / 4; }
 
@@ -79,18 +79,18 @@ class Admission {
   [[nodiscard]] std::size_t bytes_held() const { return held_; }
 
  private:
-  friend class Seat;
-  friend class Charge;
+  friend class ConnectionSlot;
+  friend class MemoryReservation;
   using Tally = std::map<std::string, std::size_t>;
 
   // Evicts the `eligible` seat that has kept the server waiting longest, if there is one.
   template <class Eligible>
-  const Seat* evict(Eligible eligible);
+  const ConnectionSlot* evict(Eligible eligible);
 
   const ServerOptions& options_;
   Metrics& metrics_;
   std::mutex mutex_;
-  std::list<Seat*> seats_;
+  std::list<ConnectionSlot*> seats_;
   Tally seats_by_address_;
   Tally held_by_client_;
   std::atomic<std::size_t> connections_ = 0;

@@ -3,6 +3,7 @@
 #include <deque>
 #include <map>
 
+#include "access.hpp"
 #include "replies.hpp"
 #include "terrace/proto/messages.hpp"
 
@@ -16,20 +17,24 @@ constexpr int kAbandonedStatus = 499;
 struct OpenRequest {
   v1::ClientMessage message;
   std::size_t size = 0;
-  Charge charge;
+  MemoryReservation charge;
   std::atomic<bool> cancelled = false;
   bool queued = false;
   std::shared_ptr<const Answer> last_answer;  // of a subscription
-  Charge last_answer_charge;
+  MemoryReservation last_answer_charge;
   std::optional<std::size_t> last_catalogue;  // its hash
 
   [[nodiscard]] bool subscribes() const {
     return message.describe().subscribe() ||
            (message.query().subscribe() && !message.query().dry_run());
   }
-  [[nodiscard]] Route route() const {
-    if (message.has_edit()) return Route::kEdit;
-    return message.has_query() ? Route::kQuery : Route::kDescribe;
+  [[nodiscard]] Queue queue() const {
+    if (message.has_edit()) return Queue::kWriter;
+    return message.has_query() ? Queue::kLong : Queue::kShort;
+  }
+  [[nodiscard]] RequestKind kind() const {
+    if (message.has_edit()) return RequestKind::kEdit;
+    return message.has_query() ? RequestKind::kQuery : RequestKind::kDescribe;
   }
 };
 
@@ -38,7 +43,7 @@ struct Turn {
   std::shared_ptr<OpenRequest> request;
   Clock::time_point began = Clock::now();
   std::optional<Reply> reply;  // once its work is done
-  Charge charge;
+  MemoryReservation charge;
   int status = 200;
   std::size_t sent = 0;
 };
@@ -68,7 +73,7 @@ class OpenConversation final : public Conversation,
     }
     const std::uint32_t number = message.request();
     // An edit that has begun will be applied, so its sender must get the receipt.
-    if (message.has_cancel() && turn_ && turn_->request->route() == Route::kEdit &&
+    if (message.has_cancel() && turn_ && turn_->request->kind() == RequestKind::kEdit &&
         turn_->request->message.request() == number)
       return true;
     end(number);
@@ -143,7 +148,7 @@ class OpenConversation final : public Conversation,
   }
 
  private:
-  bool charge(Charge& charge, std::size_t bytes) {
+  bool charge(MemoryReservation& charge, std::size_t bytes) {
     auto granted = service_.admission.charge(peer_.seat, peer_.client, bytes);
     if (!granted) return false;
     charge = *std::move(granted);
@@ -200,7 +205,7 @@ class OpenConversation final : public Conversation,
     request->queued = false;
     queue_.pop_front();
     turn_.emplace().request = request;
-    service_.post(request->route(), peer_.client,
+    service_.post(request->queue(), peer_.client,
                   [self = shared_from_this(), request, before = request->last_answer] {
                     const auto cancelled = [&] {
                       return request->cancelled || self->service_.stopping;
@@ -222,7 +227,7 @@ class OpenConversation final : public Conversation,
     // An answer keeps a subscription open, no news leaves it as it is, and a failure ends it.
     if (reply.answer || reply.message) {
       request.last_answer.reset();
-      request.last_answer_charge = Charge();
+      request.last_answer_charge = MemoryReservation();
     }
     if (reply.answer && !charge(turn_->charge, memory_of(*reply.answer))) {
       reply = failure_reply(overload());
@@ -238,7 +243,7 @@ class OpenConversation final : public Conversation,
     const std::shared_ptr<OpenRequest> request = turn_->request;
     const Reply reply = std::move(turn_->reply).value_or(Reply());
     if (turn_->sent > 0 || status != 200) {
-      service_.record({request->route(), status, turn_->sent,
+      service_.record({request->kind(), status, turn_->sent,
                        std::chrono::duration<double>(Clock::now() - turn_->began).count(),
                        peer_.client, "WS", dataset_of(request->message), reply.token_id});
     }

@@ -19,7 +19,7 @@ class Conversation {
  public:
   using Task = std::function<void()>;
   struct Peer {
-    std::shared_ptr<Seat> seat;
+    std::shared_ptr<ConnectionSlot> seat;
     std::string client;
     std::string token;  // of the upgrade, for the messages that have none
     std::function<void(Task)> on_strand;

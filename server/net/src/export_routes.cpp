@@ -1,6 +1,6 @@
 #include "export_routes.hpp"
 
-#include "manners.hpp"
+#include "http_semantics.hpp"
 #include "public_url.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/export/catalogue_page.hpp"
@@ -11,20 +11,6 @@
 
 namespace terrace {
 namespace {
-
-struct RegionFormat {
-  std::string_view extension;
-  FileKind kind;
-  const char* media_type;
-};
-
-constexpr std::array<RegionFormat, 6> kRegionFormats{
-    {{"tif", FileKind::kGeoTiff, "image/tiff"},
-     {"png", FileKind::kPng, "image/png"},
-     {"obj", FileKind::kObj, "model/obj"},
-     {"ply", FileKind::kPly, "application/x-ply"},
-     {"glb", FileKind::kGlb, "model/gltf-binary"},
-     {"geojson", FileKind::kGeoJson, "application/geo+json"}}};
 
 HttpResponse file_response(const char* media_type, const Export& file) {
   const Metres error = to_metres(round_error_up(file.max_error.value * kTicksPerMetre));
@@ -54,80 +40,25 @@ HttpResponse unpacked(std::string_view text) {
   return response;
 }
 
-class ExportRoutes {
+class ExportCall {
  public:
-  ExportRoutes(Service& service, TileSource& source, const HttpRequest& request,
-               const Target& target)
-      : service_(service),
-        stored_(source),
-        source_(source.seen_from(source.dataset().finest_level)),
-        request_(request),
-        target_(target),
-        path_(std::span(target.path()).subspan(3)) {}
+  explicit ExportCall(RouteCall& call)
+      : call_(call),
+        service_(call.service()),
+        stored_(call.source()),
+        source_(stored_.seen_from(stored_.dataset().finest_level)),
+        request_(call.request()),
+        target_(call.target()) {}
 
-  std::optional<HttpResponse> respond() {
-    const std::string& name = path_[0];
-    if (name == "cesium" && path_.size() == 2 && path_[1] == "layer.json") {
-      return json_response(cesium_layer(source_.dataset(), "{z}/{x}/{y}.terrain" + tile_query()));
-    }
-    if (name == "cesium" && is_tile(".terrain")) return quantized_mesh();
-    for (const auto& [folder, encoding] :
-         {std::pair<std::string, RgbEncoding>{"terrarium", RgbEncoding::kTerrarium},
-          {"terrain-rgb", RgbEncoding::kTerrainRgb}}) {
-      if (name == folder + ".json" && path_.size() == 1) return tile_listing(folder, encoding);
-      if (name == folder && is_tile(".png")) return raster_tile(encoding);
-    }
-    if (path_.size() != 1) return std::nullopt;
-    if (name == "preview.png") {
-      return cached("", [&] {
-        return HttpResponse{
-            200, {{"Content-Type", "image/png"}}, std::string(as_text(preview_picture(source_)))};
-      });
-    }
-    if (name.starts_with("region.")) return region(name.substr(name.find('.') + 1));
-    return std::nullopt;
+  HttpResponse layer() {
+    return json_response(cesium_layer(source_.dataset(), "{z}/{x}/{y}.terrain" + tile_query()));
   }
 
- private:
-  // A store restored from a backup can count a revision twice, so these stay off the disk.
-  HttpResponse cached(const std::string& variant, const std::function<HttpResponse()>& make) {
-    std::string key = "export " + version();
-    for (const std::string& segment : path_) key.append(" ").append(segment);
-    key.append(" ").append(variant);
-    const auto make_packed = [&] {
-      HttpResponse response = make();
-      // GDAL reads a large file in many ranges, none of which should hash it again.
-      response.headers.emplace("ETag", entity_tag(response));
-      return packed(response);
-    };
-    return unpacked(as_text(
-        *service_.cache.get({key.begin(), key.end()}, make_packed, DerivedCache::Keep::kInMemory)));
-  }
-
-  [[nodiscard]] std::string version() const {
-    return std::to_string(source_.dataset().revision) + "-" +
-           std::to_string(source_.dataset().identity);
-  }
-
-  [[nodiscard]] std::string tile_query() const {
-    const std::optional<std::string> token = target_.text("token");
-    return "?v=" + version() + (token ? "&token=" + percent_encoded(*token) : "");
-  }
-
-  [[nodiscard]] bool is_tile(std::string_view extension) const {
-    return path_.size() == 4 && path_[3].ends_with(extension);
-  }
-
-  [[nodiscard]] WebTile tile() const {
-    const auto whole = whole_within(INT32_MIN, INT32_MAX);
-    return {whole(path_[1]), whole(path_[2]), whole(path_[3].substr(0, path_[3].rfind('.')))};
-  }
-
-  // After an edit the listings name other URLs, so one with the present version may be kept.
-  HttpResponse cached_tile(const std::string& variant, const std::function<HttpResponse()>& make) {
-    HttpResponse response = cached(variant, make);
-    if (target_.text("v") == version()) response.headers.emplace("Cache-Control", "max-age=3600");
-    return response;
+  HttpResponse preview() {
+    return cached("", [&] {
+      return HttpResponse{
+          200, {{"Content-Type", "image/png"}}, std::string(as_text(preview_picture(source_)))};
+    });
   }
 
   HttpResponse quantized_mesh() {
@@ -156,10 +87,10 @@ class ExportRoutes {
   }
 
   HttpResponse region(const std::string& extension) {
-    const auto* format = std::ranges::find(kRegionFormats, extension, &RegionFormat::extension);
-    if (format == kRegionFormats.end()) {
-      throw Error(Fault::kNotFound, "no region comes as " + in_quotes(extension) +
-                                        "; use tif, png, obj, ply, glb or geojson");
+    const auto format = std::ranges::find(output_formats(), extension, &OutputFormat::extension);
+    if (format == output_formats().end() || !format->is_served()) {
+      throw Error(Fault::kNotFound, "no region comes as " + in_quotes(extension) + "; use " +
+                                        list_extensions("", &OutputFormat::is_served));
     }
     // A form sends a field that was left empty.
     const std::string box = target_.text("bbox").value_or("");
@@ -177,40 +108,84 @@ class ExportRoutes {
     return response;
   }
 
+ private:
+  // A store restored from a backup can count a revision twice, so these stay off the disk.
+  HttpResponse cached(const std::string& variant, const std::function<HttpResponse()>& make) {
+    std::string key = "export " + version();
+    for (const std::string& segment : target_.path()) key.append(" ").append(segment);
+    key.append(" ").append(variant);
+    const auto make_packed = [&] {
+      HttpResponse response = make();
+      // GDAL reads a large file in many ranges, none of which should hash it again.
+      response.headers.emplace("ETag", entity_tag(response));
+      return packed(response);
+    };
+    return unpacked(as_text(
+        *service_.cache.get({key.begin(), key.end()}, make_packed, DerivedCache::Keep::kInMemory)));
+  }
+
+  [[nodiscard]] std::string version() const {
+    return std::to_string(source_.dataset().revision) + "-" +
+           std::to_string(source_.dataset().identity);
+  }
+
+  [[nodiscard]] std::string tile_query() const {
+    const std::optional<std::string> token = target_.text("token");
+    return "?v=" + version() + (token ? "&token=" + percent_encoded(*token) : "");
+  }
+
+  [[nodiscard]] WebTile tile() const {
+    const auto whole = whole_within(INT32_MIN, INT32_MAX);
+    return {whole(call_.part("z")), whole(call_.part("x")), whole(call_.part("y"))};
+  }
+
+  // After an edit the listings name other URLs, so one with the present version may be kept.
+  HttpResponse cached_tile(const std::string& variant, const std::function<HttpResponse()>& make) {
+    HttpResponse response = cached(variant, make);
+    if (target_.text("v") == version()) response.headers.emplace("Cache-Control", "max-age=3600");
+    return response;
+  }
+
+  RouteCall& call_;
   Service& service_;
-  TileSource& stored_;
+  TileSource stored_;
   TileSource source_;  // seen from its finest level
   const HttpRequest& request_;
   const Target& target_;
-  std::span<const std::string> path_;  // after the dataset's name
 };
 
 }  // namespace
 
-std::optional<HttpResponse> export_response(Service& service, TileSource& source,
-                                            const HttpRequest& request, const Target& target) {
-  return ExportRoutes(service, source, request, target).respond();
+HttpResponse cesium_layer_response(RouteCall& call) {
+  return ExportCall(call).layer();
 }
 
-HttpResponse page_response(std::span<const DatasetInfo> datasets, const HttpRequest& request,
-                           const Target& target) {
-  return {200,
-          {{"Content-Type", "text/html; charset=utf-8"},
-           {"Content-Security-Policy",
-            "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'"},
-           {"Referrer-Policy", "no-referrer"},
-           {"Vary", kProxyHeaders}},
-          catalogue_page(datasets, {public_url(request), target.text("token").value_or("")})};
+HttpResponse cesium_tile_response(RouteCall& call) {
+  return ExportCall(call).quantized_mesh();
 }
 
-std::optional<HttpResponse> asset_response(const Target& target) {
-  const std::string name = target.path().size() == 1 ? target.path()[0] : "";
-  if (name == "catalogue.css")
-    return HttpResponse{200, {{"Content-Type", "text/css"}}, std::string(catalogue_style())};
-  if (name == "catalogue.js")
-    return HttpResponse{
-        200, {{"Content-Type", "text/javascript"}}, std::string(catalogue_script())};
-  return std::nullopt;
+HttpResponse terrarium_listing_response(RouteCall& call) {
+  return ExportCall(call).tile_listing("terrarium", RgbEncoding::kTerrarium);
+}
+
+HttpResponse terrarium_tile_response(RouteCall& call) {
+  return ExportCall(call).raster_tile(RgbEncoding::kTerrarium);
+}
+
+HttpResponse terrain_rgb_listing_response(RouteCall& call) {
+  return ExportCall(call).tile_listing("terrain-rgb", RgbEncoding::kTerrainRgb);
+}
+
+HttpResponse terrain_rgb_tile_response(RouteCall& call) {
+  return ExportCall(call).raster_tile(RgbEncoding::kTerrainRgb);
+}
+
+HttpResponse preview_response(RouteCall& call) {
+  return ExportCall(call).preview();
+}
+
+HttpResponse region_response(RouteCall& call) {
+  return ExportCall(call).region(call.part("format"));
 }
 
 }  // namespace terrace

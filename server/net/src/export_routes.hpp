@@ -1,20 +1,18 @@
 #pragma once
 
-#include "http.hpp"
-#include "service.hpp"
-#include "terrace/query/tile_source.hpp"
+// A dataset for other clients: Cesium's and MapLibre's tiles, region files and the preview.
+
+#include "route_call.hpp"
 
 namespace terrace {
 
-// Under /v1/datasets/NAME: Cesium's and MapLibre's tiles, region files and the preview. Nothing if
-// the path is none of those.
-std::optional<HttpResponse> export_response(Service& service, TileSource& source,
-                                            const HttpRequest& request, const Target& target);
-
-// The catalogue page, at /.
-HttpResponse page_response(std::span<const DatasetInfo> datasets, const HttpRequest& request,
-                           const Target& target);
-// Its style sheet or script, if the path names one.
-std::optional<HttpResponse> asset_response(const Target& target);
+HttpResponse cesium_layer_response(RouteCall& call);
+HttpResponse cesium_tile_response(RouteCall& call);
+HttpResponse terrarium_listing_response(RouteCall& call);
+HttpResponse terrarium_tile_response(RouteCall& call);
+HttpResponse terrain_rgb_listing_response(RouteCall& call);
+HttpResponse terrain_rgb_tile_response(RouteCall& call);
+HttpResponse preview_response(RouteCall& call);
+HttpResponse region_response(RouteCall& call);
 
 }  // namespace terrace

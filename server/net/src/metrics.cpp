@@ -59,20 +59,7 @@ void add_present_state(prometheus::Registry& registry, Service& service) {
 
 }  // namespace
 
-Route route_of(const std::vector<std::string>& path) {
-  if (path.empty()) return Route::kCatalogue;
-  if (path.size() == 1 && (path[0] == "healthz" || path[0] == "metrics")) return Route::kHealth;
-  if (path[0] == "opentopodata") return Route::kHeights;
-  if (path.size() < 2 || path[0] != "v1") return Route::kOther;
-  if (path[1] != "datasets") {
-    return path.size() == 2 && path[1] == "stream" ? Route::kUpgrade : Route::kOther;
-  }
-  if (path.size() < 4) return Route::kCatalogue;
-  if (path[3] == "tiles") return Route::kTile;
-  return path[3].starts_with("region.") ? Route::kRegion : Route::kWebTile;
-}
-
-const char* name_of(Route route) {
+const char* name_of(RequestKind route) {
   return kRouteNames[static_cast<int>(route)];
 }
 

@@ -9,7 +9,7 @@ namespace terrace {
 
 // Kinds of request, few and fixed, so that no client can make a new series. The last three come
 // over the WebSocket.
-enum class Route : std::uint8_t {
+enum class RequestKind : std::uint8_t {
   kHealth,
   kCatalogue,
   kTile,
@@ -23,14 +23,13 @@ enum class Route : std::uint8_t {
   kEdit,
 };
 
-Route route_of(const std::vector<std::string>& path);
-const char* name_of(Route route);
+const char* name_of(RequestKind route);
 
 enum class Limit : std::uint8_t { kConnections, kMemory, kSize, kRequests, kTime, kEviction };
 
 // One request, once it has been answered or abandoned.
 struct ServedRequest {
-  Route route = Route::kOther;
+  RequestKind route = RequestKind::kOther;
   int status = 200;  // for the WebSocket, what HTTP would have said
   std::size_t bytes = 0;
   double seconds = 0;

@@ -3,7 +3,7 @@
 #include "access.hpp"
 #include "edits.hpp"
 #include "terrace/proto/messages.hpp"
-#include "terrace/query/news.hpp"
+#include "terrace/query/answer_change.hpp"
 
 namespace terrace {
 namespace {
@@ -53,7 +53,7 @@ Reply answer(Service& service, Query query, const Answer* before,
   TileSource source(*snapshot, service.cache, snapshot->require(query.dataset));
   auto made = std::make_shared<const Answer>(
       answer_query(source, query, {service.threads, before, cancelled}));
-  if (before != nullptr && !is_news(source, *before, *made)) return {};
+  if (before != nullptr && !answer_changed(source, *before, *made)) return {};
   Reply reply{v1::ServerMessage(), made, !query.dry_run};
   *reply.message->mutable_plan() = to_message(made->plan, query);
   if (query.resume) resume(reply, *query.resume);

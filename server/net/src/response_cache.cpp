@@ -44,7 +44,7 @@ bool varies_only_by_key(const HttpResponse& response) {
 
 }  // namespace
 
-ReadyResponse::ReadyResponse(Route kind, HttpResponse response)
+ReadyResponse::ReadyResponse(RequestKind kind, HttpResponse response)
     : route(kind), status(response.status), body(std::move(response.body)) {
   if (status != 204 && status != 304)
     response.headers["Content-Length"] = std::to_string(body.size());
@@ -55,10 +55,8 @@ ReadyResponse::ReadyResponse(Route kind, HttpResponse response)
   }
 }
 
-void ResponseCache::Shard::drop(std::list<Entry>::iterator entry) {
-  size -= entry->size;
-  by_key.erase(entry->key);
-  oldest_first.erase(entry);
+ResponseCache::ResponseCache(std::size_t capacity_bytes) {
+  for (Shard& shard : shards_) shard.entries = Lru<std::string, Entry>(capacity_bytes / kShards);
 }
 
 SharedResponse ResponseCache::find(const HttpRequest& request, const StoreOutline& outline) {
@@ -67,38 +65,32 @@ SharedResponse ResponseCache::find(const HttpRequest& request, const StoreOutlin
   const std::string key = cache_key(request);
   Shard& shard = shard_of(key);
   const std::lock_guard lock(shard.mutex);
-  const auto found = shard.by_key.find(key);
-  if (found == shard.by_key.end()) return nullptr;
-  const Entry& entry = *found->second;
+  const Entry* found = shard.entries.find(key);
+  if (found == nullptr) return nullptr;
+  const Entry& entry = *found;
   const auto present = outline.datasets.find(entry.dataset.name);
   if (present == outline.datasets.end() || present->second != entry.dataset) return nullptr;
-  shard.oldest_first.splice(shard.oldest_first.end(), shard.oldest_first, found->second);
   return held.find(entry.tag) != std::string_view::npos ? entry.not_modified : entry.whole;
 }
 
 SharedResponse ResponseCache::offer(const HttpRequest& request, const DatasetHead& dataset,
-                                    Route route, HttpResponse response) {
+                                    RequestKind route, HttpResponse response) {
   if (response.status != 200 || response.body.size() > kMaxCachedBodyBytes ||
       !asks_for_whole(request) || !response.headers.contains("ETag") ||
       !varies_only_by_key(response)) {
     return std::make_shared<ReadyResponse>(route, std::move(response));
   }
   response.body.shrink_to_fit();
-  Entry entry{cache_key(request), dataset, response.headers["ETag"]};
+  std::string key = cache_key(request);
+  Entry entry{dataset, response.headers["ETag"]};
   entry.not_modified = std::make_shared<ReadyResponse>(route, HttpResponse{304, response.headers});
   SharedResponse whole = entry.whole = std::make_shared<ReadyResponse>(route, std::move(response));
-  entry.size = entry.key.capacity() + 2 * whole->head.capacity() + whole->body.size() +
-               kResponseOverheadBytes;
+  const std::size_t size =
+      key.capacity() + 2 * whole->head.capacity() + whole->body.size() + kResponseOverheadBytes;
 
-  Shard& shard = shard_of(entry.key);
+  Shard& shard = shard_of(key);
   const std::lock_guard lock(shard.mutex);
-  if (const auto old = shard.by_key.find(entry.key); old != shard.by_key.end()) {
-    shard.drop(old->second);
-  }
-  shard.size += entry.size;
-  const auto place = shard.oldest_first.insert(shard.oldest_first.end(), std::move(entry));
-  shard.by_key.emplace(place->key, place);
-  while (shard.size > shard_bytes_) shard.drop(shard.oldest_first.begin());
+  shard.entries.put(std::move(key), std::move(entry), size);
   return whole;
 }
 

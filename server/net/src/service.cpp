@@ -6,13 +6,12 @@
 
 namespace terrace {
 
-void Service::post(Route route, const std::string& client, WorkQueue::Task task) {
-  if (route == Route::kEdit) {
+void Service::post(Queue queue, const std::string& client, WorkQueue::Task task) {
+  if (queue == Queue::kWriter) {
     writer.post(client, std::move(task));
     return;
   }
-  const bool large = route == Route::kQuery || route == Route::kRegion || route == Route::kHeights;
-  workers.post((large ? "long " : "short ") + client, std::move(task));
+  workers.post((queue == Queue::kLong ? "long " : "short ") + client, std::move(task));
 }
 
 void Service::record(const ServedRequest& served) {

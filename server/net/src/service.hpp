@@ -6,6 +6,7 @@
 #include "admission.hpp"
 #include "response_cache.hpp"
 #include "revision_watch.hpp"
+#include "router.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/ingest/recent_tiles.hpp"
 #include "terrace/store/derived_cache.hpp"
@@ -31,8 +32,8 @@ struct Service {
                     limits::kMaxWorkPerClient};
   WorkQueue writer{1, 1};
 
-  // Runs a request's work. A client's long requests do not hold up its short ones.
-  void post(Route route, const std::string& client, WorkQueue::Task task);
+  // Runs a request's work on a worker, even that of a route which needs none.
+  void post(Queue queue, const std::string& client, WorkQueue::Task task);
   void record(const ServedRequest& served);
 };
 

@@ -64,11 +64,12 @@ HttpResponse grid_response(TileSource& source, TileKey key, Ticks base_error, Er
 
 }  // namespace
 
-HttpResponse tile_response(TileSource& stored, const Target& target) {
-  const auto& path = target.path();
-  const std::string& kind = path[4];
+HttpResponse tile_response(RouteCall& call) {
+  const TileSource stored = call.source();
+  const Target& target = call.target();
+  const std::string& kind = call.part("kind");
   const auto whole = whole_within(INT32_MIN, INT32_MAX);
-  const TileKey asked{whole(path[5]), whole(path[6]), whole(path[7])};
+  const TileKey asked{whole(call.part("level")), whole(call.part("x")), whole(call.part("y"))};
   const int level = std::clamp(asked.level, stored.dataset().finest_level, 0);
   TileSource source = stored.seen_from(level);
   const TileKey key = seen_from(asked, level);

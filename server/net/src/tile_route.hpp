@@ -1,11 +1,11 @@
 #pragma once
 
-#include "http.hpp"
-#include "terrace/query/tile_source.hpp"
+// One tile's own streams, as a resource that caches can keep.
+
+#include "route_call.hpp"
 
 namespace terrace {
 
-// /v1/datasets/NAME/tiles/KIND/LEVEL/X/Y
-HttpResponse tile_response(TileSource& source, const Target& target);
+HttpResponse tile_response(RouteCall& call);
 
 }  // namespace terrace

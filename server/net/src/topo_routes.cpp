@@ -67,29 +67,47 @@ HttpResponse heights_response(Service& service, Snapshot& snapshot, const std::s
   return response;
 }
 
-}  // namespace
-
-HttpResponse topo_response(Service& service, const HttpRequest& request, const Target& target) {
+HttpResponse in_topo_form(const std::function<HttpResponse()>& answer) {
   try {
-    const std::vector<std::string>& path = target.path();
-    const auto snapshot = service.store.snapshot();
-    if (path.size() == 3 && path[1] == "v1")
-      return heights_response(service, *snapshot, path[2], query_of(request, target));
-    if (path.size() == 2 && path[1] == "health") return json_response(to_line({{"status", "OK"}}));
-    if (path.size() == 2 && path[1] == "datasets") {
-      Json results = Json::array();
-      for (const DatasetInfo& dataset : visible_datasets(*snapshot, request.only_dataset)) {
-        results.push_back({{"name", dataset.name}, {"child_datasets", Json::array()}});
-      }
-      return json_response(to_line({{"status", "OK"}, {"results", results}}));
-    }
-    return topo_failure(404, "no dataset is named; ask /opentopodata/v1/NAME?locations=LAT,LON");
+    return answer();
   } catch (const std::exception& exception) {
     const Error error = explain(exception);
     // The API answers 400 for an unknown dataset and for too many points.
     const int status = error_response(error).status;
     return topo_failure(status == 404 || status == 413 ? 400 : status, error.what());
   }
+}
+
+}  // namespace
+
+HttpResponse topo_heights_response(RouteCall& call) {
+  return in_topo_form([&] {
+    return heights_response(call.service(), call.snapshot(), call.part("datasets"),
+                            query_of(call.request(), call.target()));
+  });
+}
+
+HttpResponse topo_datasets_response(RouteCall& call) {
+  return in_topo_form([&] {
+    Json results = Json::array();
+    for (const DatasetInfo& dataset :
+         visible_datasets(call.snapshot(), call.request().only_dataset)) {
+      results.push_back({{"name", dataset.name}, {"child_datasets", Json::array()}});
+    }
+    return json_response(to_line({{"status", "OK"}, {"results", results}}));
+  });
+}
+
+HttpResponse topo_health_response(RouteCall& call) {
+  return in_topo_form([&] {
+    // It is healthy only if the store can be read.
+    call.snapshot();
+    return json_response(to_line({{"status", "OK"}}));
+  });
+}
+
+HttpResponse unknown_topo_route(RouteCall& /*call*/) {
+  return topo_failure(404, "no dataset is named; ask /opentopodata/v1/NAME?locations=LAT,LON");
 }
 
 }  // namespace terrace

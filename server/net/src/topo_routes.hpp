@@ -1,11 +1,14 @@
 #pragma once
 
-#include "http.hpp"
-#include "service.hpp"
+// The Open Topo Data API. Failures are answered in that API's own form.
+
+#include "route_call.hpp"
 
 namespace terrace {
 
-// Everything under /opentopodata. Failures are answered in that API's own form.
-HttpResponse topo_response(Service& service, const HttpRequest& request, const Target& target);
+HttpResponse topo_heights_response(RouteCall& call);
+HttpResponse topo_datasets_response(RouteCall& call);
+HttpResponse topo_health_response(RouteCall& call);
+HttpResponse unknown_topo_route(RouteCall& call);
 
 }  // namespace terrace

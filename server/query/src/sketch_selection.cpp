@@ -1,6 +1,7 @@
 #include "sketch_selection.hpp"
 
 #include "mask_selection.hpp"
+#include "terrace/core/error.hpp"
 #include "terrace/fill/surface_fill.hpp"
 #include "terrace/quadtree/grid_layout.hpp"
 #include "terrace/sketch/sketch_stream.hpp"

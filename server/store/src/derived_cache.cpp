@@ -11,7 +11,8 @@ constexpr std::size_t kEntryOverheadBytes = 256;
 
 }  // namespace
 
-DerivedCache::DerivedCache(const std::filesystem::path& path, std::uint64_t disk_bytes) {
+DerivedCache::DerivedCache(const std::filesystem::path& path, std::uint64_t disk_bytes)
+    : memory_(kMemoryBytes) {
   if (path.empty()) return;
   try {
     disk_ = std::make_unique<BlobCache>(path, disk_bytes);
@@ -26,17 +27,15 @@ DerivedCache::~DerivedCache() = default;
 
 SharedBytes DerivedCache::get(const Bytes& key, const std::function<Bytes()>& make, Keep keep) {
   std::unique_lock lock(mutex_);
-  const auto [entry, first] = memory_.try_emplace(key);
+  if (const SharedBytes* kept = memory_.find(key)) return *kept;
+  const auto [entry, first] = being_made_.try_emplace(key);
   if (!first) {
-    if (entry->second.size != 0) {
-      oldest_first_.splice(oldest_first_.end(), oldest_first_, entry->second.age);
-    }
-    const auto value = entry->second.value;
+    const auto value = entry->second;
     lock.unlock();
     return value.get();
   }
   std::promise<SharedBytes> promise;
-  entry->second.value = promise.get_future();
+  entry->second = promise.get_future();
   lock.unlock();
 
   SharedBytes value;
@@ -45,26 +44,20 @@ SharedBytes DerivedCache::get(const Bytes& key, const std::function<Bytes()>& ma
   } catch (...) {
     promise.set_exception(std::current_exception());
     lock.lock();
-    memory_.erase(entry);
+    being_made_.erase(entry);
     throw;
   }
   promise.set_value(value);
 
   lock.lock();
-  entry->second.size = value->capacity() + 2 * key.size() + kEntryOverheadBytes;
-  entry->second.age = oldest_first_.insert(oldest_first_.end(), key);
-  for (memory_bytes_ += entry->second.size; memory_bytes_ > kMemoryBytes;
-       oldest_first_.pop_front()) {
-    memory_bytes_ -= memory_.extract(oldest_first_.front()).mapped().size;
-  }
+  being_made_.erase(entry);
+  memory_.put(key, value, value->capacity() + key.size() + kEntryOverheadBytes);
   return value;
 }
 
 SharedBytes DerivedCache::find(const Bytes& key) {
   std::unique_lock lock(mutex_);
-  if (const auto entry = memory_.find(key); entry != memory_.end() && entry->second.size != 0) {
-    return entry->second.value.get();
-  }
+  if (const SharedBytes* kept = memory_.find(key)) return *kept;
   lock.unlock();
   try {
     auto value = disk_ ? disk_->get(key) : std::nullopt;

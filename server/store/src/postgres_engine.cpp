@@ -27,11 +27,12 @@ constexpr const char* kPostgresTables = R"sql(
 )sql";
 
 // Counts what has been heard of commits, this process's own at once.
-using Tidings = std::atomic<std::uint64_t>;
+using CommitCounter = std::atomic<std::uint64_t>;
 
 class PostgresConnection final : public SqlConnection {
  public:
-  PostgresConnection(const std::string& url, Tidings& tidings) : link_(url), tidings_(tidings) {
+  PostgresConnection(const std::string& url, CommitCounter& tidings)
+      : link_(url), tidings_(tidings) {
     // A commit must be on disk before it is acknowledged, whatever the database's default. The
     // keepalives free the writers' lock when its holder's machine has gone. Plans made while the
     // tables were empty would scan them for each tile of the first import.
@@ -87,12 +88,12 @@ class PostgresConnection final : public SqlConnection {
   }
 
   PostgresLink link_;
-  Tidings& tidings_;
+  CommitCounter& tidings_;
 };
 
 class PostgresFeed final : public ChangeFeed {
  public:
-  PostgresFeed(std::string url, Tidings& tidings) : url_(std::move(url)), tidings_(tidings) {
+  PostgresFeed(std::string url, CommitCounter& tidings) : url_(std::move(url)), tidings_(tidings) {
     listen();
   }
 
@@ -134,7 +135,7 @@ class PostgresFeed final : public ChangeFeed {
   }
 
   std::string url_;
-  Tidings& tidings_;
+  CommitCounter& tidings_;
   std::optional<PostgresLink> link_;
   std::atomic<bool> listening_ = false;
   std::chrono::steady_clock::time_point next_look_;
@@ -156,7 +157,7 @@ class PostgresEngine final : public SqlEngine {
 
  private:
   std::string url_;
-  Tidings tidings_ = 0;
+  CommitCounter tidings_ = 0;
 };
 
 }  // namespace

@@ -1,3 +1,4 @@
+#include <future>
 #include <thread>
 
 #include "terrace/net/server.hpp"
@@ -100,16 +101,17 @@ TEST_F(LiveTerrain, ASubscriberElsewhereHearsNothingAndCanMoveAndTighten) {
 }
 
 TEST_F(LiveTerrain, ASlowSubscriberSkipsToTheNewestRevision) {
-  std::mutex busy;
+  std::promise<void> newest_arrived;
   Subscription slow =
-      client().subscribe({WholeDataset{}, MaxError{{1}}},
-                         [&](const Terrain& /*terrain*/) { const std::lock_guard wait(busy); });
+      client().subscribe({WholeDataset{}, MaxError{{1}}}, [&](const Terrain& terrain) {
+        if (terrain.dataset().revision == 5) newest_arrived.set_value();
+      });
   at_revision(slow, 1);
-  {
-    const std::lock_guard stuck(busy);
-    for (int i = 1; i <= 4; ++i) EXPECT_EQ(client().push(plateau({9, 9, 20, 20}, 50.0 * i)), i + 1);
-  }
-  EXPECT_NEAR(at_revision(slow, 5).height_at({150, -150}).value().value.value, 200, 1);
+  for (int i = 1; i <= 4; ++i) EXPECT_EQ(client().push(plateau({9, 9, 20, 20}, 50.0 * i)), i + 1);
+  newest_arrived.get_future().wait();
+  const Terrain next = slow.next().value();
+  EXPECT_EQ(next.dataset().revision, 5U);
+  EXPECT_NEAR(next.height_at({150, -150}).value().value.value, 200, 1);
 }
 
 TEST_F(LiveTerrain, AFeedGivesTilesFollowsEditsAndWorksOffline) {

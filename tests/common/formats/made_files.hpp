@@ -7,7 +7,7 @@
 #include <cmath>
 #include <functional>
 
-#include "terrace/formats/mosaic.hpp"
+#include "terrace/rasters/mosaic.hpp"
 #include "terrace/testing/failure.hpp"
 #include "terrace/testing/files.hpp"
 

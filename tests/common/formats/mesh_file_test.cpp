@@ -1,4 +1,4 @@
-#include "terrace/formats/mesh_file.hpp"
+#include "terrace/writers/mesh_file.hpp"
 
 #include <tiny_gltf.h>
 

@@ -1,4 +1,4 @@
-#include "terrace/formats/raster_file.hpp"
+#include "terrace/writers/raster_file.hpp"
 
 #include <sys/resource.h>
 

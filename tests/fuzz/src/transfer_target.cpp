@@ -7,8 +7,8 @@
 #include "terrace/proto/messages.hpp"
 #include "terrace/seal/patches.hpp"
 #include "terrace/seal/sealing.hpp"
+#include "terrace/session/transfer.hpp"
 #include "terrace/testing/synthetic_terrain.hpp"
-#include "transfer.hpp"
 
 namespace terrace::testing {
 namespace {

@@ -71,7 +71,7 @@ void NetworkThread::inspect_all() {
 }
 
 PeerConnection::PeerConnection(NetworkThread& home, Transport::Socket socket,
-                               std::shared_ptr<Seat> place, std::string peer_address)
+                               std::shared_ptr<ConnectionSlot> place, std::string peer_address)
     : thread(home),
       service(home.service_),
       transport(std::move(socket)),
@@ -85,7 +85,7 @@ PeerConnection::PeerConnection(NetworkThread& home, Transport::Socket socket,
 }
 
 std::shared_ptr<PeerConnection> PeerConnection::open(NetworkThread& home, Transport::Socket socket,
-                                                     std::shared_ptr<Seat> place,
+                                                     std::shared_ptr<ConnectionSlot> place,
                                                      std::string peer_address) {
   auto connection = std::make_shared<PeerConnection>(home, std::move(socket), std::move(place),
                                                      std::move(peer_address));

@@ -49,11 +49,11 @@ enum class Wait : std::uint8_t { kNothing, kRequest, kHeader, kBody, kReading, k
 
 class PeerConnection {
  public:
-  PeerConnection(NetworkThread& home, Transport::Socket socket, std::shared_ptr<Seat> place,
-                 std::string peer_address);
+  PeerConnection(NetworkThread& home, Transport::Socket socket,
+                 std::shared_ptr<ConnectionSlot> place, std::string peer_address);
   // Has its thread keep its time limits. `place` is null for one that is only to be refused.
   static std::shared_ptr<PeerConnection> open(NetworkThread& home, Transport::Socket socket,
-                                              std::shared_ptr<Seat> place,
+                                              std::shared_ptr<ConnectionSlot> place,
                                               std::string peer_address);
 
   void wait_for(Wait wait);
@@ -69,7 +69,7 @@ class PeerConnection {
   NetworkThread& thread;
   Service& service;
   Transport transport;
-  const std::shared_ptr<Seat> seat;
+  const std::shared_ptr<ConnectionSlot> seat;
   const std::string address;
 
  private:

@@ -6,7 +6,7 @@
 #include <boost/beast/http/parser.hpp>
 #include <boost/beast/websocket/rfc6455.hpp>
 
-#include "../gate.hpp"
+#include "../request_filter.hpp"
 #include "web_socket.hpp"
 
 namespace terrace {
@@ -41,7 +41,7 @@ HttpRequest plain_request(WireRequest& wire, bool tls) {
 }
 
 SharedResponse too_large(int status, const std::string& part, std::size_t limit) {
-  return refusal(Route::kOther,
+  return refusal(RequestKind::kOther,
                  error_response(status, "the request's " + part + " is over " +
                                             std::to_string(limit) + " bytes; split the request"));
 }
@@ -51,7 +51,7 @@ SharedResponse refusal_for(Transport::Failure failure) {
     return too_large(431, "header", limits::kMaxHttpHeaderBytes);
   if (failure == http::error::body_limit) return too_large(413, "body", limits::kMaxHttpBodyBytes);
   return refusal(
-      Route::kOther,
+      RequestKind::kOther,
       error_response(400, "the request is not HTTP/1.1; check the client and its URL scheme"));
 }
 
@@ -69,22 +69,22 @@ class HttpSession {
       WireRequest& wire = parser.get();
       keep_alive = !response && parser.keep_alive();
       const bool refused = response != nullptr;
-      const auto gate = std::make_shared<Gate>(service_, plain_request(wire, tls_));
-      if (!response) response = gate->answer_at_once();
-      if (!response) response = co_await answer_on_worker(gate);
-      body_charge_ = Charge();
+      const auto filter = std::make_shared<RequestFilter>(service_, plain_request(wire, tls_));
+      if (!response) response = filter->answer_at_once();
+      if (!response) response = co_await answer_on_worker(filter);
+      body_charge_ = MemoryReservation();
       const auto record = [&](std::size_t bytes) {
         service_.record({response->route, response->status, bytes,
                          std::chrono::duration<double>(Clock::now() - began).count(), client_,
-                         gate->request().method, gate->request().target, gate->token_id()});
+                         filter->request().method, filter->request().target, filter->token_id()});
       };
       if (response->status == 101) {
         record(0);
-        co_await start_web_socket(connection_, parser.release(), client_, gate->token());
+        co_await start_web_socket(connection_, parser.release(), client_, filter->token());
         co_return;
       }
       const bool with_body = wire.method() != http::verb::head;
-      std::optional<Charge> charge;
+      std::optional<MemoryReservation> charge;
       if (!refused && with_body) {
         charge = service_.admission.charge(connection_->seat, client_, response->body.size());
         if (!charge) response = refusal(response->route, error_response(overload()));
@@ -127,7 +127,7 @@ class HttpSession {
         co_return refusal_for(http::error::header_limit);
       }
       if (!in_header || !parser.is_header_done()) continue;
-      if (!admit(parser)) co_return refusal(Route::kOther, error_response(overload()));
+      if (!admit(parser)) co_return refusal(RequestKind::kOther, error_response(overload()));
       if (parser.is_done()) break;
       // Before a large body, curl waits a second for this.
       if (boost::beast::iequals(parser.get()[http::field::expect], "100-continue")) {
@@ -160,20 +160,21 @@ class HttpSession {
     if (!failure) client_ = client_name(address);
   }
 
-  asio::awaitable<SharedResponse> answer_on_worker(std::shared_ptr<Gate> gate) {
+  asio::awaitable<SharedResponse> answer_on_worker(std::shared_ptr<RequestFilter> filter) {
     connection_->wait_for(Wait::kNothing);
     const auto outcome = std::make_shared<SharedResponse>();
-    service_.post(
-        gate->route(), client_,
-        [gate, outcome, connection = connection_, deadline = Clock::now() + limits::kQueueTimeout] {
-          SharedResponse response = Clock::now() < deadline
-                                        ? gate->answer()
-                                        : refusal(gate->route(), error_response(overload()));
-          asio::post(connection->thread.context(), [outcome, connection, response] {
-            *outcome = response;
-            connection->wake();
-          });
-        });
+    service_.post(filter->queue(), client_,
+                  [filter, outcome, connection = connection_,
+                   deadline = Clock::now() + limits::kQueueTimeout] {
+                    SharedResponse response =
+                        Clock::now() < deadline
+                            ? filter->answer()
+                            : refusal(filter->kind(), error_response(overload()));
+                    asio::post(connection->thread.context(), [outcome, connection, response] {
+                      *outcome = response;
+                      connection->wake();
+                    });
+                  });
     while (!*outcome) co_await connection_->sleep_until(Clock::time_point::max());
     co_return *outcome;
   }
@@ -228,7 +229,7 @@ class HttpSession {
   bool tls_;
   std::string client_;
   boost::beast::flat_buffer buffer_;
-  Charge body_charge_;
+  MemoryReservation body_charge_;
   std::string head_end_;
 };
 

@@ -112,7 +112,7 @@ class Server::Loop {
   }
 
   void hand_over(Tcp::socket socket, const std::string& address, NetworkThread& thread) {
-    std::shared_ptr<Seat> seat = service_.admission.seat(address);
+    std::shared_ptr<ConnectionSlot> seat = service_.admission.seat(address);
     const int turned_away = seat ? 0 : 1;
     if (turned_away_ + turned_away > kMaxTurnedAway) return;
     turned_away_ += turned_away;

@@ -57,7 +57,7 @@ class WebSocket {
     while (true) {
       // Memory is charged as the message arrives, not as its frame announces.
       std::string message(kFirstBytes, '\0');
-      std::vector<Charge> charges;
+      std::vector<MemoryReservation> charges;
       std::size_t length = 0;
       do {
         if (length == message.size()) {

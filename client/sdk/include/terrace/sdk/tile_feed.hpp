@@ -6,17 +6,9 @@
 #include <vector>
 
 #include "terrace/proto/plan.hpp"
+#include "terrace/session/fed_tile.hpp"
 
 namespace terrace {
-
-struct FedTile {
-  TileFacts facts;
-  // A prefix of the whole tile's mesh stream, with at least one slice. It may end inside a slice.
-  // Null if the tile does not exist.
-  SharedBytes mesh;
-  SharedBytes mask;  // whole; null if the tile has no void within the extent
-  std::uint64_t revision = 0;
-};
 
 struct FeedNews {
   std::optional<DatasetInfo> dataset;  // the latest, once it is known

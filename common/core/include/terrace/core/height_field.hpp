@@ -1,11 +1,14 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <span>
 
 #include "terrace/core/grid_geometry.hpp"
 
 namespace terrace {
+
+inline constexpr double kVoidHeight = std::numeric_limits<double>::quiet_NaN();
 
 // A raster that is read a part at a time, so that it need not fit in memory.
 struct HeightField {

@@ -7,28 +7,21 @@
 #include <span>
 #include <vector>
 
+#include "terrace/base/blob_store.hpp"
 #include "terrace/sqlite/database.hpp"
 
 namespace terrace {
 
 // Checksummed blobs by key. Past its capacity it drops those that were used longest ago.
 // Threads and processes may share one.
-class BlobCache {
+class BlobCache final : public BlobStore {
  public:
-  struct Entry {
-    Bytes key;
-    ByteView value;
-  };
-
   // An empty path keeps the blobs in memory.
   BlobCache(const std::filesystem::path& path, std::uint64_t capacity_bytes);
 
-  // Nothing for a blob that is missing or fails its checksum.
-  std::optional<Bytes> get(ByteView key);
-  // All or none of them.
-  void put(std::span<const Entry> entries);
-  // The keys that start with `prefix`, the last used first.
-  std::vector<Bytes> keys(ByteView prefix);
+  std::optional<Bytes> get(ByteView key) override;
+  void put(std::span<const Entry> entries) override;
+  std::vector<Bytes> keys(ByteView prefix) override;
 
  private:
   void evict();

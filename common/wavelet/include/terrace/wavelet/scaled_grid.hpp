@@ -1,5 +1,6 @@
 #pragma once
 
+#include "terrace/wavelet/grid_samples.hpp"
 #include "terrace/wavelet/height_scale.hpp"
 
 namespace terrace {

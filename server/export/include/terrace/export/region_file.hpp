@@ -2,8 +2,8 @@
 
 #include "terrace/core/place.hpp"
 #include "terrace/export/export.hpp"
-#include "terrace/formats/file_kind.hpp"
 #include "terrace/query/answer.hpp"
+#include "terrace/writers/output_formats.hpp"
 
 namespace terrace {
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <list>
 #include <memory>
 #include <mutex>
 
+#include "terrace/base/lru.hpp"
 #include "terrace/core/bytes.hpp"
 #include "terrace/core/tile_key.hpp"
 
@@ -21,8 +21,10 @@ class RecentTiles {
   void remember(const MeshTile& tile, Bytes stream);
 
  private:
+  static constexpr std::size_t kRemembered = 32;
+
   std::mutex mutex_;
-  std::list<std::pair<Bytes, std::shared_ptr<const Patch>>> newest_first_;
+  Lru<TileKey, std::pair<Bytes, std::shared_ptr<const Patch>>> tiles_{kRemembered};
 };
 
 }  // namespace terrace

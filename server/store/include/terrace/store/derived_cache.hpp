@@ -5,11 +5,11 @@
 #include <filesystem>
 #include <functional>
 #include <future>
-#include <list>
 #include <map>
 #include <memory>
 #include <mutex>
 
+#include "terrace/base/lru.hpp"
 #include "terrace/core/bytes.hpp"
 
 namespace terrace {
@@ -35,20 +35,13 @@ class DerivedCache {
   [[nodiscard]] std::uint64_t made() const { return made_; }
 
  private:
-  struct Entry {
-    std::shared_future<SharedBytes> value;
-    std::list<Bytes>::iterator age;  // set once the value is there
-    std::size_t size = 0;
-  };
-
   Bytes load_or_make(const Bytes& key, const std::function<Bytes()>& make, Keep keep);
 
   std::unique_ptr<BlobCache> disk_;
   std::atomic<std::uint64_t> made_ = 0;
   std::mutex mutex_;
-  std::map<Bytes, Entry> memory_;
-  std::list<Bytes> oldest_first_;
-  std::size_t memory_bytes_ = 0;
+  Lru<Bytes, SharedBytes> memory_;
+  std::map<Bytes, std::shared_future<SharedBytes>> being_made_;
 };
 
 }  // namespace terrace

@@ -1,0 +1,49 @@
+#pragma once
+
+// What `height` and `profile` share.
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "terrace/core/interpolation.hpp"
+#include "terrace/flags/client_flags.hpp"
+#include "terrace/geodesy/geodesic_line.hpp"
+#include "terrace/sdk/client.hpp"
+
+namespace terrace {
+
+struct SoundingFlags {
+  std::string url;
+  ClientOptions client;
+  Metres max_error;
+  Interpolation interpolation = Interpolation::kBilinear;
+  bool json = false;
+
+  // All but the URL.
+  void add_to(Command& command);
+};
+
+struct Sounding {
+  Station station;
+  std::size_t line = 0;  // of the track
+  double height = 0;     // NaN in a void, and outside the dataset
+};
+
+struct PointHeights {
+  std::vector<Sounding> points;
+  bool along_track = false;
+  DatasetInfo dataset;
+  Metres max_error;  // against the source, interpolated in the same way
+};
+
+// The sides of a cell in metres, where cells are largest.
+MapPoint cell_metres(const GridGeometry& grid);
+
+// Fetches the ground around the points, and fills in their heights and the error.
+void sound(Client& client, const SoundingFlags& flags, PointHeights& soundings);
+
+std::string soundings_csv(const PointHeights& soundings);
+std::string soundings_json(const PointHeights& soundings);
+
+}  // namespace terrace

@@ -1,0 +1,1 @@
+terrace_module(session PUBLIC terrace::base terrace::terrain PRIVATE terrace::quadtree)

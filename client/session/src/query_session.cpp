@@ -1,0 +1,110 @@
+#include "terrace/session/query_session.hpp"
+
+#include "terrace/proto/stream_kinds.hpp"
+
+namespace terrace {
+namespace {
+
+// The most that a killed client can lose is what arrived in this time.
+constexpr std::chrono::milliseconds kBatchInterval{50};
+// On a fast link, batches are spaced so that they take at most this part of the time.
+constexpr int kBatchShareDivisor = 5;
+constexpr std::chrono::milliseconds kLeastTurn{200};
+
+}  // namespace
+
+const Plan& QuerySession::plan() const {
+  if (!transfer_) throw_damaged("the server sent data before a plan");
+  return transfer_->plan();
+}
+
+std::uint64_t QuerySession::answer_bytes() const {
+  return plan_bytes_ + framed_data_bytes(plan().data_bytes);
+}
+
+v1::ClientMessage QuerySession::ask(std::uint64_t handshake_bytes) {
+  if (transfer_ && resumable_ && !transfer_->complete()) {
+    asked_.resume = {*resumable_, transfer_->received()};
+  } else {
+    transfer_.reset();
+    known_ = cache_.dataset();
+    held_ = known_ ? cache_.holdings(query_, *known_) : Holdings();
+    asked_ = query_;
+    if (query_.request.via == Via::kGrid && query_.tiles.empty()) asked_.reads = kinds_to_list();
+    for (const auto& [id, holding] : held_) asked_.held.push_back(holding.prefix);
+    if (known_) asked_.known_grid = known_->identity;
+    if (auto* budget = std::get_if<MaxBytes>(&asked_.request.quality)) {
+      budget->bytes -= std::min(budget->bytes, handshake_bytes);
+    }
+  }
+  v1::ClientMessage message;
+  *message.mutable_query() = to_message(asked_);
+  return message;
+}
+
+QuerySession::Outcome QuerySession::take(const v1::ServerMessage& message, Time now) {
+  if (message.has_failure()) {
+    if (!asked_.resume ||
+        message.failure().fault() != static_cast<std::uint32_t>(Fault::kConflict)) {
+      throw from_message(message.failure());
+    }
+    publish();
+    resumable_.reset();
+    return Outcome::kAskAgain;
+  }
+  if (message.has_plan()) {
+    plan_bytes_ = framed_bytes(message.ByteSizeLong());
+    take_plan(message.plan());
+    planned_ = now;
+  } else if (message.has_data()) {
+    if (!transfer_) throw_damaged("the server sent data before a plan");
+    transfer_->feed(as_bytes(message.data()));
+  } else {
+    return Outcome::kNothing;
+  }
+  unpublished_ = !query_.dry_run;
+  return Outcome::kProgress;
+}
+
+void QuerySession::take_plan(const v1::Plan& message) {
+  resumable_ = checksum(as_bytes(message.streams()));
+  if (transfer_) {
+    // A subscription's next answer builds on its last.
+    if (!transfer_->complete()) throw_damaged("a plan came before the last one's data");
+    const Delivery last = transfer_->snapshot();
+    known_ = last.plan.dataset;
+    asked_.held = last.plan.targets();
+    asked_.resume.reset();
+    held_.clear();
+    for (std::size_t i = 0; i < last.streams.size(); ++i) {
+      held_.emplace(asked_.held[i].id, Holding{asked_.held[i], last.streams[i]});
+    }
+    resumable_.reset();
+  }
+  transfer_.reset();
+  transfer_.emplace(from_message(message, asked_, known_ ? &*known_ : nullptr), held_);
+}
+
+bool QuerySession::had_turn(Time now) const {
+  return answered() || (transfer_ && now >= planned_ + kLeastTurn);
+}
+
+std::optional<QuerySession::Time> QuerySession::next_batch() const {
+  if (!unpublished_) return std::nullopt;
+  return answered() ? Time() : next_batch_;
+}
+
+void QuerySession::publish() {
+  if (!std::exchange(unpublished_, false) || !transfer_) return;
+  const Delivery delivery = transfer_->snapshot();
+  cache_.save(query_, delivery, transfer_->take_grown());
+  const auto total = static_cast<double>(delivery.plan.data_bytes);
+  if (listener_)
+    listener_(delivery, total == 0 ? 1 : static_cast<double>(transfer_->received()) / total);
+}
+
+void QuerySession::note_batch(Time started, Time ended) {
+  next_batch_ = started + std::max<Time>(kBatchInterval, kBatchShareDivisor * (ended - started));
+}
+
+}  // namespace terrace

@@ -1,0 +1,1 @@
+terrace_module(base PUBLIC terrace::core)

@@ -1,1 +1,0 @@
-terrace_module(intake PUBLIC terrace::command terrace::formats)

@@ -1,0 +1,2 @@
+find_package(GDAL REQUIRED CONFIG)
+terrace_module(rasters PUBLIC terrace::core PRIVATE terrace::base terrace::gdal terrace::geodesy)

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "terrace/core/dataset_info.hpp"
+#include "terrace/rasters/import_report.hpp"
+#include "terrace/rasters/source_options.hpp"
+
+namespace terrace {
+
+// Users' files as one surface in metres on one grid. Sources on the grid are copied exactly and
+// others resampled. The finest source wins where it has data, and among equals the latest.
+class Mosaic {
+ public:
+  // `files` are rasters, archives or folders. With a `target`, the grid and any known vertical
+  // datum are the target's. Without, they are the finest source's, counted from the top left.
+  // There is one mosaic for each level that they belong on. The first has the new dataset's
+  // grid if there is no target. `global` asks for the global grid in that case.
+  static std::vector<Mosaic> by_level(const std::vector<std::filesystem::path>& files,
+                                      const SourceOptions& options,
+                                      const std::optional<DatasetInfo>& target,
+                                      bool global = false);
+  Mosaic(Mosaic&&) noexcept;
+  Mosaic& operator=(Mosaic&&) noexcept;
+  ~Mosaic();
+
+  [[nodiscard]] int level() const;
+  [[nodiscard]] const GridGeometry& geometry() const;
+  // Around the sources, without the target's own extent.
+  [[nodiscard]] Window extent() const;
+  // Around each source that holds a sample, and in two parts where it crosses the end of the Earth.
+  [[nodiscard]] std::vector<Window> parts() const;
+  // Empty if unknown.
+  [[nodiscard]] std::string vertical_datum() const;
+
+  // Fills `metres` row by row, with NaN for a void. `coarseness`, unless empty, gets 0 where the
+  // source is as fine as the grid or there is none, and 16 more for each doubling of its cells.
+  // A sample's value does not depend on the window. Safe from several threads.
+  void read(const Window& window, std::span<double> metres,
+            std::span<std::uint8_t> coarseness = {}) const;
+
+  // Complete once all of parts() has been read, in windows that share their borders.
+  [[nodiscard]] ImportReport report() const;
+
+ private:
+  struct State;
+  explicit Mosaic(std::unique_ptr<State> state);
+
+  std::unique_ptr<State> state_;
+};
+
+// The amount by which two surfaces steadily disagree, if they do, from their `differences` at the
+// same places (NaN is ignored). It is the sign of two vertical datums.
+std::optional<Metres> steady_offset(std::vector<double> differences);
+
+}  // namespace terrace

@@ -1,0 +1,1 @@
+terrace_module(source_flags PUBLIC terrace::command terrace::rasters)

@@ -1,0 +1,1 @@
+terrace_test(session terrace::ingest terrace::query terrace::session)

@@ -1,0 +1,1 @@
+terrace_test(base terrace::base)

@@ -1,0 +1,1 @@
+terrace_test(ingest terrace::ingest)
