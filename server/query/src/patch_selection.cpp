@@ -71,7 +71,9 @@ Picks patched_if_cheaper(const Planning& planning, const Piece& piece, Picks fre
     put_prefix(terms, Prefix::of(pick.id, ByteView(*pick.bytes).first(pick.length)));
   for (const ByteView bytes : {ByteView(*before->patches), ByteView(before->mask)})
     put_prefix(terms, Prefix::of(grid, bytes));
-  put_varint(terms, wish.tolerance);
+  for (const int term : {wish.tolerance, wish.kept_error, wish.room.sides, wish.room.steps}) {
+    put_varint(terms, term);
+  }
   Bytes patches = *before->patches;
   put_bytes(patches, *source.patch(grid.tile, grid.footprint, terms,
                                    [&] { return patch_for(planning, *before, wish); }));
