@@ -41,20 +41,14 @@ std::optional<Terrain> best_held(ClientCache& cache, const Request& request,
   return better ? cached : arrived;
 }
 
-std::string remedy_for(const Remote& remote, Request request, Metres held) {
-  const std::string error = decimal(held.value);
-  if (remote.options.cache_folder.empty()) {
+std::string remedy_for(const Terrain& held, const ClientOptions& options) {
+  const std::string error = decimal(held.max_error().value().value);
+  if (options.cache_folder.empty()) {
     return "what has arrived is within " + error +
            " m, but no cache keeps it; ask again with a cache, or with --max-time";
   }
-  std::string quality = "--max-error " + error;
-  try {
-    request.quality = MaxError{held};
-    answer_from_cache(*remote.cache, request);
-  } catch (const Error&) {
-    // An error is promised only where the voids have all arrived.
-    quality = "--quality auto";
-  }
+  // An error is promised offline only where the voids have all arrived.
+  const std::string quality = held.exact_voids() ? "--max-error " + error : "--quality auto";
   return "what has arrived is kept, and is within " + error + " m: write it with --offline " +
          quality + ", or ask again to carry on";
 }
@@ -84,7 +78,7 @@ Terrain fetch_terrain(Link& link, const Remote& remote, Query query, const Fetch
     const std::optional<Terrain> held = best_held(*remote.cache, request, latest);
     if (!held) throw;
     if (options.max_time) return *held;
-    throw GaveUp(failure.cause(), remedy_for(remote, request, held->max_error().value()));
+    throw GaveUp(failure.cause(), remedy_for(*held, remote.options));
   } catch (const Error& error) {
     if (error.fault() != Fault::kCancelled || !stop.stop_requested()) throw;
   }

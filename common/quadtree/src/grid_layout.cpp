@@ -42,6 +42,13 @@ GridLayout grid_layout(TileKey key, const Footprint& footprint, const Window& ex
   return layout;
 }
 
+GridLayout grid_layout_under(TileKey key, const Footprint& footprint, const Window& extent,
+                             ByteView mask) {
+  if (mask.empty()) return grid_layout(key, footprint, extent, nullptr);
+  const VoidMask voids = VoidMask::decode(mask);
+  return grid_layout(key, footprint, extent, &voids);
+}
+
 Sides sides_reached(TileKey key, const Window& vertices) {
   const int end = key.level > 0 ? kTileSide : kTileCells;
   return (vertices.x0 == 0 ? kWestSide : 0) | (vertices.x1 == end ? kEastSide : 0) |

@@ -105,10 +105,4 @@ void Interlace::take_from(const Interlace& coarse) {
   });
 }
 
-Interlace Interlace::copy() const {
-  Interlace twin(width_, height_, with_truth_);
-  std::copy_n(cells_.get(), cell_count(), twin.cells_.get());
-  return twin;
-}
-
 }  // namespace terrace

@@ -72,7 +72,6 @@ class Interlace {
   // The lattice of every second sample, and the way back for all that a seal changes.
   [[nodiscard]] Interlace coarser() const;
   void take_from(const Interlace& coarse);
-  [[nodiscard]] Interlace copy() const;
 
  private:
   [[nodiscard]] std::size_t cell_count() const;

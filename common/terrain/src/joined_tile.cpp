@@ -11,8 +11,7 @@ namespace terrace {
 GridLayout LoneTile::layout() const {
   const ByteView voids =
       read_patch_facts(streams_.patches.view()).first_mask.value_or(streams_.mask.view());
-  const auto mask = voids.empty() ? std::nullopt : std::optional(VoidMask::decode(voids));
-  return grid_layout(streams_.id.tile, streams_.id.footprint, extent_, mask ? &*mask : nullptr);
+  return grid_layout_under(streams_.id.tile, streams_.id.footprint, extent_, voids);
 }
 
 Lattice LoneTile::decode_grid_on(GridLayout layout) const {

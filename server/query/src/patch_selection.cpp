@@ -19,9 +19,8 @@ Bytes patch_for(const Planning& planning, const Subscribed& before, PatchWish wi
   const GridSamples samples = planning.source().samples(id.tile, id.footprint);
   const std::optional<ByteView> noted = read_patch_facts(*before.patches).first_mask;
   const ByteView voids = noted.value_or(before.mask);
-  const auto mask = voids.empty() ? std::nullopt : std::optional(VoidMask::decode(voids));
-  GridLayout layout = grid_layout(id.tile, id.footprint, planning.source().dataset().extent,
-                                  mask ? &*mask : nullptr);
+  GridLayout layout =
+      grid_layout_under(id.tile, id.footprint, planning.source().dataset().extent, voids);
   const GridShape shape{samples.shape.width, samples.shape.height, std::move(layout.wanted)};
   for (std::size_t i = 0; i < shape.size() && !noted && !wish.first_mask; ++i) {
     if (shape.wants(i) != samples.shape.wants(i)) wish.first_mask = voids;
@@ -34,7 +33,7 @@ Bytes patch_for(const Planning& planning, const Subscribed& before, PatchWish wi
 std::optional<Subscribed> subscribed_to(const Planning& planning, const StreamId& grid) {
   Subscribed before;
   for (const Pick& pick : sent_streams(planning, grid)) {
-    const ByteView bytes = ByteView(*pick.bytes).first(pick.length);
+    const ByteView bytes = pick.target();
     if (pick.id.kind == StreamKind::kMask) {
       before.mask.assign(bytes.begin(), bytes.end());
     } else if (pick.id.footprint != grid.footprint || pick.id.kind == StreamKind::kSeal) {
@@ -67,8 +66,7 @@ Picks patched_if_cheaper(const Planning& planning, const Piece& piece, Picks fre
   const PatchWish wish{kept_error, tolerance.value_or(kept_error), under.room};
 
   Bytes terms;
-  for (const Pick& pick : before->stack)
-    put_prefix(terms, Prefix::of(pick.id, ByteView(*pick.bytes).first(pick.length)));
+  for (const Pick& pick : before->stack) put_prefix(terms, Prefix::of(pick.id, pick.target()));
   for (const ByteView bytes : {ByteView(*before->patches), ByteView(before->mask)})
     put_prefix(terms, Prefix::of(grid, bytes));
   for (const int term : {wish.tolerance, wish.kept_error, wish.room.sides, wish.room.steps}) {

@@ -8,7 +8,7 @@ namespace terrace {
 class PickedStack {
  public:
   explicit PickedStack(std::span<const Pick> picks) {
-    for (const Pick& pick : picks) parts_.push_back(ByteView(*pick.bytes).first(pick.length));
+    for (const Pick& pick : picks) parts_.push_back(pick.target());
   }
   [[nodiscard]] SealedView view() const { return {parts_.front(), std::span(parts_).subspan(1)}; }
 

@@ -173,7 +173,7 @@ Picks Planning::choose_for_each(const std::vector<Piece>& pieces, StreamKind kin
     for (Pick& pick : *best) {
       // A short prefix must not keep a long stream in memory.
       if (kind == StreamKind::kMesh && 2 * pick.length < pick.bytes->size()) {
-        const ByteView prefix = ByteView(*pick.bytes).first(pick.length);
+        const ByteView prefix = pick.target();
         pick.bytes = std::make_shared<const Bytes>(prefix.begin(), prefix.end());
       }
       check_size(0, total += pick.length);
@@ -194,7 +194,7 @@ Answer Planning::assemble(const Selection& selection) const {
   std::size_t total = 0;
   for (const Pick& pick : selection.picks) {
     check_size(selection.picks.size(), total += pick.length);
-    const ByteView target = ByteView(*pick.bytes).first(pick.length);
+    const ByteView target = pick.target();
     PlannedStream stream{Prefix::of(seen_from(pick.id, -view_.level), target),
                          static_cast<std::uint32_t>(pick.length - pick.missing()), pick.base_error};
     const auto earlier = before_.find(pick.id);

@@ -18,6 +18,7 @@ struct Pick {
   Ticks base_error = 0;  // as PlannedStream::error
   Ticks error = 0;       // of its tile, at `length`; 0 for a mask, or where a seal follows
 
+  [[nodiscard]] ByteView target() const { return ByteView(*bytes).first(length); }
   [[nodiscard]] std::size_t missing() const { return length - std::min(length, held); }
 };
 using Picks = std::vector<Pick>;

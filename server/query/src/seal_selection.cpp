@@ -14,12 +14,20 @@ void keep_cheaper(std::optional<Picks>& best, std::optional<Picks> other) {
   if (other && (!best || missing_bytes(*other) < missing_bytes(*best))) best = std::move(other);
 }
 
+Pick pick_stream(const Planning& planning, const Piece& piece, const Footprint& footprint,
+                 SharedBytes stream) {
+  Pick pick = planning.pick({StreamKind::kGrid, piece.key, footprint}, std::move(stream));
+  pick.base_error = level_error(piece.key, piece.summary);
+  return pick;
+}
+
 // The choices for one footprint of one tile.
 class TileSeals {
  public:
   TileSeals(const Planning& planning, const Piece& piece, const Footprint& footprint,
             Ticks tolerance, SealAim aim)
       : planning_(planning),
+        piece_(piece),
         source_(planning.source()),
         id_{StreamKind::kGrid, piece.key, footprint},
         base_error_(level_error(piece.key, piece.summary)),
@@ -29,9 +37,7 @@ class TileSeals {
   [[nodiscard]] Ticks left() const { return left_; }
 
   [[nodiscard]] Pick grid(SharedBytes stream) const {
-    Pick pick = planning_.pick(id_, std::move(stream));
-    pick.base_error = base_error_;
-    return pick;
+    return pick_stream(planning_, piece_, id_.footprint, std::move(stream));
   }
 
   [[nodiscard]] Picks first_version() const {
@@ -186,6 +192,7 @@ class TileSeals {
   }
 
   const Planning& planning_;
+  const Piece& piece_;
   TileSource& source_;
   StreamId id_;  // of the SPIHT stream
   Ticks base_error_;
@@ -196,10 +203,7 @@ class TileSeals {
 }  // namespace
 
 Pick pick_grid(const Planning& planning, const Piece& piece, const Footprint& footprint) {
-  Pick pick = planning.pick({StreamKind::kGrid, piece.key, footprint},
-                            planning.source().grid(piece.key, footprint));
-  pick.base_error = level_error(piece.key, piece.summary);
-  return pick;
+  return pick_stream(planning, piece, footprint, planning.source().grid(piece.key, footprint));
 }
 
 Picks pick_sealed(const Planning& planning, const Piece& piece, const Footprint& footprint,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <map>
+#include <set>
 
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/void_mask.hpp"
@@ -53,14 +54,17 @@ std::vector<Stop> stacked_stops(const Answer& answer, std::size_t index) {
   return stops;
 }
 
-// The error from which each tile needs all of its mask: that of its first narrowing seal.
+// The error from which each tile needs all of its mask: that of its first narrowing seal. Masks
+// come first in a plan.
 std::map<TileKey, Ticks> mask_needs(const Answer& answer) {
   std::map<TileKey, Ticks> needs;
+  std::set<TileKey> masked;
   for (std::size_t index = 0; index < answer.bytes.size(); ++index) {
     const StreamId& id = answer.plan.streams[index].target.id;
-    if (id.orders.empty() || id.orders.back().form == SealForm::kDabs || needs.contains(id.tile))
-      continue;
-    needs[id.tile] = stacked_stops(answer, index).front().error;
+    if (id.kind == StreamKind::kMask) masked.insert(id.tile);
+    const bool narrows = !id.orders.empty() && id.orders.back().form != SealForm::kDabs;
+    if (narrows && masked.erase(id.tile) > 0)
+      needs[id.tile] = stacked_stops(answer, index).front().error;
   }
   return needs;
 }

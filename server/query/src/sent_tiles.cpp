@@ -5,10 +5,6 @@
 namespace terrace {
 namespace {
 
-ByteView sent_bytes(const Pick& pick) {
-  return ByteView(*pick.bytes).first(pick.length);
-}
-
 // A tile's streams are known by the top of their stack, and by their patches.
 Bytes name_of(const Prefix& top, const std::optional<Prefix>& patches) {
   Bytes name;
@@ -44,8 +40,7 @@ void remember_sent_tiles(const Planning& planning, const Selection& selection) {
       continue;
     for (const Pick* pick : picks) {
       if (pick->id.kind == StreamKind::kMask) continue;
-      (pick->id.kind == StreamKind::kPatch ? patches : top) =
-          Prefix::of(pick->id, sent_bytes(*pick));
+      (pick->id.kind == StreamKind::kPatch ? patches : top) = Prefix::of(pick->id, pick->target());
     }
     if (!top) continue;
     planning.source().remember_sent(name_of(*top, patches), [&streams = picks] {
@@ -53,7 +48,7 @@ void remember_sent_tiles(const Planning& planning, const Selection& selection) {
       for (const Pick* pick : streams) {
         put_stream_id(record, pick->id);
         put_varint(record, pick->length);
-        put_bytes(record, sent_bytes(*pick));
+        put_bytes(record, pick->target());
       }
       return record;
     });

@@ -21,6 +21,10 @@ struct GridLayout {
 GridLayout grid_layout(TileKey key, const Footprint& footprint, const Window& extent,
                        const VoidMask* mask);
 
+// The same for a mask's stream, which is empty if there is no mask.
+GridLayout grid_layout_under(TileKey key, const Footprint& footprint, const Window& extent,
+                             ByteView mask);
+
 // The tile's borders that a layout's vertices reach, and those of them with more of the extent
 // beyond.
 Sides sides_reached(TileKey key, const Window& vertices);
