@@ -6,9 +6,9 @@ terrace_module(fuzz_targets
   PRIVATE terrace::proto terrace::quadtree terrace::seal terrace::session terrace::sketch
           terrace::test_support nlohmann_json::nlohmann_json)
 target_sources(terrace_fuzz_targets PRIVATE
-  ${PROJECT_SOURCE_DIR}/server/net/src/http.cpp ${PROJECT_SOURCE_DIR}/server/export/src/polyline.cpp)
+  ${PROJECT_SOURCE_DIR}/server/http/src/message.cpp ${PROJECT_SOURCE_DIR}/server/export/src/polyline.cpp)
 target_include_directories(terrace_fuzz_targets PRIVATE
-  ${PROJECT_SOURCE_DIR}/server/net/src ${PROJECT_SOURCE_DIR}/server/export/include)
+  ${PROJECT_SOURCE_DIR}/server/http/include ${PROJECT_SOURCE_DIR}/server/export/include)
 
 terrace_test(fuzz terrace::fuzz_targets)
 target_compile_definitions(fuzz_test PRIVATE TERRACE_FUZZ_FAILURES="${CMAKE_CURRENT_SOURCE_DIR}/failures")

@@ -6,18 +6,18 @@
 
 #include "commands.hpp"
 #include "store_opening.hpp"
+#include "terrace/api/server.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/address.hpp"
 #include "terrace/core/parallel_for.hpp"
 #include "terrace/core/parsing.hpp"
-#include "terrace/net/server.hpp"
 
 namespace terrace {
 namespace {
 
 struct ServeFlags {
   std::string store;
-  ServerOptions server{.threads = available_cores()};
+  ServerOptions server{.http = {.threads = available_cores()}};
   std::string cache_file;
   int cache_mebibytes = 1024;
 };
@@ -73,7 +73,7 @@ void add_cache_flags(Command& command, ServeFlags& flags) {
                  into(flags.server.response_cache_bytes, mebibytes_from(0)));
 }
 
-void add_limit_flags(Command& command, ServerOptions& options) {
+void add_limit_flags(Command& command, HttpOptions& options) {
   command.option("--max-connections", "N",
                  with_default("Connections, half of them for one client", options.max_connections),
                  into(options.max_connections, whole_within(2, INT32_MAX)));
@@ -107,21 +107,22 @@ void define_serve(Command& root) {
   add_store_argument(command, flags->store);
   command.option(
       "--listen", "HOST:PORT", "The address (default: 127.0.0.1:8470; port 0 picks one)",
-      into(flags->server.listen, [](const std::string& text) { return parse_address(text); }));
+      into(flags->server.http.listen, [](const std::string& text) { return parse_address(text); }));
   command.option("--threads", "N", "Threads to use (default: all cores)",
-                 into(flags->server.threads, whole_within(1, limits::kMaxThreads)));
+                 into(flags->server.http.threads, whole_within(1, limits::kMaxThreads)));
   command.flag("--private", "Need a token on every route but /healthz", flags->server.is_private);
   Option certificate =
       command.option("--tls-cert", "FILE", "A PEM certificate chain, to serve HTTPS",
-                     into(flags->server.tls_certificate));
-  certificate.needs(command.option("--tls-key", "FILE", "Its PEM key", into(flags->server.tls_key))
-                        .needs(certificate));
+                     into(flags->server.http.tls_certificate));
+  certificate.needs(
+      command.option("--tls-key", "FILE", "Its PEM key", into(flags->server.http.tls_key))
+          .needs(certificate));
   command.flag("--behind-proxy", "Tell clients apart by X-Forwarded-For",
-               flags->server.behind_proxy);
+               flags->server.http.behind_proxy);
   command.option("--access-log", "FILE", "Log each request here, or with - on standard error",
                  into(flags->server.access_log));
   add_cache_flags(command, *flags);
-  add_limit_flags(command, flags->server);
+  add_limit_flags(command, flags->server.http);
   command.allow_settings("TERRACE_SERVER");
   command.action([flags] { run_serve(*flags); });
 }

@@ -2,9 +2,9 @@
 
 #include "commands.hpp"
 #include "store_opening.hpp"
+#include "terrace/api/tokens.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_json.hpp"
-#include "terrace/net/tokens.hpp"
 
 namespace terrace {
 namespace {

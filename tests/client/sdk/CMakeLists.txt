@@ -1,1 +1,1 @@
-terrace_test(sdk terrace::ingest terrace::net terrace::quadtree terrace::sdk)
+terrace_test(sdk terrace::ingest terrace::api terrace::quadtree terrace::sdk)

@@ -1,8 +1,8 @@
 #include <future>
 #include <thread>
 
-#include "terrace/net/server.hpp"
-#include "terrace/net/tokens.hpp"
+#include "terrace/api/server.hpp"
+#include "terrace/api/tokens.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/sdk/client.hpp"
 #include "terrace/testing/failure.hpp"
@@ -33,7 +33,7 @@ class LiveTerrain : public ::testing::Test {
   }
 
   testing::MadeDataset made{{0, 0, 400, 100}, testing::whole_hills};
-  Server server{*made.store, made.cache, {.listen = {"127.0.0.1", 0}}};
+  Server server{*made.store, made.cache, {.http = {.listen = {"127.0.0.1", 0}}}};
   std::string token;
 };
 

@@ -1,10 +1,10 @@
 #include <cmath>
 
-#include "http.hpp"
 #include "parsers.hpp"
 #include "terrace/core/address.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/export/polyline.hpp"
+#include "terrace/http/message.hpp"
 #include "terrace/proto/messages.hpp"
 
 namespace terrace::testing {

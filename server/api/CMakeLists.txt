@@ -1,0 +1,8 @@
+find_package(OpenSSL REQUIRED)
+find_package(prometheus-cpp REQUIRED)
+find_package(spdlog REQUIRED)
+
+terrace_module(api
+  PUBLIC terrace::http terrace::store
+  PRIVATE terrace::describe terrace::export terrace::ingest terrace::query OpenSSL::Crypto
+          prometheus-cpp::core spdlog::spdlog)

@@ -1,0 +1,124 @@
+#include "request_filter.hpp"
+
+#include "conversation.hpp"
+#include "route_call.hpp"
+#include "route_table.hpp"
+#include "terrace/http/semantics.hpp"
+
+namespace terrace {
+
+const Target& RequestFilter::target() {
+  if (!target_) {
+    match_ = match_route(target_.emplace(request_.target).path());
+    kind_ = match_.route->metric;
+  }
+  return *target_;
+}
+
+const Route& RequestFilter::route() {
+  target();
+  return *match_.route;
+}
+
+SharedResponse RequestFilter::answer_at_once() {
+  try {
+    // A browser's preflight carries no token, and its answer is the same for every path.
+    if (request_.method == "OPTIONS") return ready(preflight_response());
+    const auto outline = service_.revisions.known_outline();
+    SharedResponse response = outline ? answer_from(*outline) : nullptr;
+    if (!response) target();
+    return response;
+  } catch (const std::exception& exception) {
+    return refusal(error_response(explain(exception)));
+  }
+}
+
+void RequestFilter::post(Task task) {
+  service_.post(route().queue, client_, std::move(task));
+}
+
+SharedResponse RequestFilter::answer() {
+  try {
+    const auto outline = service_.revisions.poke();
+    if (outline) {
+      SharedResponse response = answer_from(*outline);
+      return response ? response : routed(*outline);
+    }
+    // An outage is when the metrics matter most, but no token can be checked then.
+    if (!service_.options.is_private && route().store_use == StoreUse::kNone) return routed({});
+    return refusal(error_response(store_outage()));
+  } catch (const std::exception& exception) {
+    return refusal(error_response(explain(exception)));
+  }
+}
+
+std::shared_ptr<Conversation> RequestFilter::converse(Conversation::Peer peer) {
+  return start_conversation(service_, std::move(peer), client_, token_of(request_, target()));
+}
+
+void RequestFilter::record(int status, std::uint64_t body_bytes, Clock::duration took) {
+  service_.record({kind_, status, body_bytes, std::chrono::duration<double>(took).count(), client_,
+                   request_.method, request_.target, token_id_});
+}
+
+SharedResponse RequestFilter::denial(const StoreOutline& outline) {
+  if (route().audience == Audience::kAnyone && route().takes(request_.method)) return nullptr;
+  const Verdict verdict = judge(outline, token_of(request_, target()), need_of(match_));
+  if (verdict.grant != nullptr) {
+    token_id_ = verdict.grant->id;
+    only_dataset_ = verdict.grant->dataset;
+  }
+  if (!verdict.denial) return nullptr;
+  return refusal(error_response(verdict.grant != nullptr ? 403 : 401, verdict.denial->what()));
+}
+
+SharedResponse RequestFilter::answer_from(const StoreOutline& outline) {
+  if (service_.options.is_private) {
+    if (SharedResponse denied = denial(outline)) return denied;
+  }
+  if (auto kept = service_.responses.find(request_, outline)) {
+    service_.metrics.count_cache_hit();
+    kind_ = kept->kind;
+    return std::move(kept->response);
+  }
+  if (route().queue == Queue::kNetworkThread) return routed(outline);
+  if (request_.upgrade && kind_ == RequestKind::kUpgrade) return ready({101});
+  return nullptr;
+}
+
+HttpResponse RequestFilter::handled() {
+  if (route().takes(request_.method)) {
+    RouteCall call(service_, request_, target(), match_, only_dataset_);
+    return route().handler(call);
+  }
+  HttpResponse response = error_response(405, "the route does not take this method; use GET");
+  response.headers.emplace(
+      "Allow", route().takes("POST") ? "GET, HEAD, POST, OPTIONS" : "GET, HEAD, OPTIONS");
+  return response;
+}
+
+SharedResponse RequestFilter::routed(const StoreOutline& outline) {
+  HttpResponse response = with_http_semantics(request_, handled());
+  if (response.status >= 400) return refusal(std::move(response));
+  if (route().audience != Audience::kAnyone) keep_private(response);
+  const auto dataset = route().store_use == StoreUse::kEachRevision
+                           ? outline.datasets.find(match_.parts.at("dataset"))
+                           : outline.datasets.end();
+  if (dataset == outline.datasets.end()) {
+    return std::make_shared<ReadyResponse>(std::move(response));
+  }
+  return service_.responses.offer(request_, dataset->second, kind_, std::move(response));
+}
+
+SharedResponse RequestFilter::ready(HttpResponse response) {
+  return std::make_shared<ReadyResponse>(with_http_semantics(request_, std::move(response)));
+}
+
+void RequestFilter::keep_private(HttpResponse& response) const {
+  if (!service_.options.is_private) return;
+  std::string& control = response.headers["Cache-Control"];
+  if (control.find("private") == std::string::npos)
+    control += control.empty() ? "private" : ", private";
+}
+
+}  // namespace terrace

@@ -1,0 +1,41 @@
+#pragma once
+
+// What stands in front of the routes: tokens, methods and the response cache.
+
+#include "access.hpp"
+#include "service.hpp"
+
+namespace terrace {
+
+class RequestFilter final : public Exchange {
+ public:
+  RequestFilter(Service& service, HttpRequest request, std::string client)
+      : service_(service), request_(std::move(request)), client_(std::move(client)) {}
+
+  SharedResponse answer_at_once() override;
+  void post(Task task) override;
+  SharedResponse answer() override;
+  std::shared_ptr<Conversation> converse(Conversation::Peer peer) override;
+  void record(int status, std::uint64_t body_bytes, Clock::duration took) override;
+
+ private:
+  const Target& target();
+  const Route& route();
+  HttpResponse handled();
+  SharedResponse denial(const StoreOutline& outline);
+  SharedResponse answer_from(const StoreOutline& outline);
+  SharedResponse routed(const StoreOutline& outline);
+  SharedResponse ready(HttpResponse response);
+  void keep_private(HttpResponse& response) const;
+
+  Service& service_;
+  HttpRequest request_;
+  std::string client_;
+  std::optional<Target> target_;  // a public cache hit never parses it
+  RouteMatch match_;
+  RequestKind kind_ = RequestKind::kOther;
+  std::string token_id_;
+  std::string only_dataset_;
+};
+
+}  // namespace terrace

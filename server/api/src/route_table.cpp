@@ -1,0 +1,62 @@
+#include "route_table.hpp"
+
+#include <array>
+
+#include "catalogue_routes.hpp"
+#include "export_routes.hpp"
+#include "server_routes.hpp"
+#include "tile_route.hpp"
+#include "topo_routes.hpp"
+
+namespace terrace {
+
+std::span<const Route> route_table() {
+  using enum Methods;
+  using enum Audience;
+  using enum Queue;
+  using enum StoreUse;
+  using enum RequestKind;
+  // The first that fits is taken.
+  // clang-format off
+  static constexpr auto kRoutes = std::to_array<Route>({
+    {"healthz",                kGet, kAnyone,      kNetworkThread, kEachRequest, kHealth,    health_response},
+    {"metrics",                kGet, kWholeServer, kShort,         kNone,        kHealth,    metrics_response},
+    {"v1/stream",              kGet, kAnyToken,    kShort,         kEachRequest, kUpgrade,   upgrade_refusal},
+    {"",                       kGet, kAnyToken,    kShort,         kEachRequest, kCatalogue, catalogue_page_response},
+    {"catalogue.css",          kGet, kAnyToken,    kShort,         kEachRequest, kOther,     style_response},
+    {"catalogue.js",           kGet, kAnyToken,    kShort,         kEachRequest, kOther,     script_response},
+    {"v1/datasets",            kGet, kAnyToken,    kShort,         kEachRequest, kCatalogue, catalogue_response},
+
+    {"v1/datasets/{dataset}",                              kGet, kDataset, kShort, kEachRevision, kCatalogue, dataset_response},
+    {"v1/datasets/{dataset}/tiles/{kind}/{level}/{x}/{y}", kGet, kDataset, kShort, kEachRevision, kTile,      tile_response},
+    {"v1/datasets/{dataset}/cesium/layer.json",            kGet, kDataset, kShort, kEachRevision, kWebTile,   cesium_layer_response},
+    {"v1/datasets/{dataset}/cesium/{z}/{x}/{y}.terrain",   kGet, kDataset, kShort, kEachRevision, kWebTile,   cesium_tile_response},
+    {"v1/datasets/{dataset}/terrarium.json",               kGet, kDataset, kShort, kEachRevision, kWebTile,   terrarium_listing_response},
+    {"v1/datasets/{dataset}/terrarium/{z}/{x}/{y}.png",    kGet, kDataset, kShort, kEachRevision, kWebTile,   terrarium_tile_response},
+    {"v1/datasets/{dataset}/terrain-rgb.json",             kGet, kDataset, kShort, kEachRevision, kWebTile,   terrain_rgb_listing_response},
+    {"v1/datasets/{dataset}/terrain-rgb/{z}/{x}/{y}.png",  kGet, kDataset, kShort, kEachRevision, kWebTile,   terrain_rgb_tile_response},
+    {"v1/datasets/{dataset}/preview.png",                  kGet, kDataset, kShort, kEachRevision, kWebTile,   preview_response},
+    {"v1/datasets/{dataset}/region.{format}",              kGet, kDataset, kLong,  kEachRevision, kRegion,    region_response},
+    {"v1/datasets/{dataset}/**",                           kGet, kDataset, kShort, kEachRequest,  kWebTile,   unknown_dataset_route},
+
+    {"opentopodata/v1/{datasets}", kGetAndPost, kDatasetList, kLong, kEachRequest, kHeights, topo_heights_response},
+    {"opentopodata/datasets",      kGetAndPost, kAnyToken,    kLong, kEachRequest, kHeights, topo_datasets_response},
+    {"opentopodata/health",        kGetAndPost, kAnyToken,    kLong, kEachRequest, kHeights, topo_health_response},
+    {"opentopodata/**",            kGetAndPost, kWholeServer, kLong, kEachRequest, kHeights, unknown_topo_route},
+
+    // The URL that the clients take, opened in a browser.
+    {"{dataset}", kGet, kDataset,     kShort, kEachRequest, kOther, dataset_page_response},
+    {"**",        kGet, kWholeServer, kShort, kEachRequest, kOther, unknown_route},
+  });
+  // clang-format on
+  return kRoutes;
+}
+
+RouteMatch match_route(std::span<const std::string> path) {
+  for (const Route& route : route_table()) {
+    if (auto parts = match_path(route.pattern, path)) return {&route, *std::move(parts)};
+  }
+  return {};
+}
+
+}  // namespace terrace

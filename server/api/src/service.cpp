@@ -1,0 +1,40 @@
+#include "service.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "terrace/api/tokens.hpp"
+
+namespace terrace {
+
+void Service::post(Queue queue, const std::string& client, Task task) {
+  if (queue == Queue::kWriter) {
+    writer.post(client, std::move(task));
+    return;
+  }
+  workers.post((queue == Queue::kLong ? "long " : "short ") + client, std::move(task));
+}
+
+void Service::record(const ServedRequest& served) {
+  metrics.count(served);
+  log.write(served);
+}
+
+Error store_outage() {
+  return {Fault::kUnavailable, "the server's store is busy or out of reach; try again later"};
+}
+
+Error explain(const std::exception& exception) {
+  const auto* error = dynamic_cast<const Error*>(&exception);
+  const Fault fault = error != nullptr ? error->fault() : Fault::kInternal;
+  if (fault == Fault::kInternal || fault == Fault::kDamaged || fault == Fault::kUnavailable) {
+    spdlog::error("{}", printable(without_secrets(exception.what())));
+  }
+  // These can name the server's files.
+  if (fault == Fault::kInternal) return {fault, "the server failed; its log has the cause"};
+  if (fault == Fault::kUnavailable) return store_outage();
+  if (fault == Fault::kDamaged)
+    return {fault, "the server's store is damaged here; its log has the cause"};
+  return *error;
+}
+
+}  // namespace terrace

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <exception>
+
+#include "access_log.hpp"
+#include "response_cache.hpp"
+#include "revision_watch.hpp"
+#include "route.hpp"
+#include "terrace/api/server_options.hpp"
+#include "terrace/core/error.hpp"
+#include "terrace/http/admission.hpp"
+#include "terrace/ingest/recent_tiles.hpp"
+#include "terrace/store/derived_cache.hpp"
+#include "work_queue.hpp"
+
+namespace terrace {
+
+// What all connections share.
+struct Service {
+  Store& store;
+  DerivedCache& cache;
+  ServerOptions options;
+  int threads = options.http.threads;  // that one request may use
+  RecentTiles recent_tiles;
+  std::atomic<bool> stopping = false;
+  Metrics metrics{};
+  AccessLog log{options.access_log};
+  Admission admission{options.http, [this](Limit limit) { metrics.count(limit); }};
+  ResponseCache responses{options.response_cache_bytes};
+  RevisionWatch revisions{store};
+  // A client has two lines, and both together leave threads for others.
+  WorkQueue workers{std::max<std::size_t>(3 * limits::kMaxWorkPerClient, 2 * threads),
+                    limits::kMaxWorkPerClient};
+  WorkQueue writer{1, 1};
+
+  // Runs a request's work on a worker, even that of a route which needs none.
+  void post(Queue queue, const std::string& client, Task task);
+  void record(const ServedRequest& served);
+};
+
+// What a client is told while the store cannot be used.
+Error store_outage();
+
+// What to tell a client of an exception. Failures that are the server's own are also logged.
+Error explain(const std::exception& exception);
+
+}  // namespace terrace

@@ -1,0 +1,77 @@
+#pragma once
+
+// HTTP as the routes see it, apart from the library that speaks it.
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "terrace/core/error.hpp"
+
+namespace terrace {
+
+using Headers = std::map<std::string, std::string, std::less<>>;
+
+struct HttpRequest {
+  std::string method;
+  std::string target;
+  Headers headers;  // names in lower case
+  std::string body;
+  bool tls = false;
+  bool upgrade = false;  // whether it asks to become a WebSocket
+
+  [[nodiscard]] std::string_view header(std::string_view name) const;
+};
+
+// A body that is read a piece at a time as it is sent, and only where a request's range asks.
+struct LongBody {
+  // The most that one read is asked for.
+  static constexpr std::size_t kPieceBytes = 256 << 10;
+
+  std::uint64_t size = 0;
+  // Exactly `count` bytes. It runs on a worker, and may throw, which cuts the response short.
+  std::function<std::string(std::uint64_t offset, std::size_t count)> read;
+  std::size_t held_bytes = 0;  // the memory that `read` keeps alive
+};
+
+struct HttpResponse {
+  int status = 200;
+  Headers headers;
+  std::string body;
+  // In place of `body`. It is never compressed, and the response must have its own ETag.
+  std::optional<LongBody> long_body;
+
+  [[nodiscard]] std::uint64_t size() const { return long_body ? long_body->size : body.size(); }
+};
+
+// A request's path and query, percent-decoded.
+class Target {
+ public:
+  explicit Target(std::string_view target);
+
+  [[nodiscard]] const std::vector<std::string>& path() const { return path_; }
+  [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
+  // What `parse` makes of a parameter, if it is there. A failure names the parameter.
+  template <class Parse>
+  auto parsed(std::string_view name, Parse parse) const -> std::optional<decltype(parse(name))> {
+    const std::optional<std::string> given = text(name);
+    try {
+      return given ? std::optional(parse(*given)) : std::nullopt;
+    } catch (const Error& error) {
+      throw Error(error.fault(), std::string(name) + ": " + error.what());
+    }
+  }
+
+ private:
+  std::vector<std::string> path_;
+  std::map<std::string, std::string, std::less<>> query_;
+};
+
+HttpResponse json_response(std::string json);
+HttpResponse error_response(int status, std::string_view message);
+HttpResponse error_response(const Error& error);
+
+}  // namespace terrace
