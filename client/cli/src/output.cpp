@@ -31,7 +31,8 @@ void write_output(const RequestFlags& flags, const Terrain& terrain, std::uint64
     size_text = std::to_string(mesh.triangles.size()) + " triangles";
   } else {
     const HeightField raster = sketch ? filled_raster(terrain) : terrain.raster();
-    write_raster(flags.output, raster, {dataset.precision, dataset.vertical_datum, error});
+    write_raster(flags.output, raster,
+                 {dataset.precision, dataset.vertical_datum, error, flags.threads});
     size = {{"width", raster.window.width()}, {"height", raster.window.height()}};
     size_text = std::to_string(raster.window.width()) + " x " +
                 std::to_string(raster.window.height()) + " samples";

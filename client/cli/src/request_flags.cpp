@@ -63,6 +63,10 @@ void RequestFlags::add_to(Command& command) {
       into(level, whole_within(-limits::kMaxLevel, limits::kMaxLevel)));
   command.flag("--direct", "Skip a raster's coarse stages, for the fewest bytes", direct);
   command.flag("--json", "Print one line of JSON for each result", json);
+  add_threads_flag(command, threads);
+  client.executor = [this](std::size_t count, const auto& work) {
+    on_threads(threads)(count, work);
+  };
   add_client_flags(command, client);
 }
 

@@ -18,6 +18,7 @@ struct RequestFlags {
   std::optional<Via> via;
   std::optional<int> level;
   std::filesystem::path output;
+  int threads = 1;
   bool direct = false;
   bool json = false;
 

@@ -13,9 +13,10 @@ std::filesystem::path cache_file(const std::filesystem::path& folder) {
   std::error_code failure;
   std::filesystem::create_directories(folder, failure);
   if (failure) {
-    throw Error(Fault::kBadRequest, "cannot make the cache folder " + in_quotes(folder.string()) +
-                                        " (" + failure.message() +
-                                        "); choose another with --cache, or use --no-cache");
+    throw Error(Fault::kBadRequest, Reason::kCacheUnusable,
+                "cannot make the cache folder " + in_quotes(folder.string()) + " (" +
+                    failure.message() + ")",
+                "choose another, or do without");
   }
   return folder / "cache.db";
 }

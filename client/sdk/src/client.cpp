@@ -5,6 +5,7 @@
 #include "cache_folder.hpp"
 #include "fetch.hpp"
 #include "followers.hpp"
+#include "terrace/core/parallel_for.hpp"
 #include "terrace/session/offline.hpp"
 
 namespace terrace {
@@ -16,6 +17,7 @@ Remote remote_of(std::string_view text, ClientOptions options) {
     throw Error(Fault::kBadRequest,
                 "the token has a space or a character that no token has; copy it again");
   }
+  if (!options.executor) options.executor = on_threads(available_cores());
   Url url = parse_url(text);
   auto cache = open_cache(url, options);
   return {std::move(url), std::move(options), std::move(cache)};
@@ -42,8 +44,8 @@ struct Client::State {
 
   [[nodiscard]] const Remote& with_dataset() const {
     if (remote.url.dataset.empty()) {
-      throw Error(Fault::kBadRequest, "the URL names no dataset; add /NAME, from 'terrace info " +
-                                          to_string(remote.url) + "'");
+      throw Error(Fault::kBadRequest, Reason::kNoDatasetInUrl, "the URL names no dataset",
+                  "add /NAME, from the server's list");
     }
     return remote;
   }
@@ -86,8 +88,10 @@ DatasetInfo Client::info() {
 
 Terrain Client::fetch(const Request& request, const FetchOptions& options) {
   Query query = state_->query_for(request);
-  if (state_->remote.options.offline) return answer_from_cache(*state_->remote.cache, request);
-  return fetch_terrain(state_->link, state_->remote, std::move(query), options);
+  const Remote& remote = state_->remote;
+  if (remote.options.offline)
+    return answer_from_cache(*remote.cache, request, remote.options.executor);
+  return fetch_terrain(state_->link, remote, std::move(query), options);
 }
 
 Estimate Client::estimate(const Request& request) {
@@ -100,7 +104,7 @@ Estimate Client::estimate(const Request& request) {
   QueryExchange exchange(state_->link, *state_->remote.cache, std::move(query), {});
   std::uint64_t handshake_bytes = 0;
   state_->link.persist({}, [&](ClientConnection& connection) {
-    handshake_bytes = connection.handshake_bytes();
+    handshake_bytes = connection.channel().handshake_bytes();
     exchange.run(connection, {}, {});
   });
   return {handshake_bytes + exchange.session().answer_bytes(),

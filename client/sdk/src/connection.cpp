@@ -6,9 +6,9 @@
 
 #include <boost/asio/connect.hpp>
 #include <boost/beast/websocket.hpp>
+#include <condition_variable>
 
 #include "terrace/core/limits.hpp"
-#include "terrace/proto/messages.hpp"
 
 namespace terrace {
 namespace {
@@ -18,9 +18,6 @@ namespace beast = boost::beast;
 namespace websocket = beast::websocket;
 using Tcp = asio::ip::tcp;
 
-// How ServerMessage's `request` and `data` start.
-constexpr std::uint64_t kRequestTag = 0x08;
-constexpr std::uint64_t kDataTag = 0x12;
 constexpr std::size_t kReadBytes = 65'536;
 
 // The end of one asynchronous operation.
@@ -42,6 +39,12 @@ struct Notifier {
 };
 
 }  // namespace
+
+void sleep_for(SessionTime time, const std::stop_token& stop) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any().wait_for(lock, stop, time, [] { return false; });
+}
 
 void throw_cancelled() {
   throw Error(Fault::kCancelled, "interrupted; what has arrived is kept, so ask again to carry on");
@@ -80,20 +83,17 @@ class ClientConnection::Socket {
     if (const beast::error_code failure = finish(stop)) throw LinkLost(failure.message());
   }
 
-  std::optional<v1::ServerMessage> receive(const std::stop_token& stop, Clock::time_point until) {
-    for (;;) {
-      start_reading();
-      if (!wait_for(read_, stop, until)) return std::nullopt;
-      reading_ = false;
-      if (read_.failure == websocket::error::message_too_big)
-        throw_damaged("a message is too large");
-      if (read_.failure) throw LinkLost("the link was cut");
-      if (auto message = take_message()) return message;
-    }
+  std::optional<Part> receive(const std::stop_token& stop, Clock::time_point until) {
+    start_reading();
+    if (!wait_for(read_, stop, until)) return std::nullopt;
+    reading_ = false;
+    if (read_.failure == websocket::error::message_too_big) throw_damaged("a message is too large");
+    if (read_.failure) throw LinkLost("the link was cut");
+    return Part{{static_cast<const std::uint8_t*>(buffer_.data().data()), buffer_.size()},
+                stream_.is_message_done()};
   }
 
   std::uint64_t handshake_bytes = 0;
-  std::uint32_t last_request = 0;
 
  private:
   void connect(const Address& address, const std::stop_token& stop) {
@@ -120,9 +120,9 @@ class ClientConnection::Socket {
     transport.connect_tls(client_tls(ca_file), address.host, Transport::Done(Notifier(step_)));
     const beast::error_code failure = finish(stop);
     if (const std::string problem = transport.certificate_problem(); !problem.empty()) {
-      throw Error(Fault::kDenied,
-                  "the certificate of " + to_string(address) + " is refused (" + problem +
-                      "); check the host name, or name its authority with --ca-file");
+      throw Error(Fault::kDenied, Reason::kCertificateRefused,
+                  "the certificate of " + to_string(address) + " is refused (" + problem + ")",
+                  "check the host name, or trust its authority");
     }
     if (failure)
       throw LinkLost("TLS failed, perhaps as the server speaks plain http: " + failure.message());
@@ -130,8 +130,8 @@ class ClientConnection::Socket {
 
   [[noreturn]] static void refuse(const Url& url, unsigned status) {
     if (status == 401 || status == 403) {
-      throw Error(Fault::kDenied,
-                  "the server needs a valid token; give one with --token or TERRACE_TOKEN");
+      throw Error(Fault::kDenied, Reason::kTokenNeeded, "the server needs a valid token",
+                  "give one");
     }
     if (status == 429 || (status >= 502 && status <= 504)) {
       throw LinkLost("it is busy or down, with HTTP status " + std::to_string(status));
@@ -169,31 +169,9 @@ class ClientConnection::Socket {
   }
 
   void start_reading() {
-    if (!std::exchange(reading_, true))
-      stream_.async_read_some(buffer_, kReadBytes, Notifier(read_));
-  }
-
-  std::optional<v1::ServerMessage> take_message() {
-    ByteReader reader({static_cast<const std::uint8_t*>(buffer_.data().data()), buffer_.size()});
-    if (!data_request_ && reader.try_varint() == kRequestTag) {
-      const auto request = reader.try_varint();
-      if (request && reader.try_varint() == kDataTag && reader.try_varint()) {
-        data_request_ = static_cast<std::uint32_t>(*request);
-      }
-    }
-    const bool whole = stream_.is_message_done();
-    if (!data_request_ && !whole) return std::nullopt;
-    v1::ServerMessage message;
-    if (data_request_) {
-      message.set_request(*data_request_);
-      message.set_data(std::string(as_text(reader.take(reader.remaining()))));
-    } else {
-      parse_message({static_cast<const std::uint8_t*>(buffer_.data().data()), buffer_.size()},
-                    message);
-    }
+    if (std::exchange(reading_, true)) return;
     buffer_.clear();
-    if (whole) data_request_.reset();
-    return message;
+    stream_.async_read_some(buffer_, kReadBytes, Notifier(read_));
   }
 
   asio::io_context context_{1};
@@ -209,7 +187,6 @@ class ClientConnection::Socket {
   bool reading_ = false;  // a read is pending, or has ended and not been looked at
   std::string sending_;
   beast::flat_buffer buffer_;
-  std::optional<std::uint32_t> data_request_;  // of the `data` message that is arriving
 };
 
 ClientConnection::ClientConnection(const Url& url, const ClientOptions& options,
@@ -217,28 +194,17 @@ ClientConnection::ClientConnection(const Url& url, const ClientOptions& options,
                                    const std::stop_token& stop)
     : socket_(std::make_unique<Socket>(options, received)) {
   socket_->open(url, options, stop);
+  channel_ = Channel(socket_->handshake_bytes);
 }
 
 ClientConnection::~ClientConnection() = default;
 
-std::uint64_t ClientConnection::handshake_bytes() const {
-  return socket_->handshake_bytes;
+void ClientConnection::flush(const std::stop_token& stop) {
+  while (auto message = channel_.next_message()) socket_->send(*std::move(message), stop);
 }
 
-std::uint32_t ClientConnection::send(v1::ClientMessage message, const std::stop_token& stop) {
-  message.set_version(kProtocolVersion);
-  if (message.request() == 0) message.set_request(++socket_->last_request);
-  if (message.ByteSizeLong() > limits::kMaxMessageBytes) {
-    throw Error(
-        Fault::kTooLarge,
-        "the request is over " + std::to_string(limits::kMaxMessageBytes >> 20) + " MiB; split it");
-  }
-  socket_->send(message.SerializeAsString(), stop);
-  return message.request();
-}
-
-std::optional<v1::ServerMessage> ClientConnection::receive(const std::stop_token& stop,
-                                                           Clock::time_point until) {
+std::optional<ClientConnection::Part> ClientConnection::receive(const std::stop_token& stop,
+                                                                Clock::time_point until) {
   return socket_->receive(stop, until);
 }
 

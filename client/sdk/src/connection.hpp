@@ -7,24 +7,20 @@
 #include <stop_token>
 
 #include "terrace/core/address.hpp"
-#include "terrace/proto/messages.hpp"
 #include "terrace/sdk/client_options.hpp"
+#include "terrace/session/channel.hpp"
+#include "terrace/session/retry_policy.hpp"
 
 namespace terrace {
 
 using Clock = std::chrono::steady_clock;
 
-// A failure that a new connection may get past. The message is only its cause.
-class LinkLost : public Error {
- public:
-  // `refused` says that the network answered, and there is no such server.
-  explicit LinkLost(const std::string& cause, bool refused = false)
-      : Error(Fault::kUnavailable, cause), refused_(refused) {}
-  [[nodiscard]] bool refused() const { return refused_; }
+inline SessionTime session_time() {
+  return Clock::now().time_since_epoch();
+}
 
- private:
-  bool refused_;
-};
+// Returns early if stopped.
+void sleep_for(SessionTime time, const std::stop_token& stop);
 
 [[noreturn]] void throw_cancelled();
 
@@ -36,19 +32,23 @@ class ClientConnection {
                    std::atomic<std::uint64_t>& received, const std::stop_token& stop);
   ~ClientConnection();
 
-  [[nodiscard]] std::uint64_t handshake_bytes() const;
+  // Part of a binary message. It is valid until the next call.
+  struct Part {
+    ByteView bytes;
+    bool ends_message = false;
+  };
 
-  // Returns the request's number, which it picks unless the message has one.
-  std::uint32_t send(v1::ClientMessage message, const std::stop_token& stop);
-
-  // The next message. `data` comes in pieces as it arrives, so that a cut loses none of it.
+  Channel& channel() { return channel_; }
+  // Sends all that is queued in the channel.
+  void flush(const std::stop_token& stop);
   // Empty if stopped or `until` has come, and the connection stays usable.
-  std::optional<v1::ServerMessage> receive(const std::stop_token& stop,
-                                           Clock::time_point until = Clock::time_point::max());
+  std::optional<Part> receive(const std::stop_token& stop,
+                              Clock::time_point until = Clock::time_point::max());
 
  private:
   class Socket;
   std::unique_ptr<Socket> socket_;
+  Channel channel_;
 };
 
 }  // namespace terrace

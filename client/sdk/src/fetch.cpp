@@ -1,6 +1,5 @@
 #include "fetch.hpp"
 
-#include <condition_variable>
 #include <thread>
 
 #include "terrace/session/offline.hpp"
@@ -15,9 +14,7 @@ class TimeLimit {
       : follow_(stop, [this] { source_.request_stop(); }) {
     if (!time) return;
     timer_ = std::jthread([this, time](const std::stop_token& done) {
-      std::mutex mutex;
-      std::unique_lock lock(mutex);
-      std::condition_variable_any().wait_for(lock, done, *time, [] { return false; });
+      sleep_for(*time, done);
       source_.request_stop();
     });
   }
@@ -31,26 +28,23 @@ class TimeLimit {
 };
 
 // The best picture of the whole region, in the answer so far or in earlier ones.
-std::optional<Terrain> best_held(ClientCache& cache, const Request& request,
+std::optional<Terrain> best_held(const Remote& remote, const Request& request,
                                  const std::optional<Delivery>& delivery) {
-  std::optional<Terrain> cached = best_in_cache(cache, request);
+  std::optional<Terrain> cached = best_in_cache(*remote.cache, request, remote.options.executor);
   if (!delivery || !delivery->error_within(delivery->plan.region)) return cached;
-  const Terrain arrived = terrain_of(*delivery);
+  const Terrain arrived = terrain_of(*delivery, nullptr, remote.options.executor);
   const bool better = cached && cached->dataset().revision == arrived.dataset().revision &&
                       cached->max_error() < arrived.max_error();
   return better ? cached : arrived;
 }
 
-std::string remedy_for(const Terrain& held, const ClientOptions& options) {
-  const std::string error = decimal(held.max_error().value().value);
-  if (options.cache_folder.empty()) {
-    return "what has arrived is within " + error +
-           " m, but no cache keeps it; ask again with a cache, or with --max-time";
-  }
-  // An error is promised offline only where the voids have all arrived.
-  const std::string quality = held.exact_voids() ? "--max-error " + error : "--quality auto";
-  return "what has arrived is kept, and is within " + error + " m: write it with --offline " +
-         quality + ", or ask again to carry on";
+Error with_what_is_held(const Error& loss, const Terrain& terrain, const ClientOptions& options) {
+  const HeldTerrain held{terrain.max_error().value(), terrain.exact_voids(),
+                         !options.cache_folder.empty()};
+  return {loss.fault(), Reason::kLinkLost, loss.cause(),
+          "what has arrived is kept, and is within " + decimal(held.max_error.value) +
+              " m, so ask again to carry on",
+          held};
 }
 
 }  // namespace
@@ -63,7 +57,9 @@ Terrain fetch_terrain(Link& link, const Remote& remote, Query query, const Fetch
       link, *remote.cache, std::move(query), [&](const Delivery& delivery, double share) {
         latest = delivery;
         if (!options.progress && share < 1) return;
-        progress = {terrain_of(delivery, progress ? &progress->terrain : nullptr), share};
+        progress = {
+            terrain_of(delivery, progress ? &progress->terrain : nullptr, remote.options.executor),
+            share};
         if (options.progress) options.progress(*progress);
       });
   const auto on_loss = [&](const LinkLost& /*loss*/) {
@@ -74,20 +70,21 @@ Terrain fetch_terrain(Link& link, const Remote& remote, Query query, const Fetch
   try {
     link.persist({.stop = stop, .on_loss = on_loss},
                  [&](ClientConnection& connection) { exchange.run(connection, stop, stop); });
-  } catch (const GaveUp& failure) {
-    const std::optional<Terrain> held = best_held(*remote.cache, request, latest);
-    if (!held) throw;
-    if (options.max_time) return *held;
-    throw GaveUp(failure.cause(), remedy_for(*held, remote.options));
   } catch (const Error& error) {
+    if (error.reason() == Reason::kLinkLost || error.reason() == Reason::kServerUnreachable) {
+      const std::optional<Terrain> held = best_held(remote, request, latest);
+      if (!held) throw;
+      if (options.max_time) return *held;
+      throw with_what_is_held(error, *held, remote.options);
+    }
     if (error.fault() != Fault::kCancelled || !stop.stop_requested()) throw;
   }
   if (progress && progress->terrain.complete()) return progress->terrain;
   if (options.stop.stop_requested() || !options.max_time) throw_cancelled();
-  if (std::optional<Terrain> held = best_held(*remote.cache, request, latest)) return *held;
-  throw Error(Fault::kUnavailable,
-              "the time was up before all of the region had a first picture; allow more with "
-              "--max-time, or ask for a smaller region");
+  if (std::optional<Terrain> held = best_held(remote, request, latest)) return *held;
+  throw Error(Fault::kUnavailable, Reason::kOutOfTime,
+              "the time was up before all of the region had a first picture",
+              "allow more, or ask for a smaller region");
 }
 
 }  // namespace terrace

@@ -2,7 +2,7 @@
 
 namespace terrace {
 
-Follower::Follower(Remote remote, Link::GiveUp give_up, Listener listener)
+Follower::Follower(Remote remote, GiveUp give_up, Listener listener)
     : remote_(std::move(remote)),
       give_up_(give_up),
       listener_(std::move(listener)),

@@ -26,7 +26,7 @@ class Follower {
     std::function<void(std::uint64_t query, const Error&)> on_failure;
   };
 
-  Follower(Remote remote, Link::GiveUp give_up, Listener listener);
+  Follower(Remote remote, GiveUp give_up, Listener listener);
 
   void follow(std::uint64_t number, Query query);
 
@@ -38,7 +38,7 @@ class Follower {
   void converse(ClientConnection& connection, const std::stop_token& stop);
 
   Remote remote_;
-  Link::GiveUp give_up_;
+  GiveUp give_up_;
   Listener listener_;
   Link link_;
   std::atomic<bool> connected_ = false;

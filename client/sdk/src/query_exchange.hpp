@@ -19,15 +19,11 @@ class QueryExchange {
   [[nodiscard]] const QuerySession& session() const { return session_; }
 
  private:
-  void ask(ClientConnection& connection, const std::stop_token& stop);
   void listen(ClientConnection& connection, const std::stop_token& stop,
               const std::stop_token& superseded);
-  void cancel(ClientConnection& connection, const std::stop_token& stop);
-  QuerySession::Outcome take(const v1::ServerMessage& message);
 
   Link& link_;
   QuerySession session_;
-  std::uint32_t number_ = 0;  // of the open request
 };
 
 }  // namespace terrace

@@ -6,7 +6,8 @@ class Subscription::State {
  public:
   State(const Remote& remote, Listener listener)
       : listener_(std::move(listener)),
-        follower_(remote, Link::GiveUp::kIfNeverReached,
+        executor_(remote.options.executor),
+        follower_(remote, GiveUp::kIfNeverReached,
                   {.on_delivery = std::bind_front(&State::take, this),
                    .on_failure = std::bind_front(&State::fail, this)}) {}
 
@@ -43,7 +44,7 @@ class Subscription::State {
       last_plan_ = delivery.plan;
     }
     const std::optional<Terrain> earlier = latest();
-    const Terrain terrain = terrain_of(delivery, earlier ? &*earlier : nullptr);
+    const Terrain terrain = terrain_of(delivery, earlier ? &*earlier : nullptr, executor_);
     if (!terrain.max_error()) return;
     {
       const std::lock_guard lock(mutex_);
@@ -61,6 +62,7 @@ class Subscription::State {
   }
 
   Listener listener_;
+  Executor executor_;
   // Of the last complete answer.
   std::uint64_t last_query_ = 0;
   std::optional<Plan> last_plan_;

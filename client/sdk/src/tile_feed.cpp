@@ -10,7 +10,7 @@ class TileFeed::State {
         offline_(remote.options.offline),
         dataset_(cache_->dataset()),
         follower_(
-            remote, Link::GiveUp::kNever,
+            remote, GiveUp::kNever,
             {std::bind_front(&State::take, this), [this](const LinkLost& loss) { fail(0, loss); },
              std::bind_front(&State::fail, this)}),
         loader_([this](const std::stop_token& stop) { load_from_cache(stop); }) {
@@ -37,7 +37,8 @@ class TileFeed::State {
                   (offline_ ? loaded_ : answered_) == asked_,
                   follower_.connected(),
                   follower_.received(),
-                  problem_};
+                  failure_ ? failure_->what() : "",
+                  failure_};
     for (const TileKey key : std::exchange(unseen_, {})) {
       if (const auto found = given_.find(key); found != given_.end()) {
         if (const std::optional<FedTile>& tile = found->second) news.tiles.push_back(*tile);
@@ -66,7 +67,7 @@ class TileFeed::State {
     const std::vector<FedTile> tiles = fed_tiles_of(delivery);
     const bool complete = delivery.complete();
     const std::lock_guard lock(mutex_);
-    problem_.clear();
+    failure_.reset();
     // Tiles of two revisions need not meet, so a new one shows all at once.
     if (!complete && dataset_ && dataset_ != delivery.plan.dataset) return;
     dataset_ = delivery.plan.dataset;
@@ -76,7 +77,7 @@ class TileFeed::State {
 
   void fail(std::uint64_t /*query*/, const Error& error) {
     const std::lock_guard lock(mutex_);
-    problem_ = error.what();
+    failure_ = error;
   }
 
   // On a thread of its own, as the follower's may be waiting for a dead link.
@@ -118,7 +119,7 @@ class TileFeed::State {
   std::uint64_t asked_ = 1;
   std::uint64_t answered_ = 0;
   std::uint64_t loaded_ = 0;
-  std::string problem_;
+  std::optional<Error> failure_;
   Follower follower_;
   std::jthread loader_;
 };

@@ -8,7 +8,7 @@
 namespace terrace {
 namespace {
 
-struct Layer {
+struct Candidate {
   Delivery delivery;
   Ticks error = 0;
   bool same_request = false;
@@ -17,7 +17,7 @@ struct Layer {
 
 // The best that one revision's answers give for a region.
 struct Patchwork {
-  std::vector<Delivery> layers;
+  std::vector<Delivery> answers;
   Ticks error = 0;
   bool same_request = false;
   double missing_share = 1;
@@ -57,7 +57,7 @@ Patchwork piece_together(ClientCache& cache, const std::vector<CachedAnswer>& an
                          const Request& request, const Region& region) {
   const std::vector<Window> all = region.parts_within(region.window.joined(region.wrapped));
   const Bytes asked = ClientCache::name_of(request);
-  std::vector<Layer> layers;
+  std::vector<Candidate> candidates;
   for (const CachedAnswer& answer : answers) {
     const std::int64_t left = area_of(outside(all, answer.plan.region));
     // Meshes of separate answers would not meet, and the other stream has none.
@@ -72,21 +72,21 @@ Patchwork piece_together(ClientCache& cache, const std::vector<CachedAnswer>& an
     const bool same = answer.request == asked && delivery.complete() &&
                       !std::holds_alternative<AutoQuality>(request.quality);
     if (error && (delivery.exact_voids() || !std::holds_alternative<MaxError>(request.quality))) {
-      layers.push_back({std::move(delivery), *error, same, layers.size()});
+      candidates.push_back({std::move(delivery), *error, same, candidates.size()});
     }
   }
-  std::ranges::sort(layers, {}, [](const Layer& layer) {
-    return std::tuple(!layer.same_request, layer.error, layer.age);
+  std::ranges::sort(candidates, {}, [](const Candidate& candidate) {
+    return std::tuple(!candidate.same_request, candidate.error, candidate.age);
   });
   Patchwork patchwork;
   std::vector<Window> missing = all;
-  for (Layer& layer : layers) {
-    std::vector<Window> rest = outside(missing, layer.delivery.plan.region);
+  for (Candidate& candidate : candidates) {
+    std::vector<Window> rest = outside(missing, candidate.delivery.plan.region);
     if (area_of(rest) == area_of(missing)) continue;
     missing = std::move(rest);
-    patchwork.layers.push_back(std::move(layer.delivery));
-    patchwork.error = std::max(patchwork.error, layer.error);
-    patchwork.same_request = layer.same_request;
+    patchwork.answers.push_back(std::move(candidate.delivery));
+    patchwork.error = std::max(patchwork.error, candidate.error);
+    patchwork.same_request = candidate.same_request;
     patchwork.missing_share =
         static_cast<double>(area_of(missing)) / static_cast<double>(area_of(all));
   }
@@ -107,20 +107,21 @@ bool is_enough(const Patchwork& patchwork, const Quality& quality, const Dataset
                                         : "none of the region is in the cache";
   if (via == Via::kSketch) cause = "the cache has no sketch of exactly this region";
   if (best.missing_share == 0) {
-    throw Error(Fault::kNotFound, "the best error in the cache for this region is " + error +
-                                      " m; ask for --max-error " + error +
-                                      ", or fetch it without --offline");
+    throw Error(Fault::kNotFound, Reason::kCacheTooCoarse,
+                "the best error in the cache for this region is " + error + " m",
+                "allow that error, or fetch it online", HeldTerrain{to_metres(best.error)});
   }
-  if (!best.layers.empty()) {
+  if (!best.answers.empty()) {
     cause = decimal(std::ceil(100 * best.missing_share)) +
             "% of the region is missing from the cache, and the best error for the rest is " +
             error + " m";
   }
-  throw Error(Fault::kNotFound,
-              cause + "; fetch it without --offline, or ask for a region fetched before");
+  throw Error(Fault::kNotFound, Reason::kRegionNotCached, cause,
+              "fetch it online, or ask for a region fetched before");
 }
 
-Terrain pieced_terrain(ClientCache& cache, const Request& request, bool complete) {
+Terrain pieced_terrain(ClientCache& cache, const Request& request, bool complete,
+                       const Executor& executor) {
   const DatasetInfo latest = cached_dataset(cache);
   // The newest first, and of those the finest. Any that a restored backup has undone come last.
   std::map<std::pair<std::uint64_t, View>, std::vector<CachedAnswer>> by_revision;
@@ -138,7 +139,7 @@ Terrain pieced_terrain(ClientCache& cache, const Request& request, bool complete
     if (!region) continue;
     Patchwork patchwork = piece_together(cache, answers, request, *region);
     if (is_enough(patchwork, request.quality, dataset)) {
-      return terrain_of(*region, std::move(patchwork.layers), patchwork.error, complete);
+      return terrain_of(*region, std::move(patchwork.answers), patchwork.error, complete, executor);
     }
     if (std::pair(patchwork.missing_share, patchwork.error) <
         std::pair(best.missing_share, best.error))
@@ -152,22 +153,22 @@ Terrain pieced_terrain(ClientCache& cache, const Request& request, bool complete
 DatasetInfo cached_dataset(ClientCache& cache) {
   auto dataset = cache.dataset();
   if (!dataset) {
-    throw Error(
-        Fault::kNotFound,
-        "the cache has nothing from this URL; check it and --cache, or fetch without --offline");
+    throw Error(Fault::kNotFound, Reason::kDatasetNotCached, "the cache has nothing from this URL",
+                "check it and the cache's folder, or fetch online");
   }
   return *std::move(dataset);
 }
 
-Terrain answer_from_cache(ClientCache& cache, const Request& request) {
-  return pieced_terrain(cache, request, true);
+Terrain answer_from_cache(ClientCache& cache, const Request& request, const Executor& executor) {
+  return pieced_terrain(cache, request, true, executor);
 }
 
-std::optional<Terrain> best_in_cache(ClientCache& cache, Request request) {
+std::optional<Terrain> best_in_cache(ClientCache& cache, Request request,
+                                     const Executor& executor) {
   // Any error will do, and no cached answer is to this very request.
   request.quality = MaxBytes{0};
   try {
-    return pieced_terrain(cache, request, false);
+    return pieced_terrain(cache, request, false, executor);
   } catch (const Error& error) {
     if (error.fault() != Fault::kNotFound && error.fault() != Fault::kBadRequest) throw;
     return std::nullopt;

@@ -22,7 +22,8 @@ std::uint64_t QuerySession::answer_bytes() const {
   return plan_bytes_ + framed_data_bytes(plan().data_bytes);
 }
 
-v1::ClientMessage QuerySession::ask(std::uint64_t handshake_bytes) {
+void QuerySession::start(Channel& channel) {
+  cancelled_ = ended_ = false;
   if (transfer_ && resumable_ && !transfer_->complete()) {
     asked_.resume = {*resumable_, transfer_->received()};
   } else {
@@ -34,36 +35,49 @@ v1::ClientMessage QuerySession::ask(std::uint64_t handshake_bytes) {
     for (const auto& [id, holding] : held_) asked_.held.push_back(holding.prefix);
     if (known_) asked_.known_grid = known_->identity;
     if (auto* budget = std::get_if<MaxBytes>(&asked_.request.quality)) {
-      budget->bytes -= std::min(budget->bytes, handshake_bytes);
+      budget->bytes -= std::min(budget->bytes, channel.handshake_bytes());
     }
   }
   v1::ClientMessage message;
   *message.mutable_query() = to_message(asked_);
-  return message;
+  number_ = channel.send(std::move(message));
 }
 
-QuerySession::Outcome QuerySession::take(const v1::ServerMessage& message, Time now) {
-  if (message.has_failure()) {
-    if (!asked_.resume ||
-        message.failure().fault() != static_cast<std::uint32_t>(Fault::kConflict)) {
-      throw from_message(message.failure());
-    }
-    publish();
-    resumable_.reset();
-    return Outcome::kAskAgain;
-  }
-  if (message.has_plan()) {
-    plan_bytes_ = framed_bytes(message.ByteSizeLong());
-    take_plan(message.plan());
+bool QuerySession::receive(Channel& channel, ByteView part, bool ends_message, Time now) {
+  const std::optional<v1::ServerMessage> message = channel.receive(part, ends_message);
+  if (!message || message->request() != number_) return false;
+  if (message->has_plan()) {
+    plan_bytes_ = framed_bytes(message->ByteSizeLong());
+    take_plan(message->plan());
     planned_ = now;
-  } else if (message.has_data()) {
+  } else if (message->has_data()) {
     if (!transfer_) throw_damaged("the server sent data before a plan");
-    transfer_->feed(as_bytes(message.data()));
+    transfer_->feed(as_bytes(message->data()));
   } else {
-    return Outcome::kNothing;
+    if (message->has_failure()) take_failure(channel, message->failure());
+    return false;
   }
   unpublished_ = !query_.dry_run;
-  return Outcome::kProgress;
+  return true;
+}
+
+void QuerySession::cancel(Channel& channel) {
+  if (std::exchange(cancelled_, true)) return;
+  v1::ClientMessage message;
+  message.set_request(number_);
+  message.mutable_cancel();
+  channel.send(std::move(message));
+}
+
+void QuerySession::take_failure(Channel& channel, const v1::Failure& failure) {
+  ended_ = cancelled_;
+  if (ended_) return;
+  if (!asked_.resume || failure.fault() != static_cast<std::uint32_t>(Fault::kConflict))
+    throw_failure(failure);
+  // The answer changed during a cut.
+  publish();
+  resumable_.reset();
+  start(channel);
 }
 
 void QuerySession::take_plan(const v1::Plan& message) {

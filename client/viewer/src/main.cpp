@@ -3,6 +3,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/flags/client_flags.hpp"
+#include "terrace/flags/remedies.hpp"
 #include "viewer.hpp"
 
 namespace terrace {
@@ -125,5 +126,6 @@ int main(int argc, char** argv) {
              "view.png",
              "terrace-view http://localhost:8470/pyrenees --fly walk.gpx --stats flight.json"});
         command.action([&] { run_viewer(options); });
-      });
+      },
+      worded_with_flags);
 }

@@ -36,8 +36,9 @@ std::vector<LonLat> read_flight_track(const std::filesystem::path& path) {
 constexpr double kRecordedFrameSeconds = 1.0 / 30;
 
 // A refusal comes with its remedy, but a lost link has only its cause.
-Error feed_failure(const std::string& problem, const std::string& url) {
-  if (problem.find("; ") != std::string::npos) return {Fault::kUnavailable, problem};
+Error feed_failure(const Error& failure, const std::string& url) {
+  const std::string problem = failure.what();
+  if (problem.find("; ") != std::string::npos) return failure;
   return {Fault::kUnavailable, "cannot reach " + url + " (" + problem +
                                    "); check the address and the server, or use --offline"};
 }
@@ -148,7 +149,7 @@ class Viewing {
     if (news.dataset && news.dataset->identity != dataset_.identity) return news.dataset;
     if (news.dataset) dataset_ = *news.dataset;
     if (news.problem.empty() || news.bytes != moment_.bytes) healthy_at_ = started;
-    problem_ = news.problem;
+    failure_ = news.failure;
     moment_.bytes = news.bytes;
     moment_.connected = news.connected;
     SceneUpdate update = scene_.update(view_, std::move(news), clock_);
@@ -169,7 +170,7 @@ class Viewing {
       changed_ = true;
     }
     const std::string link = options_.client.offline ? "offline"
-                             : !problem_.empty()     ? "down: " + problem_
+                             : failure_              ? "down: " + failure_->cause()
                              : !moment_.connected    ? "connecting"
                              : scene_.settled()      ? "up to date"
                                                      : "streaming";
@@ -191,15 +192,15 @@ class Viewing {
     const bool stuck = scene_.idle() && down_for > options_.client.patience;
     const bool still = scene_.settled() || stuck;
     if (still && !renderer_.has_terrain() && (options_.client.offline || flight_ || !on_screen())) {
-      if (!problem_.empty()) throw feed_failure(problem_, options_.url);
+      if (failure_) throw feed_failure(failure_.value(), options_.url);
       throw Error(Fault::kNotFound,
                   "the cache holds none of this view; open it once while connected");
     }
-    const bool cut_off = scene_.idle() && !problem_.empty() && renderer_.has_terrain();
+    const bool cut_off = scene_.idle() && failure_ && renderer_.has_terrain();
     if (flight_ && !flight_start_ && (still || cut_off)) flight_start_ = clock_;
     if (flight_ && flown() < 1) return false;
     if (on_screen()) return flight_.has_value();
-    if (stuck && !scene_.settled()) throw feed_failure(problem_, options_.url);
+    if (stuck && !scene_.settled()) throw feed_failure(failure_.value(), options_.url);
     return still && !curves_.waiting();
   }
 
@@ -273,7 +274,7 @@ class Viewing {
   std::optional<glm::dvec2> cursor_;
   Moment moment_;
   std::string link_;
-  std::string problem_;
+  std::optional<Error> failure_;
   double clock_ = glfwGetTime();
   double healthy_at_ = clock_;
   double frame_seconds_ = 0;
@@ -287,7 +288,7 @@ DatasetInfo await_dataset(TileFeed& feed, const ViewerOptions& options,
   for (; !stop.stop_requested(); std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
     const FeedNews news = feed.poll();
     if (news.dataset) return *news.dataset;
-    if (!news.problem.empty()) throw feed_failure(news.problem, options.url);
+    if (news.failure) throw feed_failure(*news.failure, options.url);
     if (options.client.offline) {
       throw Error(Fault::kNotFound,
                   "the cache does not hold this dataset; open it once while connected");

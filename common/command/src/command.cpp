@@ -9,6 +9,9 @@
 #include "self_description.hpp"
 #include "settings_file.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/core/limits.hpp"
+#include "terrace/core/parallel_for.hpp"
+#include "terrace/core/parsing.hpp"
 
 namespace terrace {
 namespace {
@@ -128,8 +131,15 @@ void Command::action(std::function<void()> run) {
   app_->final_callback(std::move(run));
 }
 
+void add_threads_flag(Command& command, int& threads) {
+  threads = available_cores();
+  command.option("--threads", "N", "Threads to use (default: all cores)",
+                 into(threads, whole_within(1, limits::kMaxThreads)));
+}
+
 int run_program(const std::string& name, const std::string& summary, int argc, char** argv,
-                const std::function<void(Command&)>& define) {
+                const std::function<void(Command&)>& define,
+                const std::function<std::string(const Error&)>& word) {
   const auto fail = [&](int status, std::string_view message) {
     std::cerr << name << ": " << printable(message) << '\n';
     return status;
@@ -159,6 +169,8 @@ int run_program(const std::string& name, const std::string& summary, int argc, c
     return fail(2, usage_message(app, error));
   } catch (const UsageError& error) {
     return fail(2, error.what());
+  } catch (const Error& error) {
+    return fail(1, word(error));
   } catch (const std::bad_alloc&) {
     return fail(1, "out of memory; ask for less, or close other programs");
   } catch (const std::exception& error) {

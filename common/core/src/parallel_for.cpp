@@ -9,6 +9,8 @@
 #include <thread>
 #include <vector>
 
+#include "terrace/core/executor.hpp"
+
 namespace terrace {
 
 int available_cores() {
@@ -37,6 +39,12 @@ void parallel_for(std::size_t count, int threads, const std::function<void(std::
     drain();
   }
   if (failure) std::rethrow_exception(failure);
+}
+
+Executor on_threads(int threads) {
+  return [threads](std::size_t count, const std::function<void(std::size_t)>& work) {
+    parallel_for(count, threads, work);
+  };
 }
 
 }  // namespace terrace

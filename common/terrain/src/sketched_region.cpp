@@ -50,7 +50,7 @@ std::vector<Curve> SketchedRegion::features() const {
 }
 
 SketchedRegion sketch_of(const Terrain& terrain) {
-  const Delivery& delivery = terrain.state().layers.front().delivery();
+  const Delivery& delivery = terrain.state().answers.front().delivery();
   if (delivery.plan.via != Via::kSketch) {
     throw Error(Fault::kBadRequest, "this stream has no curves; fetch the sketch stream for them");
   }

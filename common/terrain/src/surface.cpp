@@ -3,11 +3,14 @@
 #include <cmath>
 
 #include "terrace/core/error.hpp"
-#include "terrace/core/parallel_for.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 
 namespace terrace {
 namespace {
+
+void in_turn(std::size_t count, const std::function<void(std::size_t)>& work) {
+  for (std::size_t i = 0; i < count; ++i) work(i);
+}
 
 template <class Visit>
 void for_each_sample(const Region& region, const Window& bounds, Visit visit) {
@@ -63,7 +66,8 @@ bool Surface::Mask::valid(const CellCovers& covers, SamplePos sample) const {
   return covers[cell(sample.y) * kTileCells + cell(sample.x)] == Cover::kValid;
 }
 
-Surface::Surface(Delivery delivery, const Surface* earlier) : delivery_(std::move(delivery)) {
+Surface::Surface(Delivery delivery, const Surface* earlier, const Executor& executor)
+    : delivery_(std::move(delivery)), executor_(executor ? executor : in_turn) {
   const Window extent = seen_from(delivery_.plan.dataset, delivery_.plan.view.level).extent;
   const auto earlier_tile = [&](TileKey key) {
     return earlier != nullptr ? earlier->tiles_.find(key) : nullptr;
@@ -142,7 +146,7 @@ void Surface::paint(const Window& part, const Window& window, std::span<double> 
       if (mine = mine.clipped(part); !mine.empty()) work.emplace_back(tile.get(), mine);
     }
   }
-  parallel_for(work.size(), available_cores(), [&](std::size_t i) {
+  executor_(work.size(), [&](std::size_t i) {
     const auto& [tile, mine] = work[i];
     // A raster needs each tile of level 0 once, so keeping them would only cost memory.
     const bool once = tile->streams().id.tile.level == 0;
@@ -171,7 +175,7 @@ Triangulation Surface::triangulate(const Region& region) const {
     if (region.overlap(key.owned()) != Overlap::kNone) needed.push_back(&tile->streams());
   }
   std::vector<Patch> patches(needed.size());
-  parallel_for(needed.size(), available_cores(), [&](std::size_t i) {
+  executor_(needed.size(), [&](std::size_t i) {
     patches[i] =
         decode_mesh(needed[i]->id.tile, needed[i]->id.footprint, needed[i]->surface.view());
   });

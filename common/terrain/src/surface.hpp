@@ -50,7 +50,7 @@ struct GroundFacet {
 // The heights of one answer. Threads may share one.
 class Surface {
  public:
-  Surface(Delivery delivery, const Surface* earlier);
+  Surface(Delivery delivery, const Surface* earlier, const Executor& executor);
 
   [[nodiscard]] const Delivery& delivery() const { return delivery_; }
   [[nodiscard]] std::optional<SampleHeight> at(SamplePos sample) const;
@@ -76,6 +76,7 @@ class Surface {
   [[nodiscard]] Window owned_part(const Window& side) const;
 
   Delivery delivery_;
+  Executor executor_;
   TileIndex<JoinedTile> tiles_;
   TileIndex<Mask> masks_;
 };

@@ -4,7 +4,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
 #include "terrain_state.hpp"
-#include "wrap_seam.hpp"
+#include "wrapped_mesh.hpp"
 
 namespace terrace {
 namespace {
@@ -46,14 +46,14 @@ HeightField strided_raster(const std::shared_ptr<const Terrain::State>& state) {
 
 }  // namespace
 
-void Terrain::State::add(Delivery delivery, const Surface* earlier) {
+void Terrain::State::add(Delivery delivery, const Surface* earlier, const Executor& executor) {
   dataset = seen_from(delivery.plan.dataset, delivery.plan.view.level);
   stride = delivery.plan.view.stride;
   frame = region.window.joined(region.wrapped.shifted(wrap(), 0));
   const GridGeometry steps{.column = dataset.geometry.column, .row = dataset.geometry.row};
   per_x = steps.to_grid({1, 0});
   per_y = steps.to_grid({0, 1});
-  layers.emplace_back(std::move(delivery), earlier);
+  answers.emplace_back(std::move(delivery), earlier, executor);
 }
 
 GridPoint Terrain::State::to_frame(MapPoint place) const {
@@ -73,8 +73,8 @@ std::optional<SampleHeight> Terrain::State::at(SamplePos sample) const {
     sample.x -= wrap();
   }
   if (pieced && !region.contains(sample)) return std::nullopt;
-  for (const Surface& layer : layers) {
-    if (const auto height = layer.at(sample)) return height;
+  for (const Surface& answer : answers) {
+    if (const auto height = answer.at(sample)) return height;
   }
   return std::nullopt;
 }
@@ -86,7 +86,7 @@ std::optional<GroundFacet> Terrain::State::ground_at(GridPoint point) const {
   if (!pieced) {
     const GridPoint snapped{static_cast<double>(x->cell) + x->share,
                             static_cast<double>(y->cell) + y->share};
-    if (auto plain = layers.front().plain_facet_at(snapped, {x->cell, y->cell})) return plain;
+    if (auto plain = answers.front().plain_facet_at(snapped, {x->cell, y->cell})) return plain;
   }
   const auto [right, lower] =
       CellTriangle::under(has_main_diagonal(x->cell, y->cell), x->share, y->share);
@@ -126,8 +126,8 @@ bool Terrain::complete() const {
 }
 
 bool Terrain::exact_voids() const {
-  return std::ranges::all_of(state_->layers,
-                             [](const Surface& layer) { return layer.delivery().exact_voids(); });
+  return std::ranges::all_of(state_->answers,
+                             [](const Surface& answer) { return answer.delivery().exact_voids(); });
 }
 
 std::optional<Metres> Terrain::max_error() const {
@@ -155,19 +155,19 @@ std::optional<Direction> Terrain::normal_at(MapPoint place) const {
 }
 
 BoundedMesh Terrain::mesh() const {
-  if (state_->layers.size() > 1) {
+  if (state_->answers.size() > 1) {
     throw Error(Fault::kBadRequest,
                 "this terrain is pieced from several answers, which share no "
                 "mesh; fetch the region in one request");
   }
-  Triangulation made = state_->layers.front().triangulate(region());
+  Triangulation made = state_->answers.front().triangulate(region());
   if (!region().wrapped.empty()) join_wrapped_part(made.mesh, region(), state_->wrap());
   return {std::move(made.mesh), to_metres(made.error)};
 }
 
 HeightField Terrain::raster() const {
   if (state_->stride > 0) return strided_raster(state_);
-  if (state_->layers.front().delivery().plan.via == Via::kSketch) {
+  if (state_->answers.front().delivery().plan.via == Via::kSketch) {
     throw Error(Fault::kBadRequest,
                 "a sketch has only curves; read them with sketch_of, or fetch the grid stream");
   }
@@ -175,10 +175,10 @@ HeightField Terrain::raster() const {
     std::ranges::fill(metres, NAN);
     const Region& region = state->region;
     const Window unwrapped = window.shifted(-state->wrap(), 0);
-    for (const Surface& layer : std::views::reverse(state->layers)) {
-      layer.paint(region.window.clipped(window), window, metres);
+    for (const Surface& answer : std::views::reverse(state->answers)) {
+      answer.paint(region.window.clipped(window), window, metres);
       if (!region.wrapped.empty())
-        layer.paint(region.wrapped.clipped(unwrapped), unwrapped, metres);
+        answer.paint(region.wrapped.clipped(unwrapped), unwrapped, metres);
     }
     if (!state->pieced || region.runs.empty()) return;
     for (auto y = window.y0; y < window.y1; ++y) {
@@ -191,20 +191,21 @@ HeightField Terrain::raster() const {
   return {dataset().geometry, region().frame(), read};
 }
 
-Terrain terrain_of(Delivery delivery, const Terrain* earlier) {
+Terrain terrain_of(Delivery delivery, const Terrain* earlier, const Executor& executor) {
   const auto state = std::make_shared<Terrain::State>();
   state->region = delivery.plan.region;
   state->error = delivery.error_within(state->region);
   state->complete = delivery.complete();
-  state->add(std::move(delivery), earlier != nullptr ? earlier->state().layers.data() : nullptr);
+  state->add(std::move(delivery), earlier != nullptr ? earlier->state().answers.data() : nullptr,
+             executor);
   return Terrain(state);
 }
 
-Terrain terrain_of(const Region& region, std::vector<Delivery> layers, std::optional<Ticks> error,
-                   bool complete) {
+Terrain terrain_of(const Region& region, std::vector<Delivery> answers, std::optional<Ticks> error,
+                   bool complete, const Executor& executor) {
   const auto state = std::make_shared<Terrain::State>(
       Terrain::State{.region = region, .error = error, .complete = complete, .pieced = true});
-  for (Delivery& layer : layers) state->add(std::move(layer), nullptr);
+  for (Delivery& answer : answers) state->add(std::move(answer), nullptr, executor);
   return Terrain(state);
 }
 

@@ -7,7 +7,7 @@ namespace terrace {
 // Positions here are in the region's frame, where its wrapped part lies right of its window.
 struct Terrain::State {
   Region region;
-  std::vector<Surface> layers;
+  std::vector<Surface> answers;
   std::optional<Ticks> error;
   bool complete = true;
   bool pieced = false;  // from answers for other regions, which may reach past this one
@@ -19,7 +19,7 @@ struct Terrain::State {
   GridPoint per_x;
   GridPoint per_y;
 
-  void add(Delivery delivery, const Surface* earlier);
+  void add(Delivery delivery, const Surface* earlier, const Executor& executor);
   // How far right the frame shows the wrapped part.
   [[nodiscard]] std::int64_t wrap() const {
     return region.window.x1 - 1 + (std::int64_t{1} << stride) - region.wrapped.x0;

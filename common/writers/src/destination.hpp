@@ -28,7 +28,6 @@ class Destination {
   // Throws for a failed write, which left its cause in `error_number`.
   [[noreturn]] void fail(int error_number) const;
 
-  [[nodiscard]] bool has_target() const { return file_ != nullptr; }
   // Only one that has a target.
   void commit() { file_->commit(); }
   [[nodiscard]] Bytes bytes() const;

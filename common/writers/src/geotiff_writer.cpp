@@ -3,7 +3,6 @@
 
 #include "raster_writers.hpp"
 #include "terrace/core/error.hpp"
-#include "terrace/core/parallel_for.hpp"
 #include "terrace/gdal/source_crs.hpp"
 
 namespace terrace {
@@ -48,11 +47,7 @@ void write_geotiff(const Destination& destination, const HeightField& field,
   options.SetNameValue("PREDICTOR", facts.precision.ticks() < kTicksPerMetre ? "3" : "1");
   options.SetNameValue("TILED", block_rows % 16 == 0 ? "YES" : "NO");
   options.SetNameValue("BLOCKYSIZE", std::to_string(block_rows).c_str());
-  // Compressing is most of the work. GDAL has one pool of threads for it, in which a server's
-  // requests would wait for each other, so files in memory do without.
-  if (destination.has_target()) {
-    options.SetNameValue("NUM_THREADS", std::to_string(available_cores()).c_str());
-  }
+  if (facts.threads > 1) options.SetNameValue("NUM_THREADS", std::to_string(facts.threads).c_str());
   // Float32 resolves a millimetre at the height of Everest, and so keeps centimetres apart.
   const GDALDataType type =
       facts.precision.ticks() >= kTicksPerMetre / 100 ? GDT_Float32 : GDT_Float64;

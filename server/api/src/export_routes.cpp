@@ -94,8 +94,9 @@ class ExportCall {
   }
 
   HttpResponse raster_tile(RgbEncoding encoding) {
-    return cached_tile(
-        "", [&] { return file_response("image/png", rgb_tile(source_, tile(), encoding)); });
+    return cached_tile("", [&] {
+      return file_response("image/png", rgb_tile(source_, tile(), encoding, service_.threads));
+    });
   }
 
   HttpResponse region(const std::string& extension) {

@@ -3,7 +3,6 @@
 #include "commands.hpp"
 #include "mesh_flags.hpp"
 #include "terrace/command/terminal.hpp"
-#include "terrace/core/parallel_for.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_text.hpp"
 #include "terrace/ingest/ingest.hpp"
@@ -22,7 +21,7 @@ struct ImportFlags {
   std::optional<bool> global_grid;
   MeshFlags mesh;
   Step precision = Step::from_metres(kDefaultPrecision);
-  int threads = available_cores();
+  int threads = 1;
   std::optional<std::string> description;
   std::optional<std::string> attribution;
 };
@@ -118,8 +117,7 @@ void define_import(Command& root) {
                    return parse_choice(text, {"native", "global"}) == 1;
                  }));
   add_mesh_flags(command, flags->mesh);
-  command.option("--threads", "N", "Threads to use (default: all cores)",
-                 into(flags->threads, whole_within(1, limits::kMaxThreads)));
+  add_threads_flag(command, flags->threads);
   command.action([flags] { run_import(*flags); });
 }
 

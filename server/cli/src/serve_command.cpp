@@ -9,7 +9,6 @@
 #include "terrace/api/server.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/address.hpp"
-#include "terrace/core/parallel_for.hpp"
 #include "terrace/core/parsing.hpp"
 
 namespace terrace {
@@ -17,7 +16,7 @@ namespace {
 
 struct ServeFlags {
   std::string store;
-  ServerOptions server{.http = {.threads = available_cores()}};
+  ServerOptions server;
   std::string cache_file;
   int cache_mebibytes = 1024;
 };
@@ -108,8 +107,7 @@ void define_serve(Command& root) {
   command.option(
       "--listen", "HOST:PORT", "The address (default: 127.0.0.1:8470; port 0 picks one)",
       into(flags->server.http.listen, [](const std::string& text) { return parse_address(text); }));
-  command.option("--threads", "N", "Threads to use (default: all cores)",
-                 into(flags->server.http.threads, whole_within(1, limits::kMaxThreads)));
+  add_threads_flag(command, flags->server.http.threads);
   command.flag("--private", "Need a token on every route but /healthz", flags->server.is_private);
   Option certificate =
       command.option("--tls-cert", "FILE", "A PEM certificate chain, to serve HTTPS",

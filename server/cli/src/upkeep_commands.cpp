@@ -4,7 +4,6 @@
 #include "store_opening.hpp"
 #include "terrace/audit/audit.hpp"
 #include "terrace/command/terminal.hpp"
-#include "terrace/core/parallel_for.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/store/backup.hpp"
 
@@ -15,6 +14,7 @@ struct UpkeepFlags {
   std::string store;
   std::string target;
   bool json = false;
+  int threads = 1;
 };
 
 std::function<void(double)> interruptible_progress(ProgressBar& bar, const char* text) {
@@ -51,7 +51,7 @@ void run_check(const UpkeepFlags& flags) {
   ProgressBar bar;
   const auto progress = interruptible_progress(bar, "checking");
   const Audit audit =
-      audit_store(*open_existing_store(flags.store)->snapshot(), available_cores(), progress);
+      audit_store(*open_existing_store(flags.store)->snapshot(), flags.threads, progress);
   bar.erase();
   if (flags.json) {
     std::cout << to_line(audit_json(audit)) << '\n';
@@ -89,6 +89,7 @@ void define_upkeep(Command& root) {
   check.examples({"terrace-server check terrain.db"});
   check.argument("STORE", store_help, into(flags->store));
   check.flag("--json", "Print JSON", flags->json);
+  add_threads_flag(check, flags->threads);
   check.action([flags] { run_check(*flags); });
 
   Command backup = root.subcommand("backup", "Copy a store, even while it is served");

@@ -83,12 +83,12 @@ LevelReader::Decoded LevelReader::decode(TileKey key, const TileSummary& summary
   return {heights, summary, last.error + 1};
 }
 
-void LevelReader::prefetch(std::span<const GridPoint> points) {
+void LevelReader::prefetch(std::span<const GridPoint> points, int threads) {
   std::set<TileKey> found;
   for (const GridPoint point : points)
     found.insert(owner_of(sample_before(clamped_to(dataset().extent, point)), level_));
   const std::vector keys(found.begin(), found.end());
-  parallel_for(keys.size(), available_cores(), [&](std::size_t i) {
+  parallel_for(keys.size(), threads, [&](std::size_t i) {
     if (source_.summary(keys[i])) source_.heights(keys[i]);
   });
 }

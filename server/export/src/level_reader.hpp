@@ -54,7 +54,7 @@ class LevelReader {
   [[nodiscard]] double spacing() const { return static_cast<double>(std::int64_t{1} << level_); }
 
   // Decodes the tiles under the points side by side, into the derived cache.
-  void prefetch(std::span<const GridPoint> points);
+  void prefetch(std::span<const GridPoint> points, int threads);
   // The vertex at or before `position`; NaN if all samples in its cell are void.
   double sample(SamplePos position);
   [[nodiscard]] bool inside(SamplePos position) const;

@@ -83,7 +83,7 @@ Export region_file(TileSource& source, FileKind kind, const Place& place,
   Answer answer = answer_query(source, {dataset.name, request}, options);
   Delivery delivery{std::move(answer.plan), std::move(answer.bytes)};
   const auto turn = turn_if_large(samples, is_mesh(kind) ? count_vertices(delivery) : 0);
-  const Terrain terrain = terrain_of(std::move(delivery));
+  const Terrain terrain = terrain_of(std::move(delivery), nullptr, on_threads(options.threads));
   if (kind == FileKind::kGeoTiff) return rounded_geotiff(terrain, asked);
   if (is_mesh(kind)) {
     const BoundedMesh made = terrain.mesh();

@@ -137,7 +137,7 @@ std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
        {"maxzoom", last_map_zoom(atlas)}});
 }
 
-Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding) {
+Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding, int threads) {
   TileSource finest = finest_view(source);
   const WebMapExtent atlas(finest.dataset());
   const LonLat first = place_of_pixel(tile, 0, 0);
@@ -159,7 +159,7 @@ Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding) {
     const RowLocator locator(atlas, tile, row, LevelReader::kSlack * reader.spacing());
     points.insert(points.end(), locator.points().begin(), locator.points().end());
   }
-  reader.prefetch(points);
+  reader.prefetch(points, threads);
 
   Bytes pixels;
   pixels.reserve(3 * points.size());

@@ -10,7 +10,6 @@ namespace terrace {
 namespace {
 
 using namespace std::chrono_literals;
-using Outcome = QuerySession::Outcome;
 
 class MapStore : public BlobStore {
  public:
@@ -47,7 +46,16 @@ class Session : public ::testing::TestWithParam<Via> {
 
   // One connection, which is cut after `most` bytes of data. Returns those that it brought.
   std::size_t connect(QuerySession& session, std::size_t most = SIZE_MAX) {
-    asked = from_message(session.ask(0).query());
+    channel = Channel();
+    session.start(channel);
+    return serve(session, most);
+  }
+
+  std::size_t serve(QuerySession& session, std::size_t most) {
+    v1::ClientMessage message;
+    parse_message(as_bytes(channel.next_message().value()), message);
+    number = message.request();
+    asked = from_message(message.query());
     last = answer_of(made, asked);
     if (!asked.resume) return send(session, most, 0);
     const v1::Plan plan = to_message(last.plan, asked);
@@ -56,8 +64,20 @@ class Session : public ::testing::TestWithParam<Via> {
     }
     v1::ServerMessage conflict;
     *conflict.mutable_failure() = to_message(Error(Fault::kConflict, "the answer has changed"));
-    EXPECT_EQ(session.take(conflict, 0s), Outcome::kAskAgain);
-    return connect(session, most);
+    EXPECT_FALSE(tell(session, conflict));
+    return serve(session, most);
+  }
+
+  // A few bytes at a time. Returns whether any was progress.
+  bool tell(QuerySession& session, v1::ServerMessage message, SessionTime now = 0s) {
+    message.set_request(number);
+    const std::string whole = message.SerializeAsString();
+    bool progress = false;
+    for (std::size_t at = 0, count = 1; at < whole.size(); at += count++) {
+      progress |= session.receive(channel, as_bytes(whole.substr(at, count)),
+                                  at + count >= whole.size(), now);
+    }
+    return progress;
   }
 
   // A subscription's next answer, on the same connection.
@@ -74,12 +94,12 @@ class Session : public ::testing::TestWithParam<Via> {
     v1::ServerMessage message;
     if (!asked.resume) {
       *message.mutable_plan() = to_message(last.plan, asked);
-      EXPECT_EQ(session.take(message, 0s), Outcome::kProgress);
+      EXPECT_TRUE(tell(session, message));
     }
     DataCursor cursor;
     cursor.read(last, skipped);
     message.set_data(cursor.read(last, most));
-    session.take(message, 0s);
+    tell(session, message);
     session.publish();
     return message.data().size();
   }
@@ -93,6 +113,8 @@ class Session : public ::testing::TestWithParam<Via> {
   testing::Heights truth = testing::whole_hills;
   testing::MadeDataset made{{0, 0, 300, 90}, truth};
   ClientCache cache{parse_url("http://127.0.0.1:1/made"), std::make_unique<MapStore>()};
+  Channel channel;
+  std::uint32_t number = 0;
   Query asked;
   Answer last;
   std::optional<Terrain> latest;
@@ -153,7 +175,7 @@ TEST_P(Session, SpacesItsBatchesAndGivesAQueryItsTurn) {
   EXPECT_EQ(session.next_batch(), std::nullopt);
   v1::ServerMessage message;
   message.set_data("");
-  session.take(message, 1s);
+  tell(session, message, 1s);
   session.note_batch(1s, 1001ms);
   EXPECT_EQ(session.next_batch(), 1050ms);
   session.note_batch(1s, 1100ms);
@@ -162,13 +184,57 @@ TEST_P(Session, SpacesItsBatchesAndGivesAQueryItsTurn) {
 
 TEST_P(Session, RefusesDataBeforeAPlanAndPassesOnAFailure) {
   QuerySession session = session_for(0);
-  session.ask(0);
+  session.start(channel);
+  number = 1;
   v1::ServerMessage message;
   message.set_data("x");
   EXPECT_TRUE(
-      testing::fails_with(Fault::kDamaged, "before a plan", [&] { session.take(message, 0s); }));
+      testing::fails_with(Fault::kDamaged, "before a plan", [&] { tell(session, message); }));
   *message.mutable_failure() = to_message(Error(Fault::kConflict, "not now"));
-  EXPECT_TRUE(testing::fails_with(Fault::kConflict, "not now", [&] { session.take(message, 0s); }));
+  EXPECT_TRUE(testing::fails_with(Fault::kConflict, "not now", [&] { tell(session, message); }));
+}
+
+TEST_P(Session, KeepsWhatArrivesAfterACancelAndEndsAtItsAnswer) {
+  QuerySession session = session_for(0, true);
+  connect(session, 100);
+  session.cancel(channel);
+  v1::ClientMessage sent;
+  parse_message(as_bytes(channel.next_message().value()), sent);
+  EXPECT_TRUE(sent.has_cancel() && sent.request() == number);
+  asked.resume.emplace();
+  send(session, 1400, 100);
+  EXPECT_FALSE(session.finished());
+  v1::ServerMessage end;
+  *end.mutable_failure() = to_message(Error(Fault::kCancelled, ""));
+  tell(session, end);
+  EXPECT_TRUE(session.finished());
+  const std::size_t whole = last.plan.data_bytes;
+  QuerySession next = session_for(0);
+  EXPECT_LE(1500 + connect(next), whole + 20);
+}
+
+TEST_P(Session, LeavesAllParallelWorkToTheHost) {
+  QuerySession session = session_for(1);
+  connect(session);
+  std::size_t tiles = 0;
+  const Executor backwards = [&](std::size_t count, const auto& work) {
+    for (tiles += count; count > 0; --count) work(count - 1);
+  };
+  EXPECT_LE(raster_error(answer_from_cache(cache, request(1), backwards), truth), 1);
+  EXPECT_EQ(tiles, 2U);
+}
+
+TEST_P(Session, GivesAReasonAndNamesNoFlag) {
+  QuerySession session = session_for(4);
+  connect(session);
+  try {
+    answer_from_cache(cache, request(1));
+    FAIL();
+  } catch (const Error& error) {
+    EXPECT_EQ(error.reason(), Reason::kCacheTooCoarse);
+    EXPECT_EQ(error.held().value().max_error, latest->max_error());
+    EXPECT_EQ(std::string(error.what()).find("--"), std::string::npos);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Streams, Session, ::testing::Values(Via::kMesh, Via::kGrid),

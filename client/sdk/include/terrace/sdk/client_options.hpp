@@ -7,6 +7,7 @@
 #include <string>
 
 #include "terrace/core/dataset_info.hpp"
+#include "terrace/core/executor.hpp"
 #include "terrace/core/place.hpp"
 #include "terrace/core/region.hpp"
 
@@ -28,6 +29,9 @@ struct ClientOptions {
   // The SDK has no map projections. Given this, it can also answer a place in degrees from other
   // places in the cache, and lists less of what it holds.
   std::function<Region(const Place&, const DatasetInfo&)> resolve_place;
+  // Decodes the tiles of a raster or a mesh side by side. With none, they get a thread for each
+  // core.
+  Executor executor;
 };
 
 // "terrace" in the XDG cache folder; empty if the user has no home.

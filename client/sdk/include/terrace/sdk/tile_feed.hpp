@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "terrace/core/error.hpp"
 #include "terrace/proto/plan.hpp"
 #include "terrace/session/fed_tile.hpp"
 
@@ -16,7 +17,8 @@ struct FeedNews {
   bool settled = false;                // no more is coming for the latest wishes
   bool connected = false;
   std::uint64_t bytes = 0;
-  std::string problem;  // why it is not connected, or what the server refused
+  std::string problem;           // why it is not connected, or what the server refused
+  std::optional<Error> failure;  // the same, with its reason
 };
 
 // Coded tiles, for a renderer that chooses its own levels. It follows edits, reconnects for ever,

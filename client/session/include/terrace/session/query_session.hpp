@@ -1,12 +1,11 @@
 #pragma once
 
-// The client's side of the protocol, with no socket, clock or thread of its own. Messages and the
-// time go in; messages and terrain come out.
+// The client's side of the protocol, with no socket, clock or thread of its own. Bytes and the
+// time go in; bytes and terrain come out.
 
-#include <chrono>
-
-#include "terrace/proto/messages.hpp"
+#include "terrace/session/channel.hpp"
 #include "terrace/session/client_cache.hpp"
+#include "terrace/session/retry_policy.hpp"
 
 namespace terrace {
 
@@ -14,24 +13,20 @@ namespace terrace {
 // cache and then to the listener, a batch at a time.
 class QuerySession {
  public:
-  // From any fixed moment, on a clock that never goes back.
-  using Time = std::chrono::nanoseconds;
+  using Time = SessionTime;
   using Listener = std::function<void(const Delivery&, double share)>;
-
-  enum class Outcome : std::uint8_t {
-    kNothing,
-    kProgress,
-    kAskAgain,  // the answer changed during a cut, so the host must send another `ask`
-  };
 
   QuerySession(ClientCache& cache, Query query, Listener listener)
       : cache_(cache), query_(std::move(query)), listener_(std::move(listener)) {}
 
-  // What to send on each new connection: the query, or a request to resume its answer. A budget
-  // includes the connection's `handshake_bytes`.
-  v1::ClientMessage ask(std::uint64_t handshake_bytes);
-  // A reply to the last `ask`. A `data` message may be a part of one. Throws the server's failure.
-  Outcome take(const v1::ServerMessage& message, Time now);
+  // On each new connection: queues the query, or a request to resume its answer.
+  void start(Channel& channel);
+  // Takes what Channel::receive does, and returns whether that was progress. It may queue another
+  // request. Throws the server's failure.
+  bool receive(Channel& channel, ByteView part, bool ends_message, Time now);
+  // Queues a request to end the query. Go on receiving until `finished`: what is already on its way
+  // is kept, so that the next query need not ask for it.
+  void cancel(Channel& channel);
 
   // When to `publish`; empty while nothing new has arrived.
   [[nodiscard]] std::optional<Time> next_batch() const;
@@ -43,8 +38,10 @@ class QuerySession {
   [[nodiscard]] bool answered() const {
     return transfer_ && (query_.dry_run || transfer_->complete());
   }
-  // A subscription never is.
-  [[nodiscard]] bool finished() const { return answered() && !query_.subscribe; }
+  // A subscription never is, unless it has been cancelled.
+  [[nodiscard]] bool finished() const {
+    return ended_ || (answered() && (cancelled_ || !query_.subscribe));
+  }
   // Whether a newer query may take its place: one that keeps changing must still get something for
   // each round trip.
   [[nodiscard]] bool had_turn(Time now) const;
@@ -54,13 +51,17 @@ class QuerySession {
   [[nodiscard]] std::uint64_t answer_bytes() const;
 
  private:
+  void take_failure(Channel& channel, const v1::Failure& failure);
   void take_plan(const v1::Plan& message);
 
   ClientCache& cache_;
   Query query_;
   Listener listener_;
 
-  Query asked_;  // what the next plan is relative to
+  std::uint32_t number_ = 0;  // of the open request
+  bool cancelled_ = false;
+  bool ended_ = false;  // by the server, once cancelled
+  Query asked_;         // what the next plan is relative to
   Holdings held_;
   std::optional<DatasetInfo> known_;
   std::optional<Transfer> transfer_;

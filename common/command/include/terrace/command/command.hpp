@@ -66,8 +66,13 @@ Command::Parse into(Target& target, Convert convert = {}) {
   return [&target, convert](const std::string& text) { target = convert(text); };
 }
 
+// --threads, which starts at all cores.
+void add_threads_flag(Command& command, int& threads);
+
 // Builds the program's commands with `define`, runs the chosen one and returns the exit status.
+// `word` gives the line that reports an Error; by default its message.
 int run_program(const std::string& name, const std::string& summary, int argc, char** argv,
-                const std::function<void(Command&)>& define);
+                const std::function<void(Command&)>& define,
+                const std::function<std::string(const Error&)>& word = &Error::what);
 
 }  // namespace terrace

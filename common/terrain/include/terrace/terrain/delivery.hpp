@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "terrace/core/executor.hpp"
 #include "terrace/proto/plan.hpp"
 #include "terrace/terrain/terrain.hpp"
 
@@ -26,11 +27,13 @@ struct Delivery {
   [[nodiscard]] std::optional<Ticks> error_within(const Region& region) const;
 };
 
-// Tiles are decoded on first use. Those that `earlier` has decoded from the same bytes are shared.
-Terrain terrain_of(Delivery delivery, const Terrain* earlier = nullptr);
+// Tiles are decoded on first use: by `executor` for a raster or a mesh, or without one in turn.
+// Those that `earlier` has decoded from the same bytes are shared.
+Terrain terrain_of(Delivery delivery, const Terrain* earlier = nullptr,
+                   const Executor& executor = {});
 
 // A region pieced together from answers of one revision; the first that has a sample gives it.
-Terrain terrain_of(const Region& region, std::vector<Delivery> layers, std::optional<Ticks> error,
-                   bool complete = true);
+Terrain terrain_of(const Region& region, std::vector<Delivery> answers, std::optional<Ticks> error,
+                   bool complete = true, const Executor& executor = {});
 
 }  // namespace terrace

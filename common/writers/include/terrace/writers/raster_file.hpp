@@ -15,6 +15,9 @@ struct RasterFacts {
   Step precision;                   // a GeoTIFF is Float32 down to 1 cm, and Float64 below
   std::string vertical_datum;       // empty if unknown
   std::optional<Metres> max_error;  // guaranteed
+  // For compressing. GDAL has one pool for that, in which a server's requests would wait for each
+  // other, so a server leaves this at 1.
+  int threads = 1;
 };
 
 // Writes a .tif, an .asc with its .prj, or a shaded-relief .png, atomically. The field is read

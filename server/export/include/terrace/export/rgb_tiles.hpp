@@ -17,6 +17,6 @@ std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
 
 // The bound is against the source, interpolated bilinearly at each pixel's centre.
 // Throws Fault::kNotFound outside the dataset's bounds and zooms.
-Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding);
+Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding, int threads = 1);
 
 }  // namespace terrace

@@ -1,4 +1,4 @@
-#include "wrap_seam.hpp"
+#include "wrapped_mesh.hpp"
 
 #include <algorithm>
 #include <optional>
