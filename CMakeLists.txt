@@ -4,6 +4,7 @@ project(Terrace VERSION 0.1.0 LANGUAGES CXX)
 option(TERRACE_PROGRAMS "Build the server and the client programs, not the SDK alone"
        ${PROJECT_IS_TOP_LEVEL})
 option(TERRACE_TESTS "Build the tests and benchmarks" OFF)
+option(TERRACE_UNITY "Compile each module as one unit, which is several times quicker" ON)
 option(TERRACE_WERROR "Treat warnings as errors" OFF)
 
 include(deploy/cmake/modules.cmake)

@@ -10,11 +10,26 @@ write_basic_package_version_file(TerraceConfigVersion.cmake COMPATIBILITY AnyNew
 install(FILES deploy/cmake/TerraceConfig.cmake ${PROJECT_BINARY_DIR}/TerraceConfigVersion.cmake
         DESTINATION ${package_folder} COMPONENT sdk)
 
-install(DIRECTORY common/core/include/ client/sdk/include/ TYPE INCLUDE COMPONENT sdk)
-install(FILES proto/include/terrace/proto/plan.hpp proto/include/terrace/proto/stream_id.hpp
-        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/terrace/proto COMPONENT sdk)
-install(FILES common/terrain/include/terrace/terrain/terrain.hpp
-        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/terrace/terrain COMPONENT sdk)
-install(FILES client/session/include/terrace/session/fed_tile.hpp
-        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/terrace/session COMPONENT sdk)
+# A header that has been released stays on this list.
+function(terrace_install_headers folder)
+  cmake_path(GET folder FILENAME module)
+  list(TRANSFORM ARGN REPLACE ".+" "${folder}/include/terrace/${module}/\\0.hpp" OUTPUT_VARIABLE headers)
+  install(FILES ${headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/terrace/${module} COMPONENT sdk)
+endfunction()
+
+terrace_install_headers(client/sdk client client_options subscription tile_feed)
+terrace_install_headers(common/core
+  bytes curve dataset_info edit error executor footprint grid_geometry height_field interpolation
+  levels limits mesh mesh_settings place region request rounding seal_order tile_key units window)
+terrace_install_headers(common/terrain terrain)
+terrace_install_headers(proto plan stream_id)
+# For the tiles of feed().
+terrace_install_headers(client/session fed_tile)
+terrace_install_headers(common/quadtree ladder lattice mesh_stream mesh_tile triangulation void_mask)
+# For sketches.
+terrace_install_headers(common/terrain sketched_region)
+terrace_install_headers(common/sketch curve_clipping)
+# Deprecated, as each says to a program that includes it.
+terrace_install_headers(common/core address parallel_for parsing resident_memory wgs84 wide_vectors)
+
 install(FILES proto/terrace.proto DESTINATION ${CMAKE_INSTALL_DATADIR}/terrace COMPONENT sdk)

@@ -19,7 +19,8 @@ endif()
 function(terrace_compile_rules target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   # A target compiles as one unit: parsing library headers is most of the build and lint time.
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TERRACE_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_definitions(${target} PRIVATE TERRACE_BUILDING)
   # Fused multiply-add would let heights differ in the last bit between processors.
   target_compile_options(${target} PRIVATE
     -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion

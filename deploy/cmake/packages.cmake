@@ -35,7 +35,7 @@ set(CPACK_DEBIAN_SERVER_PACKAGE_NAME terrace-server)
 set(CPACK_DEBIAN_SERVER_DESCRIPTION "Imports elevation files and serves them.")
 set(CPACK_DEBIAN_CLIENT_PACKAGE_NAME terrace)
 set(CPACK_DEBIAN_CLIENT_DESCRIPTION "The command-line client, and the manual.")
-set(CPACK_DEBIAN_CLIENT_PACKAGE_RECOMMENDS ca-certificates)
+set(CPACK_DEBIAN_CLIENT_PACKAGE_RECOMMENDS "ca-certificates, fonts-dejavu-core")
 set(CPACK_DEBIAN_VIEWER_PACKAGE_NAME terrace-view)
 set(CPACK_DEBIAN_VIEWER_DESCRIPTION "The OpenGL viewer.")
 # OpenGL is loaded at run time, so no symbol shows that it is needed.

@@ -1,3 +1,3 @@
-terrace_module(ingest PUBLIC terrace::store PRIVATE terrace::entropy terrace::quadtree)
+terrace_module(ingest PUBLIC terrace::quadtree terrace::store PRIVATE terrace::entropy)
 # Its passes over whole tiles must vectorise.
 target_compile_options(terrace_ingest PRIVATE $<$<CONFIG:Release>:-O3>)

@@ -60,7 +60,8 @@ TableRow measure_row(const Mosaic& mosaic, int threshold) {
     const SampleSource source{mosaic.parts(), std::bind_front(&Mosaic::read, &mosaic)};
     dataset = ingest(*transaction, dataset, source, {.threads = available_cores()}).dataset;
     for (const TileKey key : tiles_owning(dataset.extent, 0)) {
-      add_tile(mosaic, key, transaction->require(dataset, key, TilePart::kMesh).bytes, row);
+      add_tile(mosaic, key,
+               transaction->require(dataset, StoredKey::of(key, 0), TilePart::kMesh).bytes, row);
     }
     transaction->commit();
   }

@@ -22,6 +22,9 @@ def test_the_vehicle_builds_against_the_sdk_and_meets_its_craters(way, serve, se
         succeed("cmake", "--install", BIN.parent, "--component", "sdk", "--prefix", tmp_path / "sdk")
         headers = "".join(header.read_text() for header in (tmp_path / "sdk").rglob("*.hpp"))
         assert "boost" not in headers and ".pb.h" not in headers
+        every = "".join(f'#include "{header}"\n' for header in (tmp_path / "sdk").rglob("*.hpp"))
+        (tmp_path / "every.cpp").write_text(every)
+        succeed("g++", "-std=c++20", "-fsyntax-only", "-Wall", "-Werror", "-I", tmp_path / "sdk" / "include", tmp_path / "every.cpp")
         flags = [f"-DCMAKE_PREFIX_PATH={tmp_path / 'sdk'}"]
     else:
         flags = [f"-DTERRACE_GIT={ROOT.as_uri()}"]

@@ -1,10 +1,11 @@
 """Slow links that drop, killed clients, and no link at all."""
+import contextlib
 import json
 import random
 import shutil
 import signal
+import sqlite3
 import subprocess
-import time
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from link_proxy import LinkProxy
 from meshes import mesh_error
 from programs import Server, command, get, refusal, run
 from rasters import Raster, hills
+from wire import eventually
 
 
 @pytest.fixture(scope="module")
@@ -36,16 +38,24 @@ def test_cuts_change_nothing_and_waste_little(output, truth, server, tmp_path):
     assert link.received + link.sent - clean.received - clean.sent < 1000 * len(cuts)
 
 
+def cached_bytes(cache):
+    """Of the streams that a client has saved so far."""
+    with contextlib.closing(sqlite3.connect(cache / "cache.db")) as database:
+        return sum(size for key, size in database.execute("SELECT key, length(value) FROM entries JOIN blobs USING (id)")
+                   if key[:1] in b"Ss")
+
+
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
 def test_an_ended_client_resumes_inside_a_tile(ending, truth, server, tmp_path):
     whole = get(server.url + "/hills", tmp_path / "clean.tif", "--max-error", 0)["bytes"]
     flags = ["--max-error", 0, "--cache", tmp_path / "cache"]
+    with LinkProxy(server.port, cuts=[whole * 2 // 3] + [0] * 99) as link:
+        refusal("terrace", "get", link.url + "/hills", "-o", tmp_path / "out.tif", "--patience", 1, *flags[:3], tmp_path / "twin")
+    all_saved = cached_bytes(tmp_path / "twin")
     with LinkProxy(server.port, cuts=[whole * 2 // 3], freeze=True) as link:
         client = subprocess.Popen(command("terrace", "get", link.url + "/hills", "-o", tmp_path / "out.tif", *flags))
-        while link.received < whole * 2 // 3:
-            assert client.poll() is None
-            time.sleep(0.02)
-        time.sleep(1.5)
+        eventually(lambda: link.received >= whole * 2 // 3 or client.poll() is not None)
+        eventually(lambda: cached_bytes(tmp_path / "cache") >= all_saved)
         client.send_signal(ending)
         assert client.wait(30) != 0 and not (tmp_path / "out.tif").exists()
         partial = get(link.url + "/hills", tmp_path / "part.tif", "--quality", "auto", "--offline", *flags[2:])

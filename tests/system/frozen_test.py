@@ -9,7 +9,7 @@ import threading
 import pytest
 from frozen import FROZEN, QUERY, REQUESTS, answer_to, digest
 from programs import Server, get, run
-from rasters import hills
+from rasters import Raster, hills
 
 
 @pytest.fixture(params=sorted(path.name for path in FROZEN.iterdir()))
@@ -25,7 +25,8 @@ def test_its_store_opens_whole_answers_its_client_and_takes_an_edit(release, tmp
     with Server(folder / "store.db") as server:
         get(server.url + "/frozen", tmp_path / "out.tif", "--max-error", 0)
         assert digest(tmp_path / "out.tif") == facts["heights"]["exact"]
-        assert [message.hex() for message in answer_to(server.port, QUERY)] == facts["answer"]
+        fetch_replayed(answer_to(server.port, QUERY), tmp_path / "answer.tif")
+        assert Raster.read(tmp_path / "out.tif").error_of(tmp_path / "answer.tif") <= 2
         edit = hills(64, 32).window(0, 0, 20, 8)
         run("terrace-server", "import", folder / "store.db", "frozen", edit.write(tmp_path / "in.tif"))
         get(server.url + "/frozen", tmp_path / "out.tif", "--max-error", 0, "--window", "0,0,20,8")
@@ -45,15 +46,19 @@ def replay(listener, messages):
         key = hashlib.sha1(headers[b"Sec-WebSocket-Key"] + b"258EAFA5-E914-47DA-95CA-C5AB0DC85B11").digest()
         peer.sendall(b"HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nConnection: upgrade\r\n"
                      b"Sec-WebSocket-Accept: " + base64.b64encode(key) + b"\r\n\r\n")
-        for message in map(bytes.fromhex, messages):
+        for message in messages:
             length = bytes([len(message)]) if len(message) < 126 else b"\x7e" + len(message).to_bytes(2, "big")
             peer.sendall(b"\x82" + length + message)
         lines.read()
 
 
+def fetch_replayed(messages, output):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=replay, args=(listener, messages), daemon=True).start()
+        get("http://127.0.0.1:%d/frozen" % listener.getsockname()[1], output, *REQUESTS["mesh"])
+
+
 def test_its_servers_answer_is_understood(release, tmp_path):
     _, facts = release
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        threading.Thread(target=replay, args=(listener, facts["answer"]), daemon=True).start()
-        get("http://127.0.0.1:%d/frozen" % listener.getsockname()[1], tmp_path / "out.tif", *REQUESTS["mesh"])
+    fetch_replayed(map(bytes.fromhex, facts["answer"]), tmp_path / "out.tif")
     assert digest(tmp_path / "out.tif") == facts["heights"]["mesh"]

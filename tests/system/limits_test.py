@@ -5,6 +5,7 @@ import hashlib
 import json
 import re
 import resource
+import select
 import signal
 import socket
 import sqlite3
@@ -132,10 +133,13 @@ def locked(store):
 
 
 def test_a_writer_waits_for_another(store, port):
-    with Stream(port, token_for(store, "--scope", "write")) as stream:
+    token = token_for(store, "--scope", "write")
+    with Stream(port, token) as stream:
         with locked(store):
             stream.send(edit("small"))
-            time.sleep(1)
+            with Stream(port, token) as second:
+                second.send(edit("small"))
+                eventually(lambda: metric(port, "terrace_waiting_requests") == 1)
         assert stream.fault() is None
 
 
@@ -250,9 +254,12 @@ def test_stalled_readers_share_the_memory_and_then_make_room(store):
         assert outcomes("127.0.0.2", 3) == ["plan", "plan", UNAVAILABLE]
         assert outcomes("127.0.0.3", 2) + outcomes("127.0.0.4", 1) == ["plan", "plan", UNAVAILABLE]
         assert fetch(server.port, "/v1/datasets/noise/tiles/mesh/0/0/0?max_error=5000").status == 200
-        time.sleep(2.5)
-        with Stream(server.port) as stream:
-            assert stream.send(query("noise", 0)).answer() == whole
+
+        def finds_room():
+            stream, first = stalled_reader(server.port, "127.0.0.1")
+            with stream:
+                return PLAN in first and stream.data(len(whole)) == whole
+        eventually(finds_room)
         assert metric(server.port, 'terrace_limit_hits_total{limit="eviction"}') >= 1
 
 
@@ -267,9 +274,14 @@ def test_one_clients_long_requests_leave_threads_for_others(store):
         assert metric(server.port, "terrace_waiting_requests") > 30
 
 
+def has_closed(peer):
+    return bool(select.select([peer], [], [], 0)[0]) and not read_to_end(peer)
+
+
 def test_time_limits(store):
+    """The peers that keep their limits go on until the server has dropped all that do not."""
     request = b"GET /healthz HTTP/1.1\r\nHost: test\r\n\r\n"
-    with capped(store, "--header-timeout", 2, "--idle-timeout", 2, "--stall-timeout", 2) as server, \
+    with capped(store, "--header-timeout", 3, "--idle-timeout", 3, "--stall-timeout", 3) as server, \
             contextlib.ExitStack() as stack:
         def peer(sent):
             made = stack.enter_context(connect(server.port))
@@ -278,24 +290,26 @@ def test_time_limits(store):
         with Stream(server.port) as stream:
             whole = stream.send(query("noise", 0)).answer()
         subscribed = stack.enter_context(subscriber(server.port, "127.0.0.1"))
-        quiet = stack.enter_context(Stream(server.port))
-        stalled, slow = (stack.enter_context(stalled_reader(server.port, "127.0.0.1")[0]) for _ in range(2))
-        late = [peer(b""), peer(request), peer(b"POST /opentopodata/v1/noise HTTP/1.1\r\nContent-Length: 9\r\n\r\n{")]
-        dripping, punctual = peer(b"GET /"), peer(request[:9])
-        taken = b""
-        for _ in range(8):
-            time.sleep(0.4)
+        slow, stalled = (stack.enter_context(stalled_reader(server.port, "127.0.0.1")[0]) for _ in range(2))
+        punctual, dripping, idle = peer(request[:9]), peer(b"GET /"), peer(request)
+        assert idle.recv(4096).startswith(b"HTTP/1.1 200")
+        late = [dripping, idle, peer(b""), peer(b"POST /opentopodata/v1/noise HTTP/1.1\r\nContent-Length: 9\r\n\r\n{"),
+                stack.enter_context(Stream(server.port)).peer]
+        taken = bytearray()
+
+        def all_are_dropped():
             with contextlib.suppress(ConnectionError):
                 dripping.sendall(b"x")
             punctual.sendall(request[9:])
             assert punctual.recv(4096).startswith(b"HTTP/1.1 200")
             punctual.sendall(request[:9])
-            taken += slow.data(1)
+            taken.extend(slow.data(min(1, len(whole) - len(taken))))
+            time.sleep(0.3)
+            # The idle ones are not counted.
+            return all(map(has_closed, late)) and metric(server.port, 'terrace_limit_hits_total{limit="time"}') >= 4
+        eventually(all_are_dropped)
         assert taken + slow.data(len(whole) - len(taken)) == whole
         assert subscribed.send(describe(), 2).fault() is None
-        for each in (*late, dripping, quiet.peer):
-            each.settimeout(1)
-            assert read_to_end(each).count(b"HTTP/1.1") == (each is late[1])
         with pytest.raises(ConnectionError):
             stalled.data(len(whole))
 

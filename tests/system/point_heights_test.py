@@ -1,6 +1,7 @@
 """The Open Topo Data API, `terrace height` and `terrace profile`."""
 import csv
 import json
+import re
 import subprocess
 from urllib.parse import urlencode
 from xml.etree import ElementTree
@@ -122,7 +123,8 @@ def test_a_profile_keeps_its_error_and_shows_its_voids(server, sites, tmp_path):
     for kind in ("json", "svg"):
         run("terrace", "profile", url, track, "-o", tmp_path / f"walk.{kind}")
     assert json.loads((tmp_path / "walk.json").read_text())["points"][0]["height"] == site.raster.heights[115, 10]
-    assert len(ElementTree.parse(tmp_path / "walk.svg").findall("{*}polyline")) == 2
+    paths = ElementTree.parse(tmp_path / "walk.svg").iterfind(".//{*}path")
+    assert sum(bool(re.search(r"stroke-width\W+1\.5", str(path.attrib))) for path in paths) == 2
     assert ".svg" in refusal("terrace", "profile", url, track, "-o", tmp_path / "walk.tif", status=2)
     assert "--step" in refusal("terrace", "profile", url, track, "--step", 0.001)
     assert "longitude first" in refusal("terrace", "height", url, f"{corners[0][1]},{corners[0][0]}")

@@ -2,7 +2,7 @@
 
 #include "terrace/flags/client_flags.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 
 void define_info(Command& root);
 void define_get(Command& root);
@@ -11,4 +11,4 @@ void define_push(Command& root);
 void define_height(Command& root);
 void define_profile(Command& root);
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

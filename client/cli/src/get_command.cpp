@@ -7,7 +7,7 @@
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/sdk/client.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 namespace {
 
 struct GetFlags : RequestFlags {
@@ -84,4 +84,4 @@ void define_get(Command& root) {
   command.action([flags] { run_get(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

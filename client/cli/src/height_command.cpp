@@ -4,18 +4,18 @@
 #include "point_heights.hpp"
 #include "terrace/core/parsing.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 namespace {
 
-struct HeightFlags : SoundingFlags {
-  std::vector<Sounding> points;
+struct HeightFlags : PointFlags {
+  std::vector<HeightPoint> points;
 };
 
 void run_height(const HeightFlags& flags) {
   Client client(flags.url, flags.client);
-  PointHeights soundings{.points = flags.points, .dataset = client.info()};
-  sound(client, flags, soundings);
-  std::cout << (flags.json ? soundings_json(soundings) : soundings_csv(soundings));
+  PointHeights heights{.points = flags.points, .dataset = client.info()};
+  fetch_heights(client, flags, heights);
+  std::cout << (flags.json ? heights_json(heights) : heights_csv(heights));
 }
 
 }  // namespace
@@ -34,4 +34,4 @@ void define_height(Command& root) {
   command.action([flags] { run_height(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

@@ -6,7 +6,7 @@
 #include "terrace/describe/dataset_text.hpp"
 #include "terrace/sdk/client.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 namespace {
 
 struct InfoFlags {
@@ -39,4 +39,4 @@ void define_info(Command& root) {
   command.action([flags] { run_info(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

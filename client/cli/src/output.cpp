@@ -11,19 +11,19 @@
 #include "terrace/writers/output_formats.hpp"
 #include "terrace/writers/raster_file.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 
 void write_output(const RequestFlags& flags, const Terrain& terrain, std::uint64_t bytes) {
   const DatasetInfo& dataset = terrain.dataset();
   Metres error = terrain.max_error().value_or(to_metres(limits::kMaxError));
   Json size;
   std::string size_text;
-  const bool sketch = flags.via == Via::kSketch || is_curves(file_kind_of(flags.output));
+  const bool sketch = flags.via == Via::kSketch || format_of(flags.output).is_curves();
   if (sketch && shows_curves(flags.output)) {
     const std::size_t features = write_sketch(flags.output, terrain, error);
     size = {{"features", features}};
     size_text = std::to_string(features) + " curves and points, whose surface is";
-  } else if (is_mesh(file_kind_of(flags.output))) {
+  } else if (format_of(flags.output).is_mesh()) {
     const auto [mesh, bound] = sketch ? BoundedMesh{filled_mesh(terrain), error} : terrain.mesh();
     write_mesh(flags.output, mesh, dataset.geometry);
     error = bound;
@@ -62,4 +62,4 @@ void write_output(const RequestFlags& flags, const Terrain& terrain, std::uint64
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

@@ -3,9 +3,9 @@
 #include "request_flags.hpp"
 #include "terrace/terrain/terrain.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 
 // Replaces the output file, and prints one line about it.
 void write_output(const RequestFlags& flags, const Terrain& terrain, std::uint64_t bytes);
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

@@ -10,7 +10,7 @@
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 namespace {
 
 constexpr double kNoHeight = std::numeric_limits<double>::quiet_NaN();
@@ -22,23 +22,23 @@ double rounded_to(double value, double steps) {
 }
 
 // A height that is NaN becomes null.
-Json row_of(const PointHeights& soundings, const Sounding& point) {
+Json row_of(const PointHeights& heights, const HeightPoint& point) {
   constexpr double kStepsPerDegree = 1e10;
   Json row = Json::object();
-  if (soundings.along_track) {
+  if (heights.along_track) {
     row = {{"line", point.line + 1}, {"distance", rounded_to(point.station.distance.value, 1000)}};
   }
   const bool found = !std::isnan(point.height);
   row["lon"] = rounded_to(longitude_near(point.station.point.lon, 0), kStepsPerDegree);
   row["lat"] = rounded_to(point.station.point.lat, kStepsPerDegree);
   row["height"] = found ? Json(rounded_to(point.height, kTicksPerMetre)) : Json();
-  row["max_error"] = found ? Json(soundings.max_error.value) : Json();
+  row["max_error"] = found ? Json(heights.max_error.value) : Json();
   return row;
 }
 
 }  // namespace
 
-void SoundingFlags::add_to(Command& command) {
+void PointFlags::add_to(Command& command) {
   command.option("--max-error", "M", "Fetch less, for heights within this (default: 0)",
                  into(max_error, parse_tolerance));
   command.option("--interpolation", "nearest|bilinear|cubic", "Between samples (default: bilinear)",
@@ -54,16 +54,16 @@ MapPoint cell_metres(const GridGeometry& grid) {
           std::hypot(grid.row.x * unit.x, grid.row.y * unit.y)};
 }
 
-void sound(Client& client, const SoundingFlags& flags, PointHeights& soundings) {
-  const int level = soundings.dataset.finest_level;
-  const DatasetInfo dataset = seen_from(soundings.dataset, level);
+void fetch_heights(Client& client, const PointFlags& flags, PointHeights& heights) {
+  const int level = heights.dataset.finest_level;
+  const DatasetInfo dataset = seen_from(heights.dataset, level);
   const Projector projector(dataset.geometry, dataset.extent);
   const MapPoint cell = cell_metres(dataset.geometry);
   // A cubic reaches two cells each way, and a projection may understate their size.
   Corridor near{.within = {2.5 * std::hypot(cell.x, cell.y)}};
-  std::vector<std::pair<Sounding*, GridPoint>> inside;
+  std::vector<std::pair<HeightPoint*, GridPoint>> inside;
   const GridPoint middle = centre_of(dataset.extent);
-  for (Sounding& point : soundings.points) {
+  for (HeightPoint& point : heights.points) {
     point.height = kNoHeight;
     const auto at = projector.to_grid(point.station.point);
     if (at && 2 * std::abs(at->x - middle.x) <= static_cast<double>(dataset.extent.width()) &&
@@ -89,16 +89,15 @@ void sound(Client& client, const SoundingFlags& flags, PointHeights& soundings) 
   };
   for (const auto& [point, at] : inside)
     point->height = interpolate(flags.interpolation, at, sample);
-  soundings.max_error =
-      to_metres(round_error_up(gain * terrain.max_error()->value * kTicksPerMetre));
-  soundings.dataset = terrain.dataset();
+  heights.max_error = to_metres(round_error_up(gain * terrain.max_error()->value * kTicksPerMetre));
+  heights.dataset = terrain.dataset();
 }
 
-std::string soundings_csv(const PointHeights& soundings) {
-  std::string csv = soundings.along_track ? "line,distance," : "";
+std::string heights_csv(const PointHeights& heights) {
+  std::string csv = heights.along_track ? "line,distance," : "";
   csv += "lon,lat,height,max_error\n";
-  for (const Sounding& point : soundings.points) {
-    for (const Json& value : row_of(soundings, point)) {
+  for (const HeightPoint& point : heights.points) {
+    for (const Json& value : row_of(heights, point)) {
       csv += (value.is_null() ? "" : decimal(value.get<double>())) + ",";
     }
     csv.back() = '\n';
@@ -106,15 +105,15 @@ std::string soundings_csv(const PointHeights& soundings) {
   return csv;
 }
 
-std::string soundings_json(const PointHeights& soundings) {
+std::string heights_json(const PointHeights& heights) {
   Json points = Json::array();
-  for (const Sounding& point : soundings.points) points.push_back(row_of(soundings, point));
-  const std::string& datum = soundings.dataset.vertical_datum;
-  return to_line({{"revision", soundings.dataset.revision},
+  for (const HeightPoint& point : heights.points) points.push_back(row_of(heights, point));
+  const std::string& datum = heights.dataset.vertical_datum;
+  return to_line({{"revision", heights.dataset.revision},
                   {"vertical_datum", datum.empty() ? Json() : Json(datum)},
-                  {"max_error", soundings.max_error.value},
+                  {"max_error", heights.max_error.value},
                   {"points", points}}) +
          "\n";
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

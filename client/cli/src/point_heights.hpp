@@ -11,9 +11,9 @@
 #include "terrace/geodesy/geodesic_line.hpp"
 #include "terrace/sdk/client.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 
-struct SoundingFlags {
+struct PointFlags {
   std::string url;
   ClientOptions client;
   Metres max_error;
@@ -24,14 +24,14 @@ struct SoundingFlags {
   void add_to(Command& command);
 };
 
-struct Sounding {
+struct HeightPoint {
   Station station;
   std::size_t line = 0;  // of the track
   double height = 0;     // NaN in a void, and outside the dataset
 };
 
 struct PointHeights {
-  std::vector<Sounding> points;
+  std::vector<HeightPoint> points;
   bool along_track = false;
   DatasetInfo dataset;
   Metres max_error;  // against the source, interpolated in the same way
@@ -41,9 +41,9 @@ struct PointHeights {
 MapPoint cell_metres(const GridGeometry& grid);
 
 // Fetches the ground around the points, and fills in their heights and the error.
-void sound(Client& client, const SoundingFlags& flags, PointHeights& soundings);
+void fetch_heights(Client& client, const PointFlags& flags, PointHeights& heights);
 
-std::string soundings_csv(const PointHeights& soundings);
-std::string soundings_json(const PointHeights& soundings);
+std::string heights_csv(const PointHeights& heights);
+std::string heights_json(const PointHeights& heights);
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

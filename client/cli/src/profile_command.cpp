@@ -3,28 +3,37 @@
 #include <numeric>
 
 #include "commands.hpp"
-#include "profile_plot.hpp"
+#include "point_heights.hpp"
+#include "terrace/cartography/profile_plot.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/files/pending_file.hpp"
 #include "terrace/tracks/track_file.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 namespace {
 
 using ProfileWriter = std::string (*)(const PointHeights&);
 
-struct ProfileFlags : SoundingFlags {
+struct ProfileFlags : PointFlags {
   std::filesystem::path track;
   std::filesystem::path output;
   ProfileWriter writer = nullptr;
   std::optional<Metres> step;
 };
 
+std::string plot_of(const PointHeights& heights) {
+  std::vector<ProfilePoint> points(heights.points.size());
+  std::ranges::transform(heights.points, points.begin(), [](const HeightPoint& point) {
+    return ProfilePoint{point.station.distance, point.height, point.line};
+  });
+  return std::string(as_text(profile_plot(points, heights.max_error)));
+}
+
 ProfileWriter writer_for(const std::filesystem::path& output) {
   std::string extension = output.extension();
   for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  constexpr std::array<ProfileWriter, 3> kWriters{soundings_csv, soundings_json, profile_plot};
+  constexpr std::array<ProfileWriter, 3> kWriters{heights_csv, heights_json, plot_of};
   return kWriters[parse_choice(extension, {".csv", ".json", ".svg"})];
 }
 
@@ -35,8 +44,8 @@ Metres parse_step(std::string_view text) {
 }
 
 // Distances run on from line to line, without the gaps between them.
-std::vector<Sounding> points_along(const Track& track, std::optional<Metres> given_step,
-                                   const GridGeometry& grid) {
+std::vector<HeightPoint> points_along(const Track& track, std::optional<Metres> given_step,
+                                      const GridGeometry& grid) {
   std::vector<double> lengths;
   for (const std::vector<LonLat>& line : track)
     lengths.push_back(stations_of(line).back().distance.value);
@@ -46,7 +55,7 @@ std::vector<Sounding> points_along(const Track& track, std::optional<Metres> giv
   const double step = given_step ? given_step->value
                                  : std::max(std::min({cell.x, cell.y, total / 100}),
                                             2 * total / limits::kMaxTrackPoints);
-  std::vector<Sounding> points;
+  std::vector<HeightPoint> points;
   double start = 0;
   for (std::size_t line = 0; line < track.size(); start += lengths[line++]) {
     const double count = lengths[line] > 0 ? std::ceil(lengths[line] / step) + 1 : 1;
@@ -67,14 +76,14 @@ void run_profile(const ProfileFlags& flags) {
   const Track track = read_track(flags.track);
   if (!flags.output.empty()) check_writable(flags.output);
   Client client(flags.url, flags.client);
-  PointHeights soundings{.along_track = true, .dataset = client.info()};
-  soundings.points = points_along(track, flags.step, soundings.dataset.geometry);
-  sound(client, flags, soundings);
-  if (!flags.output.empty()) replace_file(flags.output, as_bytes(flags.writer(soundings)));
+  PointHeights heights{.along_track = true, .dataset = client.info()};
+  heights.points = points_along(track, flags.step, heights.dataset.geometry);
+  fetch_heights(client, flags, heights);
+  if (!flags.output.empty()) replace_file(flags.output, as_bytes(flags.writer(heights)));
   if (flags.json) {
-    std::cout << soundings_json(soundings);
+    std::cout << heights_json(heights);
   } else if (flags.output.empty()) {
-    std::cout << soundings_csv(soundings);
+    std::cout << heights_csv(heights);
   }
 }
 
@@ -99,4 +108,4 @@ void define_profile(Command& root) {
   command.action([flags] { run_profile(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

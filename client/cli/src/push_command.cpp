@@ -7,7 +7,7 @@
 #include "terrace/sdk/client.hpp"
 #include "terrace/source_flags/source_flags.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 namespace {
 
 struct PushFlags {
@@ -71,4 +71,4 @@ void define_push(Command& root) {
   command.action([flags] { run_push(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

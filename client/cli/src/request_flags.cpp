@@ -7,7 +7,7 @@
 #include "terrace/tracks/track_file.hpp"
 #include "terrace/writers/output_formats.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 namespace {
 
 void make_exclusive(std::vector<Option> options) {
@@ -23,7 +23,7 @@ void RequestFlags::add_to(Command& command) {
   add_url_argument(command, url);
   command.option("-o,--output", "FILE", "The file to write: " + list_extensions("."),
                  [this](const std::string& path) {
-                   file_kind_of(path);
+                   format_of(path);
                    output = path;
                  });
   Option along =
@@ -73,11 +73,11 @@ void RequestFlags::add_to(Command& command) {
 Request RequestFlags::request() const {
   if (!quality)
     throw UsageError("no quality is given; add --max-error M, --max-bytes N or --quality auto");
-  const bool mesh = !output.empty() && is_mesh(file_kind_of(output));
+  const bool mesh = !output.empty() && format_of(output).is_mesh();
   if (mesh && via == Via::kGrid) {
     throw UsageError("the grid stream has no triangles; leave out --via, or write a raster");
   }
-  const bool curves = !output.empty() && is_curves(file_kind_of(output));
+  const bool curves = !output.empty() && format_of(output).is_curves();
   if (curves && via && via != Via::kSketch) {
     throw UsageError("only the sketch stream has curves; leave out --via, or write a raster");
   }
@@ -89,4 +89,4 @@ Request RequestFlags::request() const {
           level, direct};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

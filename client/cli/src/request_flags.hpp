@@ -5,7 +5,7 @@
 #include "commands.hpp"
 #include "terrace/core/request.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 
 // What `get` and `watch` share.
 struct RequestFlags {
@@ -27,4 +27,4 @@ struct RequestFlags {
   [[nodiscard]] Request request() const;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

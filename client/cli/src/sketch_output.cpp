@@ -6,16 +6,16 @@
 #include "terrace/terrain/sketched_region.hpp"
 #include "terrace/writers/curve_file.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 
 bool shows_curves(const std::filesystem::path& path) {
-  return is_curves(file_kind_of(path)) || file_kind_of(path) == FileKind::kPng;
+  return format_of(path).is_curves() || format_of(path).extension == "png";
 }
 
 std::size_t write_sketch(const std::filesystem::path& path, const Terrain& terrain, Metres error) {
   const SketchedRegion sketch = sketch_of(terrain);
   const std::vector<Curve> features = sketch.features();
-  if (is_curves(file_kind_of(path))) {
+  if (format_of(path).is_curves()) {
     write_curves(path, features, terrain.dataset().geometry);
   } else {
     const auto read = [&](const Window& nodes, int level, std::span<double> metres) {
@@ -41,4 +41,4 @@ HeightField filled_raster(const Terrain& terrain) {
           }};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

@@ -4,7 +4,7 @@
 
 #include "terrace/terrain/terrain.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 
 // All of these are for terrain that came by Via::kSketch.
 
@@ -16,4 +16,4 @@ std::size_t write_sketch(const std::filesystem::path& path, const Terrain& terra
 Mesh filled_mesh(const Terrain& terrain);
 HeightField filled_raster(const Terrain& terrain);
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

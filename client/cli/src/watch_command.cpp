@@ -6,7 +6,7 @@
 #include "terrace/command/terminal.hpp"
 #include "terrace/sdk/client.hpp"
 
-namespace terrace {
+namespace terrace::inline client_cli {
 namespace {
 
 // Until stopped, says when the file can no longer be trusted to be current, and when it can again.
@@ -49,4 +49,4 @@ void define_watch(Command& root) {
   command.action([flags] { run_watch(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline client_cli

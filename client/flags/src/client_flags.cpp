@@ -3,7 +3,7 @@
 #include "terrace/core/address.hpp"
 #include "terrace/core/parsing.hpp"
 
-namespace terrace {
+namespace terrace::inline flags {
 
 void add_url_argument(Command& command, std::string& url) {
   command.argument("URL", "http[s]://HOST:PORT/DATASET",
@@ -37,4 +37,4 @@ void add_client_flags(Command& command, ClientOptions& options) {
                  into(options.patience, seconds));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline flags

@@ -1,6 +1,6 @@
 #include "terrace/flags/remedies.hpp"
 
-namespace terrace {
+namespace terrace::inline flags {
 namespace {
 
 std::string remedy_with(const HeldTerrain& held) {
@@ -53,4 +53,4 @@ std::string worded_with_flags(const Error& error) {
   return remedy.empty() ? error.what() : error.cause() + "; " + remedy;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline flags

@@ -8,7 +8,7 @@
 
 #include "terrace/scene/world.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 double Camera::focal_length() const {
   return size.y / 2 / std::tan(std::numbers::pi / 8);
@@ -80,4 +80,4 @@ double Frustum::metres_per_pixel(const OrientedBox& box) const {
          std::pow(std::cos(angle), 2) / camera.focal_length();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -7,7 +7,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 Flight::Flight(World world, const std::vector<GridPoint>& line, std::optional<double> height)
     : world_(std::move(world)) {
@@ -53,4 +53,4 @@ void Flight::steer(Navigator& navigator, const SceneGround* ground, double highe
   navigator.keep_above_ground();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

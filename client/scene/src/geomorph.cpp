@@ -8,7 +8,7 @@
 
 #include "terrace/quadtree/mesh_overlay.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 // Keeps the surface that it made last, since a large panel meets small ones one after another.
@@ -92,9 +92,9 @@ Morph morph_between(PanelSurface& from, PanelSurface& to, TileKey source, const 
 std::optional<SceneFrame> Geomorph::next_frame(const ShownMap& from, const ShownMap& to,
                                                const World& world) {
   SceneFrame frame{.origin = world.centre(),
-                   .quantum = to.backdrop().quantum,
-                   .exaggerations = {from.backdrop().exaggeration, to.backdrop().exaggeration},
-                   .clip = to.backdrop().clip};
+                   .quantum = to.constants().quantum,
+                   .exaggerations = {from.constants().exaggeration, to.constants().exaggeration},
+                   .clip = to.constants().clip};
   std::map<TileKey, Drawn> before = std::exchange(drawn_, {});
   SurfaceSource starts(from, world);
   SurfaceSource ends(to, world);
@@ -146,4 +146,4 @@ std::size_t Geomorph::memory_bytes() const {
   return bytes;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -8,7 +8,7 @@
 #include "shown_map.hpp"
 #include "terrace/scene/scene_frame.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 class Geomorph {
  public:
@@ -30,4 +30,4 @@ class Geomorph {
   std::uint64_t last_id_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <glm/geometric.hpp>
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 // On level 0 and finer a void is the square around its sample; above, cells stand for many.
@@ -95,4 +95,4 @@ std::optional<GroundPoint> SceneGround::hit(const Ray& ray) const {
   return std::nullopt;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 bool starts_with(const Bytes& bytes, ByteView prefix) {
@@ -79,4 +79,4 @@ void HeldTiles::count(SceneFigures& figures) const {
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -8,7 +8,7 @@
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/scene/scene.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 struct HeldTile {
   FedTile fed;
@@ -42,4 +42,4 @@ class HeldTiles {
   std::uint64_t round_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -10,7 +10,7 @@
 
 #include "scene_map.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 // Runs one step at a time.
 class MeshingThread {
@@ -43,4 +43,4 @@ class MeshingThread {
   std::jthread thread_{[this](const std::stop_token& stop) { serve(stop); }};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

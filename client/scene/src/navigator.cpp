@@ -7,7 +7,7 @@
 
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 constexpr double kStraightDown = -std::numbers::pi / 2;
@@ -204,4 +204,4 @@ void Navigator::keep_above_ground() {
   if (eye.altitude < least) eye_ += world_.axes_at(eye_)[2] * (least - eye.altitude);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

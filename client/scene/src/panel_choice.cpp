@@ -6,7 +6,7 @@
 
 #include "tolerance_law.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 // A square coarsens or merges only once it would at this share of its tolerance.
@@ -48,16 +48,16 @@ bool all_void(const HeldTile& tile, const FineBox& square, const FineBox& clip) 
 
 class PanelChooser {
  public:
-  PanelChooser(const LodContext& outlook, HeldTiles& tiles, MapHistory& history)
-      : outlook_(outlook),
-        law_(outlook),
+  PanelChooser(const LodContext& lod, HeldTiles& tiles, MapHistory& history)
+      : lod_(lod),
+        law_(lod),
         tiles_(tiles),
         before_(std::exchange(history, {})),
         history_(history) {}
 
   MapChoice choose() && {
     bool complete = true;
-    for (const TileKey key : outlook_.backdrop.roots) {
+    for (const TileKey key : lod_.constants.roots) {
       wish(key, kHighestRung);
       HeldTile* root = tiles_.use(key);
       complete &= root != nullptr;
@@ -99,17 +99,17 @@ class PanelChooser {
       if (facts.key == panel.key) return true;
       const TileKey key = key_at(square_of(panel.key).first, facts.key.level - 1);
       if ((facts.children >> ((key.y & 1) * 2 + (key.x & 1)) & 1) == 0) {
-        panel.blank = all_void(*panel.source, square_of(panel.key), outlook_.backdrop.clip);
+        panel.blank = all_void(*panel.source, square_of(panel.key), lod_.constants.clip);
         panel.rung = finest;
         return false;
       }
       // Below its floor a stand-in's bytes are wasted. The child's is unknown yet, but no higher.
       panel.rung = std::clamp(facts.floor, finest, kHighestRung);
       wish(facts.key, panel.rung);
-      wish(key, key.level == outlook_.dataset.finest_level ? finest : panel.rung);
+      wish(key, key.level == lod_.dataset.finest_level ? finest : panel.rung);
       HeldTile* child = tiles_.use(key);
       if (child == nullptr || !child->fed.facts.exists) return false;
-      child->ready |= outlook_.all_arrived || child->slices.back().error <= kLadder[panel.rung];
+      child->ready |= lod_.all_arrived || child->slices.back().error <= kLadder[panel.rung];
       if (!child->ready) return false;
       panel.source = child;
     }
@@ -118,18 +118,18 @@ class PanelChooser {
   }
 
   [[nodiscard]] bool straddles_meridian(const FineBox& square) const {
-    const auto& meridian = outlook_.backdrop.meridian;
+    const auto& meridian = lod_.constants.meridian;
     const auto crosses = [&](std::int64_t x) { return square.first.x < x && x < square.last.x; };
     return meridian && (crosses(meridian->west) || crosses(meridian->east));
   }
 
   void choose_grain(PanelChoice& panel, const TileFacts& facts, double slack) const {
-    if (!outlook_.world.curved()) return;
+    if (!lod_.world.curved()) return;
     const double relief =
-        to_metres(facts.highest - facts.lowest).value * outlook_.backdrop.exaggeration;
+        to_metres(facts.highest - facts.lowest).value * lod_.constants.exaggeration;
     const double allowed = std::max(panel.tolerance * slack * kBendShare, kLeastBendMetres);
     for (panel.grain = fine_side(panel.key.level);; panel.grain /= 2) {
-      panel.bend = outlook_.world.bend(to_samples(panel.grain), relief);
+      panel.bend = lod_.world.bend(to_samples(panel.grain), relief);
       if (panel.bend <= allowed || panel.grain == 1) return;
     }
   }
@@ -138,7 +138,7 @@ class PanelChooser {
   void visit(TileKey key, HeldTile& root, TileFacts facts) {
     const FineBox square = square_of(key);
     PanelChoice panel{.key = key, .source = &root};
-    if (!outlook_.backdrop.clip.overlaps(square)) {
+    if (!lod_.constants.clip.overlaps(square)) {
       panel.blank = true;
       choice_.panels.push_back(panel);
       return;
@@ -157,16 +157,15 @@ class PanelChooser {
     const double slack = before.split ? kStickiness : 1;
     choose_grain(panel, facts, slack);
     const double allowed =
-        std::max(0.0, panel.tolerance - panel.bend) * kSeamShare / outlook_.backdrop.exaggeration;
+        std::max(0.0, panel.tolerance - panel.bend) * kSeamShare / lod_.constants.exaggeration;
     now.rung = std::clamp(before.rung, rung_for(allowed * kStickiness), rung_for(allowed));
     now.tightening = now.rung == before.rung ? before.tightening : 0;
-    const Need need{static_cast<Rung>(std::max(0, now.rung - now.tightening)),
-                    rung_for(sight.shading * slack),
-                    outlook_.world.sample_metres() / (sight.likely_metres_per_pixel * slack),
-                    sight.foreshortening};
+    const Need need{
+        static_cast<Rung>(std::max(0, now.rung - now.tightening)), rung_for(sight.shading * slack),
+        lod_.world.sample_metres() / (sight.likely_metres_per_pixel * slack), sight.foreshortening};
     const bool needs_children = find_source(panel, need);
 
-    const auto& meridian = outlook_.backdrop.meridian;
+    const auto& meridian = lod_.constants.meridian;
     if (now.tightening > 0 && meridian && !meridian->east_has_data &&
         square.last.x == meridian->east) {
       // Only the last column can take up the difference from the first.
@@ -176,9 +175,8 @@ class PanelChooser {
     const bool too_large = sight.seen &&
                            to_samples(side) * need.sample_pixels > kLargestPanelPixels &&
                            panel.source->key().level - key.level < kMostLevelsBelowSource;
-    const bool too_round =
-        sight.seen && outlook_.world.globe() &&
-        to_samples(side) * outlook_.world.sample_metres() > kLargestGlobePanelMetres;
+    const bool too_round = sight.seen && lod_.world.globe() &&
+                           to_samples(side) * lod_.world.sample_metres() > kLargestGlobePanelMetres;
     now.split =
         straddles_meridian(square) || (!panel.blank && (needs_children || too_large || too_round ||
                                                         side / panel.grain > kMostGrainsAcross));
@@ -191,7 +189,7 @@ class PanelChooser {
     choice_.panels.push_back(panel);
   }
 
-  const LodContext& outlook_;
+  const LodContext& lod_;
   ToleranceLaw law_;
   HeldTiles& tiles_;
   MapHistory before_;
@@ -201,8 +199,8 @@ class PanelChooser {
 
 }  // namespace
 
-MapChoice choose_panels(const LodContext& outlook, HeldTiles& tiles, MapHistory& history) {
-  return PanelChooser(outlook, tiles, history).choose();
+MapChoice choose_panels(const LodContext& lod, HeldTiles& tiles, MapHistory& history) {
+  return PanelChooser(lod, tiles, history).choose();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -8,7 +8,7 @@
 #include "held_tiles.hpp"
 #include "scene_constants.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 struct PanelChoice {
   TileKey key;
@@ -38,13 +38,13 @@ using MapHistory = std::map<TileKey, SquareHistory>;
 struct LodContext {
   const World& world;
   const DatasetInfo& dataset;
-  const SceneConstants& backdrop;
+  const SceneConstants& constants;
   Frustum frustum;
   double pixel_error = 0;
   double clearance = 0;  // of the eye
   bool all_arrived = false;
 };
 
-MapChoice choose_panels(const LodContext& outlook, HeldTiles& tiles, MapHistory& history);
+MapChoice choose_panels(const LodContext& lod, HeldTiles& tiles, MapHistory& history);
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -9,7 +9,7 @@
 
 #include "meshing_thread.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 // A map is chosen for every camera within these of the one given, and is kept until they are
@@ -138,4 +138,4 @@ const SceneFigures& Scene::figures() const {
   return state_->figures;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -6,7 +6,7 @@
 #include "terrace/geodesy/projector.hpp"
 #include "terrace/scene/scene.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 // A meridian needs panels small enough to end on it, from pole to pole.
@@ -45,4 +45,4 @@ SceneConstants::SceneConstants(const World& world, const DatasetInfo& dataset, d
   quantum = std::exp2(std::ceil(std::log2(reach)) - 30);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

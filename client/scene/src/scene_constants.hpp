@@ -6,7 +6,7 @@
 #include "terrace/quadtree/panel.hpp"
 #include "terrace/scene/world.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 // What all panels of one map have in common. If it changes, all their geometry does.
 struct SceneConstants {
@@ -23,4 +23,4 @@ struct SceneConstants {
   [[nodiscard]] FinePoint welded(FinePoint p) const { return meridian ? meridian->western(p) : p; }
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

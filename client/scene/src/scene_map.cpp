@@ -4,7 +4,7 @@
 
 #include "terrace/scene/thread_clock.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 // Of the budget, for tiles that the camera has left behind.
@@ -26,7 +26,7 @@ bool same_roots(const ShownMap& a, const ShownMap& b) {
   const auto roots_of = [](const ShownMap& map) {
     std::vector<TileKey> roots;
     for (const auto& shown : map.panels()) {
-      const TileKey root = key_at(square_of(shown->panel.key).first, map.backdrop().root_level);
+      const TileKey root = key_at(square_of(shown->panel.key).first, map.constants().root_level);
       if (roots.empty() || roots.back() != root) roots.push_back(root);
     }
     return roots;
@@ -55,9 +55,9 @@ SceneStep SceneMap::step(SceneTask task) {
   const double started = thread_seconds();
   receive(task.news);
   tiles_.start_round();
-  const SceneConstants backdrop(world_, dataset_, task.view.exaggeration);
+  const SceneConstants constants(world_, dataset_, task.view.exaggeration);
   const MapChoice choice =
-      choose_panels({world_, dataset_, backdrop, task.frustum, task.view.pixel_error * coarsening_,
+      choose_panels({world_, dataset_, constants, task.frustum, task.view.pixel_error * coarsening_,
                      task.clearance, task.news.settled},
                     tiles_, history_);
   SceneStep step;
@@ -66,7 +66,7 @@ SceneStep SceneMap::step(SceneTask task) {
 
   step.unfinished = !choice.panels.empty() && !task.may_mesh;
   if (!choice.panels.empty() && task.may_mesh) {
-    step.frame = show(choice, backdrop);
+    step.frame = show(choice, constants);
     SceneFigures& figures = step.figures.emplace(
         SceneFigures{.coarsening = coarsening_, .memory_bytes = geomorph_.memory_bytes()});
     tiles_.count(figures);
@@ -78,8 +78,8 @@ SceneStep SceneMap::step(SceneTask task) {
   return step;
 }
 
-std::optional<SceneFrame> SceneMap::show(const MapChoice& choice, const SceneConstants& backdrop) {
-  auto ground = std::make_shared<SceneGround>(world_, dataset_, backdrop.exaggeration);
+std::optional<SceneFrame> SceneMap::show(const MapChoice& choice, const SceneConstants& constants) {
+  auto ground = std::make_shared<SceneGround>(world_, dataset_, constants.exaggeration);
   std::vector<ShownPanel> panels;
   for (const PanelChoice& panel : choice.panels) {
     HeldTile& tile = *panel.source;
@@ -92,7 +92,7 @@ std::optional<SceneFrame> SceneMap::show(const MapChoice& choice, const SceneCon
                       tile.fed.facts.children != 0});
     ground->add(panel.key, tile.tree, tile.covers);
   }
-  ShownMap next(backdrop, std::move(panels), shown_ ? &*shown_ : nullptr);
+  ShownMap next(constants, std::move(panels), shown_ ? &*shown_ : nullptr);
   std::optional<SceneFrame> frame =
       geomorph_.next_frame(shown_ && same_roots(*shown_, next) ? *shown_ : next, next, world_);
   shown_ = std::move(next);
@@ -111,7 +111,7 @@ bool SceneMap::measure(const MapChoice& choice, bool all_arrived, SceneFigures& 
     if (!chosen.seen) continue;
     const ShownPanel& shown = *shown_->panels()[i];
     const double error = to_metres(shown.panel.tree->error(chosen.rung) + shown.moved).value *
-                             shown_->backdrop().exaggeration +
+                             shown_->constants().exaggeration +
                          chosen.bend;
     figures.error_pixels = std::max(figures.error_pixels, error / chosen.metres_per_pixel);
     // A void's fill, or an indicator whose rungs are no bounds, can break the rule of 2e.
@@ -137,4 +137,4 @@ bool SceneMap::keep_budget(const SceneFigures& figures, const SceneView& view) {
   return true;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

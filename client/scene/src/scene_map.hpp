@@ -7,7 +7,7 @@
 #include "geomorph.hpp"
 #include "panel_choice.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 struct SceneTask {
   SceneView view;
@@ -32,7 +32,7 @@ class SceneMap {
 
  private:
   void receive(FeedNews& news);
-  std::optional<SceneFrame> show(const MapChoice& choice, const SceneConstants& backdrop);
+  std::optional<SceneFrame> show(const MapChoice& choice, const SceneConstants& constants);
   // Each returns whether the next choice will differ.
   bool measure(const MapChoice& choice, bool all_arrived, SceneFigures& figures);
   bool keep_budget(const SceneFigures& figures, const SceneView& view);
@@ -49,4 +49,4 @@ class SceneMap {
   Geomorph geomorph_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <glm/geometric.hpp>
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 // The source tile's vertices, as places where the error may matter.
@@ -68,7 +68,7 @@ class SourceLattice {
 
 }  // namespace
 
-double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const SceneConstants& backdrop) {
+double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const SceneConstants& constants) {
   const double own = shown.panel.tree->error(shown.panel.rung);
   std::vector<double> moves(mesh.vertices.size());
   double most = 0;
@@ -76,8 +76,8 @@ double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const SceneCon
   if (most <= own) return most;
 
   // Only a void's fill moves that far, and it may be a long way from any sample.
-  FineBox samples = backdrop.clip;
-  if (backdrop.meridian && !backdrop.meridian->east_has_data) samples.last.x -= kFineSample;
+  FineBox samples = constants.clip;
+  if (constants.meridian && !constants.meridian->east_has_data) samples.last.x -= kFineSample;
   const SourceLattice lattice(shown, samples);
   most = 0;
   for (const auto& [a, b, c] : mesh.triangles) {
@@ -89,4 +89,4 @@ double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const SceneCon
   return most;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

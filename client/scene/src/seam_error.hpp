@@ -2,9 +2,9 @@
 
 #include "shown_map.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 // In ticks, the most that border exchange has moved the panel's surface at any valid sample.
-double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const SceneConstants& backdrop);
+double seam_error(const ShownPanel& shown, const PanelMesh& mesh, const SceneConstants& constants);
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

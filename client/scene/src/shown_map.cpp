@@ -6,7 +6,7 @@
 
 #include "seam_error.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 std::vector<SlopeSum> sum_slopes(const PanelMesh& mesh, const FineBox& clip) {
@@ -27,14 +27,14 @@ std::vector<SlopeSum> sum_slopes(const PanelMesh& mesh, const FineBox& clip) {
   return sums;
 }
 
-void measure_border(ShownPanel& shown, const SceneConstants& backdrop) {
+void measure_border(ShownPanel& shown, const SceneConstants& constants) {
   const PanelMesh mesh = extract_mesh(shown.panel);
-  const std::vector<SlopeSum> sums = sum_slopes(mesh, backdrop.clip);
+  const std::vector<SlopeSum> sums = sum_slopes(mesh, constants.clip);
   shown.border.reserve(mesh.border.size());
   for (const auto [vertex, moved] : mesh.border) {
     shown.border.emplace_back(mesh.vertices[vertex].at, sums[vertex]);
   }
-  shown.moved = seam_error(shown, mesh, backdrop);
+  shown.moved = seam_error(shown, mesh, constants);
 }
 
 }  // namespace
@@ -45,15 +45,16 @@ bool reaches_into(const FineBox& clip, FinePoint a, FinePoint b, FinePoint c) {
   return clip.overlaps({{x0, y0}, {x1, y1}});
 }
 
-ShownMap::ShownMap(SceneConstants backdrop, std::vector<ShownPanel> panels, const ShownMap* earlier)
-    : backdrop_(std::move(backdrop)) {
+ShownMap::ShownMap(SceneConstants constants, std::vector<ShownPanel> panels,
+                   const ShownMap* earlier)
+    : constants_(std::move(constants)) {
   std::vector<Panel> exchanged;
   exchanged.reserve(panels.size());
   for (ShownPanel& shown : panels) exchanged.push_back(std::move(shown.panel));
-  exchange_borders(exchanged, backdrop_.root_level, backdrop_.meridian);
+  exchange_borders(exchanged, constants_.root_level, constants_.meridian);
 
   std::map<TileKey, std::shared_ptr<const ShownPanel>> known;
-  if (earlier != nullptr && earlier->backdrop_ == backdrop_) {
+  if (earlier != nullptr && earlier->constants_ == constants_) {
     for (const auto& shown : earlier->panels_) known.emplace(shown->panel.key, shown);
   }
   for (std::size_t i = 0; i < panels.size(); ++i) {
@@ -62,18 +63,18 @@ ShownMap::ShownMap(SceneConstants backdrop, std::vector<ShownPanel> panels, cons
     auto& record = known[shown.panel.key];
     if (!record || record->panel != shown.panel || record->covers != shown.covers ||
         record->blank != shown.blank) {
-      if (!shown.blank) measure_border(shown, backdrop_);
+      if (!shown.blank) measure_border(shown, constants_);
       record = std::make_shared<ShownPanel>(std::move(shown));
     }
     for (const auto& [at, sum] : record->border) {
-      border_slopes_.try_emplace(backdrop_.welded(at), 0).first->second += sum;
+      border_slopes_.try_emplace(constants_.welded(at), 0).first->second += sum;
     }
     panels_.push_back(record);
   }
 }
 
 SlopeSum ShownMap::border_slope(FinePoint vertex) const {
-  const auto found = border_slopes_.find(backdrop_.welded(vertex));
+  const auto found = border_slopes_.find(constants_.welded(vertex));
   return found == border_slopes_.end() ? SlopeSum{0} : found->second;
 }
 
@@ -86,19 +87,19 @@ bool ShownMap::shades_alike(const ShownPanel& shown, const ShownMap& other) cons
 PanelSurface ShownMap::surface_of(const ShownPanel& shown, const World& world) const {
   PanelSurface surface{extract_mesh(shown.panel)};
   const PanelMesh& mesh = surface.mesh;
-  std::vector<SlopeSum> sums = sum_slopes(mesh, backdrop_.clip);
+  std::vector<SlopeSum> sums = sum_slopes(mesh, constants_.clip);
   for (const auto [vertex, moved] : mesh.border) {
     sums[vertex] = border_slope(mesh.vertices[vertex].at);
   }
   surface.points.reserve(mesh.vertices.size());
   for (std::size_t i = 0; i < mesh.vertices.size(); ++i) {
-    const GridPoint at = to_grid_point(backdrop_.welded(mesh.vertices[i].at));
+    const GridPoint at = to_grid_point(constants_.welded(mesh.vertices[i].at));
     const double height = to_metres(mesh.vertices[i].height).value;
     const glm::dvec2 rise = glm::dvec2(sums[i]) / (std::max(sums[i].z, 1.0) * kTicksPerMetre);
     surface.points.push_back(
-        {world.place({at, height * backdrop_.exaggeration}), height, world.slope(at, rise)});
+        {world.place({at, height * constants_.exaggeration}), height, world.slope(at, rise)});
   }
   return surface;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -9,7 +9,7 @@
 #include "scene_constants.hpp"
 #include "terrace/scene/ground.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 // The slopes of the triangles around a vertex in ticks a sample, each weighted by its angle there,
 // and then the sum of the weights.
@@ -38,9 +38,9 @@ struct PanelSurface {
 class ShownMap {
  public:
   // `panels` are in depth-first order. Those that are as in `earlier` share its records.
-  ShownMap(SceneConstants backdrop, std::vector<ShownPanel> panels, const ShownMap* earlier);
+  ShownMap(SceneConstants constants, std::vector<ShownPanel> panels, const ShownMap* earlier);
 
-  [[nodiscard]] const SceneConstants& backdrop() const { return backdrop_; }
+  [[nodiscard]] const SceneConstants& constants() const { return constants_; }
   [[nodiscard]] const std::vector<std::shared_ptr<const ShownPanel>>& panels() const {
     return panels_;
   }
@@ -51,7 +51,7 @@ class ShownMap {
  private:
   [[nodiscard]] SlopeSum border_slope(FinePoint vertex) const;
 
-  SceneConstants backdrop_;
+  SceneConstants constants_;
   std::vector<std::shared_ptr<const ShownPanel>> panels_;
   std::unordered_map<FinePoint, SlopeSum, FinePointHash> border_slopes_;
 };
@@ -59,4 +59,4 @@ class ShownMap {
 // Whether a triangle's bounding box reaches into `clip`.
 bool reaches_into(const FineBox& clip, FinePoint a, FinePoint b, FinePoint c);
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

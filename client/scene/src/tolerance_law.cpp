@@ -5,7 +5,7 @@
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 // Ground out of view stays rough, but good enough to turn towards.
@@ -22,16 +22,16 @@ constexpr double kZoomLaw = -1.25;
 
 }  // namespace
 
-ToleranceLaw::ToleranceLaw(const LodContext& outlook)
-    : outlook_(outlook), eye_altitude_(outlook.world.locate(outlook.frustum.camera.eye).altitude) {}
+ToleranceLaw::ToleranceLaw(const LodContext& lod)
+    : lod_(lod), eye_altitude_(lod.world.locate(lod.frustum.camera.eye).altitude) {}
 
 double ToleranceLaw::altitude_of(Ticks height) const {
-  return to_metres(height).value * outlook_.backdrop.exaggeration;
+  return to_metres(height).value * lod_.constants.exaggeration;
 }
 
 OrientedBox ToleranceLaw::box_of(FineBox square, double lowest, double highest) const {
-  const World& world = outlook_.world;
-  const FineBox& clip = outlook_.backdrop.clip;
+  const World& world = lod_.world;
+  const FineBox& clip = lod_.constants.clip;
   const glm::dvec2 first{to_samples(std::max(square.first.x, clip.first.x)),
                          to_samples(std::max(square.first.y, clip.first.y))};
   const glm::dvec2 size = glm::dvec2{to_samples(std::min(square.last.x, clip.last.x)),
@@ -58,10 +58,10 @@ OrientedBox ToleranceLaw::box_of(FineBox square, double lowest, double highest) 
 }
 
 Sighting ToleranceLaw::sight_of(const FineBox& square, const TileFacts& facts) const {
-  const Frustum& frustum = outlook_.frustum;
+  const Frustum& frustum = lod_.frustum;
   const Camera& camera = frustum.camera;
-  const DatasetInfo& dataset = outlook_.dataset;
-  const bool globe = outlook_.world.globe();
+  const DatasetInfo& dataset = lod_.dataset;
+  const bool globe = lod_.world.globe();
   const OrientedBox box = box_of(square, altitude_of(facts.lowest), altitude_of(facts.highest));
   // The sea floor shows as the colour of the sea above it.
   const double top = std::max(altitude_of(facts.highest), 0.0);
@@ -79,21 +79,21 @@ Sighting ToleranceLaw::sight_of(const FineBox& square, const TileFacts& facts) c
   }
   scale *= coarsening;
   sight.likely_metres_per_pixel =
-      scale > 0 ? scale : std::max(outlook_.clearance / 4, 0.1) / camera.focal_length();
+      scale > 0 ? scale : std::max(lod_.clearance / 4, 0.1) / camera.focal_length();
 
-  const double whole_scale = outlook_.world.span() / kWholeViewPixels;
+  const double whole_scale = lod_.world.span() / kWholeViewPixels;
   const double whole_shading =
-      outlook_.pixel_error * kShadingShare * to_metres(dataset.highest - dataset.lowest).value;
+      lod_.pixel_error * kShadingShare * to_metres(dataset.highest - dataset.lowest).value;
   const double zoom = whole_scale / sight.likely_metres_per_pixel;
-  sight.tolerance = outlook_.pixel_error * scale;
+  sight.tolerance = lod_.pixel_error * scale;
   const glm::dvec3 ray = camera.is_map() ? camera.forward : glm::normalize(wet.centre - camera.eye);
   sight.foreshortening = std::sqrt(std::clamp(-glm::dot(ray, wet.axes[2]), kLeastFacing, 1.0));
   sight.shading = whole_shading * std::sqrt(coarsening / (zoom * sight.foreshortening));
   if (camera.is_map() && zoom > 1) {
-    sight.tolerance = outlook_.pixel_error * whole_scale * std::pow(zoom, kZoomLaw);
+    sight.tolerance = lod_.pixel_error * whole_scale * std::pow(zoom, kZoomLaw);
     sight.shading = whole_shading * std::pow(zoom, kZoomLaw);
   }
   return sight;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

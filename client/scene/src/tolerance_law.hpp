@@ -4,7 +4,7 @@
 
 #include "panel_choice.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 struct Sighting {
   bool seen = false;
@@ -17,7 +17,7 @@ struct Sighting {
 
 class ToleranceLaw {
  public:
-  explicit ToleranceLaw(const LodContext& outlook);
+  explicit ToleranceLaw(const LodContext& lod);
   // `facts` are of a tile that covers the square.
   [[nodiscard]] Sighting sight_of(const FineBox& square, const TileFacts& facts) const;
 
@@ -25,8 +25,8 @@ class ToleranceLaw {
   [[nodiscard]] double altitude_of(Ticks height) const;
   [[nodiscard]] OrientedBox box_of(FineBox square, double lowest, double highest) const;
 
-  const LodContext& outlook_;
+  const LodContext& lod_;
   double eye_altitude_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

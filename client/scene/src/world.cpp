@@ -9,7 +9,7 @@
 #include "terrace/core/wgs84.hpp"
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 namespace {
 
 constexpr double kSquashSquared = 1 - wgs84::kEccentricitySquared;
@@ -137,4 +137,4 @@ double World::bend(double samples, double relief) const {
   return (0.32 * wgs84::kEquatorRadius * angle + 0.36 * relief) * angle;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

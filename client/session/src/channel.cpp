@@ -2,7 +2,7 @@
 
 #include "terrace/session/retry_policy.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 namespace {
 
 // How ServerMessage's `request` and `data` start.
@@ -60,4 +60,4 @@ void throw_failure(const v1::Failure& failure) {
   throw Error(error);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline session

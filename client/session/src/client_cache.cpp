@@ -6,7 +6,7 @@
 #include "terrace/proto/stream_kinds.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 namespace {
 
 // Listing a stream costs about 15 bytes, and without a region any of them may be of no use.
@@ -352,4 +352,4 @@ Holdings ClientCache::holdings(const Query& query, const DatasetInfo& dataset) {
   return held;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline session

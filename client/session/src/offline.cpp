@@ -5,7 +5,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 namespace {
 
 struct Candidate {
@@ -175,4 +175,4 @@ std::optional<Terrain> best_in_cache(ClientCache& cache, Request request,
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline session

@@ -2,7 +2,7 @@
 
 #include "terrace/proto/stream_kinds.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 namespace {
 
 // The most that a killed client can lose is what arrived in this time.
@@ -121,4 +121,4 @@ void QuerySession::note_batch(Time started, Time ended) {
   next_batch_ = started + std::max<Time>(kBatchInterval, kBatchShareDivisor * (ended - started));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline session

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace terrace {
+namespace terrace::inline session {
 namespace {
 
 constexpr std::chrono::milliseconds kFirstPause{100};
@@ -34,4 +34,4 @@ bool RetryPolicy::hopeless(const LinkLost& loss, GiveUp give_up, SessionTime wai
   return (!reached_ || give_up == GiveUp::kWithoutProgress) && waited >= patience_;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline session

@@ -2,7 +2,7 @@
 
 #include "terrace/quadtree/mesh_delta.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 namespace {
 
 // The delta is the end of the target, and the rest is held.
@@ -103,4 +103,4 @@ Delivery Transfer::snapshot() {
   return {plan_, streams_};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline session

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <utility>
 
-namespace terrace {
+namespace terrace::inline viewer {
 namespace {
 
 constexpr double kOrbitRadiansPerPicture = 3.5;
@@ -184,4 +184,4 @@ Controls::Requests Controls::update(double seconds, double patience) {
   return std::exchange(requests_, {});
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -11,7 +11,7 @@
 
 struct GLFWwindow;
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 class Controls {
  public:
@@ -57,4 +57,4 @@ class Controls {
   double zoom_left_ = 0;  // the logarithm of a factor, spent over a few pictures
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -7,7 +7,7 @@
 #include "terrace/sdk/client.hpp"
 #include "terrace/terrain/sketched_region.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 namespace {
 
 constexpr std::string_view kCurveVertexShader = R"(
@@ -128,4 +128,4 @@ void CurveOverlay::draw(const Camera& camera, const std::shared_ptr<const SceneG
   glDisable(GL_DEPTH_TEST);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

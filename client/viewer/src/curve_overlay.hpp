@@ -8,7 +8,7 @@
 #include "terrace/core/curve.hpp"
 #include "viewer_options.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 // The dataset's sketch, draped over the terrain. It is fetched only while it is shown.
 class CurveOverlay {
@@ -46,4 +46,4 @@ class CurveOverlay {
   std::future<std::vector<Curve>> arriving_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

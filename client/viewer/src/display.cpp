@@ -4,7 +4,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 namespace {
 
 std::string glfw_reason() {
@@ -53,4 +53,4 @@ float Display::text_scale() const {
   return scale;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -5,7 +5,7 @@
 
 struct GLFWwindow;
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 // A window with a current OpenGL 3.3 context.
 class Display {
@@ -25,4 +25,4 @@ class Display {
   GLFWwindow* window_ = nullptr;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

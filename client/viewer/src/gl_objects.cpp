@@ -8,7 +8,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 void ByteTexture::fill(glm::ivec2 size, const void* texels) const {
   bind();
@@ -103,4 +103,4 @@ Bytes Canvas::to_png() const {
   return png;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -10,7 +10,7 @@
 
 #include "terrace/core/bytes.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 // `make` and `drop` are a pair such as glGenBuffers and glDeleteBuffers.
 template <auto& Make, auto& Drop>
@@ -88,4 +88,4 @@ class Canvas {
   GlRenderbuffer resolved_colour_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -6,7 +6,7 @@
 #include "terrace/flags/remedies.hpp"
 #include "viewer.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 namespace {
 
 constexpr int kLongestSide = 16'384;
@@ -107,7 +107,7 @@ void add_run_flags(Command& command, ViewerOptions& options) {
 }
 
 }  // namespace
-}  // namespace terrace
+}  // namespace terrace::inline viewer
 
 int main(int argc, char** argv) {
   using namespace terrace;

@@ -8,7 +8,7 @@
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 std::string fixed(double value, int digits) {
   std::ostringstream text;
@@ -108,4 +108,4 @@ std::vector<std::string> status_lines(const Status& status) {
   return lines;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -10,7 +10,7 @@
 #include "terrace/scene/navigator.hpp"
 #include "viewer_options.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 class Geography {
  public:
@@ -50,4 +50,4 @@ std::vector<std::string> status_lines(const Status& status);
 // With this many digits after the point.
 std::string fixed(double value, int digits);
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

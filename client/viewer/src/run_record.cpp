@@ -5,7 +5,7 @@
 
 #include "terrace/core/resident_memory.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 namespace {
 
 constexpr int kStatsVersion = 1;
@@ -66,4 +66,4 @@ std::string RunRecord::to_json() const {
   return record.dump(1) + "\n";
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

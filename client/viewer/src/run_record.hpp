@@ -7,7 +7,7 @@
 
 #include "terrace/scene/scene.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 struct Moment {
   double seconds = 0;
@@ -46,4 +46,4 @@ class RunRecord {
   Moment last_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -9,7 +9,7 @@
 
 #include "terrain_shaders.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 namespace {
 
 static_assert(static_cast<int>(Cover::kVoid) == 1, "the fragment shader tests for it");
@@ -186,4 +186,4 @@ std::size_t TerrainRenderer::draw(const Camera& camera, double phase, const Look
   return triangles;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -6,7 +6,7 @@
 #include "gl_objects.hpp"
 #include "viewer_options.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 class TerrainRenderer {
  public:
@@ -42,4 +42,4 @@ class TerrainRenderer {
   std::map<SharedCovers, ByteTexture> covers_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

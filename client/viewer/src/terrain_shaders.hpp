@@ -4,7 +4,7 @@
 
 #include <string_view>
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 inline constexpr std::string_view kSceneryShader = R"(
 uniform mat3 camera_axes;   // right, up, forward
@@ -185,4 +185,4 @@ void main() {
 }
 )";
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -8,7 +8,7 @@
 #include <iterator>
 #include <memory>
 
-namespace terrace {
+namespace terrace::inline viewer {
 namespace {
 
 constexpr std::string_view kCardVertexShader = R"(
@@ -113,4 +113,4 @@ void TextOverlay::draw(const std::vector<std::string>& lines, glm::ivec2 corner,
   glDisable(GL_BLEND);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

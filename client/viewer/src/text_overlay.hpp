@@ -8,7 +8,7 @@
 
 #include "gl_objects.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 // Lines of text on a dark card, in the system's fixed-width font.
 class TextOverlay {
@@ -30,4 +30,4 @@ class TextOverlay {
   ByteTexture texture_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

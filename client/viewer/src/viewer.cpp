@@ -21,7 +21,7 @@
 #include "terrain_renderer.hpp"
 #include "text_overlay.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 namespace {
 
 // The track's lines, end to end.
@@ -323,4 +323,4 @@ void run_viewer(ViewerOptions options) {
   if (!options.stats.empty()) replace_file(options.stats, as_bytes(stage.record.to_json()));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

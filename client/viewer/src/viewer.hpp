@@ -2,9 +2,9 @@
 
 #include "viewer_options.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 // Returns when the window is closed, the flight is over or the screenshot is written.
 void run_viewer(ViewerOptions options);
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -8,7 +8,7 @@
 #include "terrace/scene/scene.hpp"
 #include "terrace/sdk/client_options.hpp"
 
-namespace terrace {
+namespace terrace::inline viewer {
 
 inline constexpr double kLeastPixelError = 0.05;
 inline constexpr double kMostPixelError = 1000;
@@ -53,4 +53,4 @@ struct ViewerOptions {
   std::optional<double> fly_height;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline viewer

@@ -9,7 +9,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline base {
 namespace {
 
 [[noreturn]] void throw_spill_failure() {
@@ -58,4 +58,4 @@ void SpillFile::read(std::int64_t offset, std::span<std::byte> bytes) const {
   transfer(pread, descriptor_, bytes, offset);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline base

@@ -5,7 +5,7 @@
 
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline cartography {
 namespace {
 
 constexpr int kSheetSide = 1200;
@@ -137,4 +137,4 @@ std::array<PixelField, 2> MapSheet::longitudes_and_latitudes() const {
   return {field_of(&LonLat::lon), field_of(&LonLat::lat)};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline cartography

@@ -6,7 +6,7 @@
 
 #include "terrace/cartography/sketch_map.hpp"
 
-namespace terrace {
+namespace terrace::inline cartography {
 
 // A value at each pixel; NaN where there is none.
 struct PixelField {
@@ -49,4 +49,4 @@ class MapSheet {
   GridPoint stride_;  // samples from one pixel to the next
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline cartography

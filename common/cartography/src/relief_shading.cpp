@@ -4,7 +4,7 @@
 #include <cmath>
 #include <span>
 
-namespace terrace {
+namespace terrace::inline cartography {
 namespace {
 
 using Tint = std::array<double, 3>;
@@ -75,4 +75,4 @@ std::array<std::uint8_t, 3> ReliefShading::colour(double metres, GroundSlope slo
   return {level(tint[0]), level(tint[1]), level(tint[2])};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline cartography

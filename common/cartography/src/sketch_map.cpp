@@ -1,13 +1,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "map_canvas.hpp"
+#include "canvas.hpp"
 #include "map_sheet.hpp"
 #include "terrace/cartography/relief_shading.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/files/pending_file.hpp"
 
-namespace terrace {
+namespace terrace::inline cartography {
 namespace {
 
 constexpr Ink kBlackInk{30, 30, 30};
@@ -16,6 +16,8 @@ constexpr Ink kRidgeInk{150, 52, 24};
 constexpr Ink kContourInk{128, 96, 56};
 constexpr Ink kLevelInk{40, 116, 64};
 constexpr Ink kVoidInk{216, 218, 224};
+constexpr int kTextHeight = 14;
+constexpr double kFontPixels = 16;
 constexpr int kLegendHeight = 76;
 constexpr int kLegendWidth = 820;
 constexpr int kContoursPerIndex = 5;
@@ -46,7 +48,9 @@ class MapPainter {
   explicit MapPainter(const SketchMap& map)
       : map_(map),
         sheet_(map),
-        canvas_(std::max(sheet_.width(), kLegendWidth), sheet_.height() + kLegendHeight),
+        canvas_(Canvas::Format::kPng, std::max(sheet_.width(), kLegendWidth),
+                sheet_.height() + kLegendHeight, kFontPixels),
+        ground_(static_cast<std::size_t>(sheet_.width()) * sheet_.height(), kPaper),
         heights_(sheet_.heights()),
         degrees_(sheet_.longitudes_and_latitudes()),
         relief_(std::max(spread_of(heights_), 0.1)),
@@ -60,6 +64,7 @@ class MapPainter {
     draw_isolines(heights_, kContoursPerIndex * interval_, 1.5, kContourInk, 0.7);
     for (const PixelField& degrees : degrees_)
       draw_isolines(degrees, graticule_interval(degrees), 0.8, kBlackInk, 0.45);
+    canvas_.picture(sheet_.width(), ground_);
     for (const Curve& curve : map_.curves) {
       for (std::size_t i = 1; i < curve.vertices.size(); ++i) {
         draw_symbol(curve.kind, sheet_.to_pixel(curve.vertices[i - 1].position),
@@ -72,13 +77,28 @@ class MapPainter {
       draw_points(kind);
     label_contours();
     draw_legend();
-    return canvas_.png();
+    return canvas_.finish();
   }
 
  private:
   static double graticule_interval(const PixelField& degrees) {
     constexpr double kWidest = 30;  // divides a whole turn
     return std::min(round_interval(std::max(spread_of(degrees) / 3, 1e-6)), kWidest);
+  }
+
+  void tint(int x, int y, Ink ink, double share) {
+    if (!(share > 0)) return;
+    Ink& pixel = ground_[y * sheet_.width() + x];
+    for (int i = 0; i < 3; ++i)
+      pixel[i] = static_cast<std::uint8_t>(std::lround(pixel[i] + share * (ink[i] - pixel[i])));
+  }
+
+  void write(int left, int top, const std::string& text, Ink ink) {
+    canvas_.text({1.0 * left, top + kTextHeight - 1.0}, text, ink, true);
+  }
+
+  [[nodiscard]] int text_width(const std::string& text) const {
+    return static_cast<int>(std::ceil(canvas_.text_width(text)));
   }
 
   // The light comes from the top left of the picture.
@@ -93,8 +113,8 @@ class MapPainter {
     });
     for_each_pixel([&](int x, int y) {
       const double metres = heights_.at(x, y);
-      if (std::isnan(metres)) return canvas_.blend(x, y, kVoidInk, 1);
-      canvas_.blend(x, y, shading.colour(metres, slope_at(x, y)), 0.5);
+      if (std::isnan(metres)) return tint(x, y, kVoidInk, 1);
+      tint(x, y, shading.colour(metres, slope_at(x, y)), 0.5);
     });
   }
 
@@ -108,9 +128,8 @@ class MapPainter {
   void draw_isolines(const PixelField& field, double interval, double width, Ink ink,
                      double strength) {
     for_each_pixel([&](int x, int y) {
-      canvas_.blend(
-          x, y, ink,
-          strength * std::min((width + 1) / 2 - field.distance_to_multiple(x, y, interval), 1.0));
+      tint(x, y, ink,
+           strength * std::min((width + 1) / 2 - field.distance_to_multiple(x, y, interval), 1.0));
     });
   }
 
@@ -127,8 +146,10 @@ class MapPainter {
       case CurveKind::kLevel:
         return canvas_.line(at, to, 1, kLevelInk);
       case CurveKind::kSummit:
-        for (int x = -6; x <= 6; ++x) stroke({0, -6}, {1.0 * x, 4});
-        return;
+        return canvas_.area(
+            std::array<GridPoint, 3>{
+                {{at.x, at.y - 8}, {at.x + 7, at.y + 5}, {at.x - 7, at.y + 5}}},
+            kBlackInk);
       case CurveKind::kPass:
         for (const double side : {-1, 1}) {
           stroke({6 * side, -6}, {3 * side, 0});
@@ -145,7 +166,7 @@ class MapPainter {
 
   // Unless it would leave the map, or come within `gap` pixels of an earlier label.
   bool label(int left, int top, const std::string& text, Ink ink, int gap = 3) {
-    const Window box{left, top, left + MapCanvas::text_width(text), top + MapCanvas::kTextHeight};
+    const Window box{left, top, left + text_width(text), top + kTextHeight};
     const Window around{box.x0 - gap, box.y0 - gap, box.x1 + gap, box.y1 + gap};
     if (!Window{0, 0, sheet_.width(), sheet_.height()}.contains(box) ||
         std::ranges::any_of(labels_,
@@ -153,7 +174,7 @@ class MapPainter {
       return false;
     }
     labels_.push_back(box);
-    canvas_.text(left, top, text, ink);
+    write(left, top, text, ink);
     return true;
   }
 
@@ -183,7 +204,7 @@ class MapPainter {
       const auto x = static_cast<int>(at.x);
       const auto y = static_cast<int>(at.y);
       if (!label(x + 11, y - 7, text, kBlackInk))
-        label(x - 10 - MapCanvas::text_width(text), y - 7, text, kBlackInk);
+        label(x - 10 - text_width(text), y - 7, text, kBlackInk);
       labels_.push_back({x - 6, y - 6, x + 7, y + 7});
       draw_symbol(kind, at, at);
     }
@@ -196,8 +217,7 @@ class MapPainter {
         if (x % 8 != 0 || !(heights_.distance_to_multiple(x, y, interval) <= 0.5)) return;
         const std::string text =
             short_decimal(std::rint(heights_.at(x, y) / interval) * interval, 1e3);
-        label(x - MapCanvas::text_width(text) / 2, y - MapCanvas::kTextHeight / 2, text,
-              kContourInk, kGap);
+        label(x - text_width(text) / 2, y - kTextHeight / 2, text, kContourInk, kGap);
       });
     }
   }
@@ -212,8 +232,8 @@ class MapPainter {
                                      {CurveKind::kPass, "pass"},
                                      {CurveKind::kPit, "pit"}}) {
       draw_symbol(kind, {left + (is_point(kind) ? 16.0 : 0), top + 7.0}, {left + 22.0, top + 7.0});
-      canvas_.text(left + 30, top, name, kBlackInk);
-      left += 50 + MapCanvas::text_width(name);
+      write(left + 30, top, name, kBlackInk);
+      left += 50 + text_width(name);
     }
     draw_north_arrow({kLegendWidth - 30.0, top + 22.0});
 
@@ -222,12 +242,12 @@ class MapPainter {
     const double bar = top + 42.0;
     canvas_.line({12, bar}, {end, bar}, 2, kBlackInk);
     for (const double x : {12.0, end}) canvas_.line({x, bar}, {x, bar - 8}, 2, kBlackInk);
-    canvas_.text(static_cast<int>(end) + 8, top + 32,
-                 (metres < 1000 ? short_decimal(metres, 1e3) + " m"
-                                : short_decimal(metres / 1000, 1) + " km") +
-                     "    contours " + short_decimal(interval_, 1e3) + " m    surface within " +
-                     decimal(map_.max_error.value) + " m",
-                 kBlackInk);
+    write(static_cast<int>(end) + 8, top + 32,
+          (metres < 1000 ? short_decimal(metres, 1e3) + " m"
+                         : short_decimal(metres / 1000, 1) + " km") +
+              "    contours " + short_decimal(interval_, 1e3) + " m    surface within " +
+              decimal(map_.max_error.value) + " m",
+          kBlackInk);
   }
 
   // True north at the middle of the map.
@@ -241,12 +261,13 @@ class MapPainter {
     };
     for (const GridPoint tail : {at(-22, 0), at(10, 6), at(10, -6)})
       canvas_.line(at(22, 0), tail, 2, kBlackInk);
-    canvas_.text(static_cast<int>(centre.x) - 5, static_cast<int>(centre.y) - 7, "N", kBlackInk);
+    write(static_cast<int>(centre.x) - 5, static_cast<int>(centre.y) - 7, "N", kBlackInk);
   }
 
   const SketchMap& map_;
   MapSheet sheet_;
-  MapCanvas canvas_;
+  Canvas canvas_;
+  std::vector<Ink> ground_;
   PixelField heights_;
   std::array<PixelField, 2> degrees_;
   double relief_;    // metres
@@ -260,4 +281,4 @@ void write_sketch_map(const std::filesystem::path& path, const SketchMap& map) {
   replace_file(path, MapPainter(map).paint());
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline cartography

@@ -13,7 +13,7 @@
 #include "terrace/core/parallel_for.hpp"
 #include "terrace/core/parsing.hpp"
 
-namespace terrace {
+namespace terrace::inline command {
 namespace {
 
 CLI::Option* add_parsed(CLI::App& app, const std::string& names, const std::string& help,
@@ -178,4 +178,4 @@ int run_program(const std::string& name, const std::string& summary, int argc, c
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline command

@@ -4,7 +4,7 @@
 
 #include "terrace/core/parsing.hpp"
 
-namespace terrace {
+namespace terrace::inline command {
 namespace {
 
 using VisitCommand = std::function<void(const CLI::App&, const std::string& words)>;
@@ -76,4 +76,4 @@ std::string bash_completion(const CLI::App& program) {
          function + " " + program.get_name() + "\n";
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline command

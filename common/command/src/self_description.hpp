@@ -6,10 +6,10 @@
 
 #include "terrace/command/command.hpp"
 
-namespace terrace {
+namespace terrace::inline command {
 
 // In roff.
 std::string manual_page(const CLI::App& program, const std::string& version);
 std::string bash_completion(const CLI::App& program);
 
-}  // namespace terrace
+}  // namespace terrace::inline command

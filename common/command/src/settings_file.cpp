@@ -9,7 +9,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/files/spelling.hpp"
 
-namespace terrace {
+namespace terrace::inline command {
 namespace {
 
 // A comment starts with '#' or ';', after a blank and outside quotes.
@@ -46,4 +46,4 @@ std::vector<std::pair<std::string, std::string>> read_settings_file(const std::s
   return settings;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline command

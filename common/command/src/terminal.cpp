@@ -11,7 +11,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline command {
 
 std::stop_token stop_on_signal() {
   sigset_t signals;
@@ -75,4 +75,4 @@ std::string bytes_text(std::uint64_t bytes) {
   return bytes < 1'000'000 ? in_units(1e3) + " kB" : in_units(1e6) + " MB";
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline command

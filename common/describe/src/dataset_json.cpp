@@ -3,7 +3,7 @@
 #include "terrace/core/tile_key.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 
-namespace terrace {
+namespace terrace::inline descriptions {
 
 std::string to_line(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
@@ -50,4 +50,4 @@ Json catalogue_json(std::span<const DatasetInfo> datasets) {
   return {{"datasets", list}};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline descriptions

@@ -7,7 +7,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 
-namespace terrace {
+namespace terrace::inline descriptions {
 namespace {
 
 std::string metres_text(Ticks ticks) {
@@ -97,4 +97,4 @@ std::string catalogue_text(std::span<const DatasetInfo> datasets) {
   return text.str();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline descriptions

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace terrace {
+namespace terrace::inline entropy {
 
 void RangeEncoder::shift_out() {
   for (std::size_t i = bytes_.size(); i > 0; --i) {
@@ -42,4 +42,4 @@ void RangeDecoder::shift_in() {
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline entropy

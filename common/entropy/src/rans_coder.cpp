@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace terrace {
+namespace terrace::inline entropy {
 
 RansEncoder::Coded RansEncoder::finish() const {
   constexpr std::size_t kHeadBytes = kRansStates * kRansStateBytes;
@@ -53,4 +53,4 @@ bool RansDecoder::finished() const {
   return cursor_.next_ == end_ && std::ranges::count(cursor_.states_, kRansFloor) == kRansStates;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline entropy

@@ -10,7 +10,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline files {
 
 std::string temporary_name() {
   std::random_device random;
@@ -71,6 +71,15 @@ void PendingFile::commit() {
   if (rename(path_.c_str(), target_.c_str()) != 0) fail(errno);
 }
 
+void PendingFile::commit_durably() {
+  commit();
+  const int folder = open(target_.parent_path().c_str(), O_RDONLY | O_CLOEXEC);
+  if (folder < 0) fail(errno);
+  const int error_number = fsync(folder) == 0 ? 0 : errno;
+  close(folder);
+  if (error_number != 0) fail(error_number);
+}
+
 void check_writable(const std::filesystem::path& path) {
   const PendingFile trial(path);
 }
@@ -84,4 +93,4 @@ void replace_file(const std::filesystem::path& path, ByteView bytes) {
   pending.commit();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline files

@@ -4,7 +4,7 @@
 
 #include <cerrno>
 
-namespace terrace {
+namespace terrace::inline files {
 
 void SourceFile::refuse(const std::string& complaint, Fault fault) const {
   throw Error(fault, in_quotes(name) + " " + complaint);
@@ -23,4 +23,4 @@ SourceFile local_file(const std::filesystem::path& path) {
   file.refuse("does not exist; give the path of a file on this machine", Fault::kNotFound);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline files

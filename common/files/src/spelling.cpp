@@ -3,7 +3,7 @@
 #include <array>
 #include <charconv>
 
-namespace terrace {
+namespace terrace::inline files {
 
 std::string lower_case(std::string_view text) {
   std::string lower(text);
@@ -72,4 +72,4 @@ bool names_heights(std::string_view name) {
                                       "dem", "dtm", "dsm", "topo", "topography", "bathymetry"});
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline files

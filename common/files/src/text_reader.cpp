@@ -4,7 +4,7 @@
 
 #include "terrace/core/limits.hpp"
 
-namespace terrace {
+namespace terrace::inline files {
 
 TextReader::TextReader(SourceFile file, ReadBytes read)
     : file_(std::move(file)), read_(std::move(read)) {
@@ -108,4 +108,4 @@ void TextReader::append(char32_t character) {
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline files

@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace terrace {
+namespace terrace::inline filling {
 namespace {
 
 // Ties between points on one circle are broken by position, so the triangles do not depend on the
@@ -89,11 +89,11 @@ Mesh fill_surface(std::span<const Curve> curves) {
   return mesh;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline filling
 
 #else
 
-namespace terrace {
+namespace terrace::inline filling {
 
 bool can_fill_surfaces() {
   return false;
@@ -105,6 +105,6 @@ Mesh fill_surface(std::span<const Curve> /*curves*/) {
               "build with -DTERRACE_CGAL=ON");
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline filling
 
 #endif

@@ -7,7 +7,7 @@
 #include "terrace/sketch/relief.hpp"
 #include "terrace/sketch/triangle_rows.hpp"
 
-namespace terrace {
+namespace terrace::inline filling {
 namespace {
 
 bool is_ground_at(const GroundTest& is_ground, SamplePos sample) {
@@ -73,4 +73,4 @@ Mesh cut_to_ground(const Mesh& surface, const GroundTest& is_ground) {
   return samples == 0 ? surface : keep_ground(fill_surface(pieces), is_ground);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline filling

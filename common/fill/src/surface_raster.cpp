@@ -5,7 +5,7 @@
 
 #include "terrace/sketch/sketch_surface.hpp"
 
-namespace terrace {
+namespace terrace::inline filling {
 
 void draw_ground(const Mesh& surface, const GroundTest& is_ground, const Window& nodes, int level,
                  std::span<double> metres) {
@@ -27,4 +27,4 @@ void draw_ground(const Mesh& surface, const GroundTest& is_ground, const Window&
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline filling

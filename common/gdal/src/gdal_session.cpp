@@ -12,7 +12,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline gdal_access {
 namespace {
 
 void refuse_network() {
@@ -139,4 +139,4 @@ GdalDataset open_raster(const std::string& path) {
   return GdalDataset(GDALDataset::Open(path.c_str(), GDAL_OF_RASTER, drivers.List()));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline gdal_access

@@ -2,7 +2,7 @@
 
 #include "terrace/gdal/gdal_session.hpp"
 
-namespace terrace {
+namespace terrace::inline gdal_access {
 
 TextReader open_text(const SourceFile& file) {
   const GdalScope opening;
@@ -16,4 +16,4 @@ TextReader open_text(const SourceFile& file) {
           }};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline gdal_access

@@ -8,7 +8,7 @@
 #include "terrace/gdal/gdal_text.hpp"
 #include "terrace/geodesy/vertical_datum.hpp"
 
-namespace terrace {
+namespace terrace::inline gdal_access {
 namespace {
 
 bool equivalent(const OGRSpatialReference& a, const OGRSpatialReference& b) {
@@ -152,4 +152,4 @@ std::string crs_beside(const SourceFile& file) {
   return {};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline gdal_access

@@ -7,7 +7,7 @@
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 namespace {
 
 // The same box with west <= east <= west + 360.
@@ -191,4 +191,4 @@ Region box_region(const DegreeBox& box, const DatasetInfo& dataset) {
                                                       : projected_region(unwrapped(box), dataset);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

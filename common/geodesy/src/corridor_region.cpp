@@ -13,7 +13,7 @@
 #include "terrace/core/wgs84.hpp"
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 namespace {
 
 constexpr double kDegree = std::numbers::pi / 180;
@@ -241,4 +241,4 @@ Region corridor_region(const Corridor& corridor, const DatasetInfo& dataset) {
   return search.finish();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

@@ -6,7 +6,7 @@
 #include "proj_session.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 namespace {
 
 PJ* horizontal_operation(const std::string& from, const std::string& to) {
@@ -57,4 +57,4 @@ double longitude_near(double longitude, double reference) {
   return std::abs(away) <= 180 ? longitude : longitude - 360 * std::round(away / 360);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

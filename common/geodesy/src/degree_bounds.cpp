@@ -6,7 +6,7 @@
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 namespace {
 
 constexpr DegreeBox kWholeEarth{-180, -90, 180, 90};
@@ -67,4 +67,4 @@ DegreeBox bounds_in_degrees(const DatasetInfo& dataset) {
           std::min(longitude_near(box.east, kInward), 180.0), box.north};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

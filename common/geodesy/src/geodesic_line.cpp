@@ -5,7 +5,7 @@
 #include <algorithm>
 #include "terrace/core/wgs84.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 namespace {
 
 geod_geodesicline leg_between(LonLat from, LonLat to) {
@@ -52,4 +52,4 @@ std::vector<Station> stations_along(std::span<const LonLat> line, std::size_t co
   return stations;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

@@ -6,7 +6,7 @@
 #include "corridor_region.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 namespace {
 
 [[noreturn]] void throw_outside(const std::string& what, const DatasetInfo& dataset) {
@@ -34,4 +34,4 @@ Region resolve_place(const Place& place, const DatasetInfo& dataset) {
   return region;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

@@ -3,7 +3,7 @@
 #include "terrace/base/lru.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 namespace {
 
 // Building an operation searches PROJ's database, which takes milliseconds.
@@ -48,4 +48,4 @@ PJ* cached_operation(const std::string& from, const std::string& to,
   return operation;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

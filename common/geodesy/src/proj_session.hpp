@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-namespace terrace {
+namespace terrace::inline geodesy {
 
 struct ProjDeleter {
   void operator()(PJ* object) const { proj_destroy(object); }
@@ -31,4 +31,4 @@ std::string last_proj_message();
 PJ* cached_operation(const std::string& from, const std::string& to,
                      const std::function<ProjPointer<PJ>()>& make);
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace terrace {
+namespace terrace::inline geodesy {
 namespace {
 
 std::optional<LonLat> as_lon_lat(MapPoint point) {
@@ -71,4 +71,4 @@ std::optional<std::int64_t> columns_per_turn(const GridGeometry& geometry, const
   return static_cast<std::int64_t>(whole);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

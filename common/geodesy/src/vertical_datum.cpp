@@ -9,7 +9,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/geodesy/crs_transform.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 namespace {
 
 ProjPointer<PJ> epsg_crs(const std::string& code) {
@@ -137,4 +137,4 @@ void VerticalShift::apply(std::span<const LonLat> points, std::span<double> metr
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

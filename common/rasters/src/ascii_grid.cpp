@@ -7,7 +7,7 @@
 #include "terrace/gdal/gdal_text.hpp"
 #include "text_grid.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 class AsciiHeader {
@@ -145,4 +145,4 @@ std::optional<StoredRaster> read_ascii_grid(const SourceFile& file, SpillFile& s
   return raster;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -2,7 +2,7 @@
 
 #include "terrace/files/spelling.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 int choose_layer(const std::vector<std::string>& names, const std::string& kind,
@@ -65,4 +65,4 @@ Subdataset choose_subdataset(GDALDataset& dataset, std::optional<int> asked,
   return {number, paths[number - 1]};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

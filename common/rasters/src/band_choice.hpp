@@ -6,7 +6,7 @@
 #include "terrace/files/source_file.hpp"
 #include "terrace/gdal/gdal_session.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 bool is_picture(GDALDataset& dataset);
 
@@ -22,4 +22,4 @@ struct Subdataset {
 Subdataset choose_subdataset(GDALDataset& dataset, std::optional<int> asked,
                              const SourceFile& file);
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -5,7 +5,7 @@
 #include "stored_raster.hpp"
 #include "terrace/files/spelling.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 double DecimalMark::parse_height(std::string_view field, const TextReader& reader) {
   constexpr double kDeepestKilofeet = 37;
@@ -49,4 +49,4 @@ double DecimalMark::parse(std::string_view field, const TextReader& reader, doub
   return *value;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -6,7 +6,7 @@
 
 #include "terrace/files/text_reader.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // Parses the numbers of one table. If it used both marks, one of them would be grouping thousands.
 // The words that programs write for a missing value give NaN.
@@ -28,4 +28,4 @@ class DecimalMark {
   bool in_positions_ = false;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -5,7 +5,7 @@
 #include <set>
 #include <vector>
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 // The header of a classic NetCDF file (CDF-1, 2 or 5), from Unidata's format specification.
@@ -120,4 +120,4 @@ void check_file_length(GDALDataset& dataset, const SourceFile& file) {
   check_length_once(dataset, file, seen);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

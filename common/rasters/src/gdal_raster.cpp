@@ -10,7 +10,7 @@
 #include "terrace/gdal/source_crs.hpp"
 #include "terrace/geodesy/vertical_datum.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 class BandReader {
@@ -204,4 +204,4 @@ StoredRaster describe_raster(GDALDataset& dataset, const SourceFile& file, std::
   return raster;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -6,7 +6,7 @@
 #include "spilled_raster.hpp"
 #include "stored_raster.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // What the sources of one mosaic share. It outlives them.
 struct RasterShelf {
@@ -18,4 +18,4 @@ struct RasterShelf {
 StoredRaster describe_raster(GDALDataset& dataset, const SourceFile& file, std::optional<int> band,
                              RasterShelf& shelf);
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

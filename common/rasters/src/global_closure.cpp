@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 // The mean of a few meridians, since a fine level's row has millions.
@@ -41,4 +41,4 @@ void close_globe(const Window& globe, const WindowReader& read, const Window& wi
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

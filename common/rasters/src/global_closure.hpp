@@ -5,7 +5,7 @@
 
 #include "terrace/core/window.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 using WindowReader = std::function<void(const Window&, std::span<double>)>;
 
@@ -14,4 +14,4 @@ using WindowReader = std::function<void(const Window&, std::span<double>)>;
 void close_globe(const Window& globe, const WindowReader& read, const Window& window,
                  std::span<double> metres);
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -4,7 +4,7 @@
 
 #include "stored_raster.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 GridMapping::GridMapping(GridGeometry from, GridGeometry to, GridPoint near)
     : from_(std::move(from)),
@@ -75,4 +75,4 @@ Window samples_around(std::span<const GridPoint> points) {
   return {below(low.x), below(low.y), below(high.x) + 2, below(high.y) + 2};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -6,7 +6,7 @@
 #include "terrace/core/grid_geometry.hpp"
 #include "terrace/geodesy/crs_transform.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // Where the samples of one grid lie on another; NaN where they have no place on it.
 class GridMapping {
@@ -29,4 +29,4 @@ class GridMapping {
 // The samples from just before the least of `points` to just after the greatest, NaN aside.
 Window samples_around(std::span<const GridPoint> points);
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

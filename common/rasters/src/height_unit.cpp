@@ -6,7 +6,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/files/spelling.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 struct LengthUnit {
@@ -64,4 +64,4 @@ std::string unit_symbol(double length) {
   return decimal(length) + " m";
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

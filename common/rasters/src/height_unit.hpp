@@ -6,7 +6,7 @@
 
 #include "terrace/rasters/source_options.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // Units are their length in metres.
 double length_of(HeightUnit unit);
@@ -17,4 +17,4 @@ std::optional<double> length_named(std::string_view spelling);
 // Such as "ft".
 std::string unit_symbol(double length);
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

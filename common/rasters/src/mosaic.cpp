@@ -13,7 +13,7 @@
 #include "source_opening.hpp"
 #include "terrace/core/levels.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 struct OpenedFiles {
   OpenedFiles(const std::vector<std::filesystem::path>& files, const SourceOptions& options,
@@ -230,4 +230,4 @@ ImportReport Mosaic::report() const {
   return report;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -5,7 +5,7 @@
 
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 MosaicLayer::MosaicLayer(const Source& source, Placement placement, GridGeometry grid,
                          const std::string& vertical_datum)
@@ -65,4 +65,4 @@ void MosaicLayer::shift_datum(const Window& window, std::span<double> metres) co
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

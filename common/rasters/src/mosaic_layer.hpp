@@ -6,7 +6,7 @@
 #include "resampler.hpp"
 #include "terrace/geodesy/vertical_datum.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // A source on the mosaic's grid and vertical datum.
 class MosaicLayer {
@@ -34,4 +34,4 @@ class MosaicLayer {
   std::optional<VerticalShift> shift_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

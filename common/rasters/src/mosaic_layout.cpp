@@ -7,7 +7,7 @@
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 // Headers round positions and cell sizes. This much of a cell, at any corner, is put down to that.
@@ -212,4 +212,4 @@ MosaicLayout lay_out(const SourceList& sources, const std::optional<DatasetInfo>
   return layout;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -7,7 +7,7 @@
 #include "source.hpp"
 #include "terrace/core/dataset_info.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // A place of a source on the mosaic's grid.
 struct SourceOutline {
@@ -42,4 +42,4 @@ Placement placement_on(const Source& source, const DatasetInfo& dataset);
 
 MosaicLayout lay_out(const SourceList& sources, const std::optional<DatasetInfo>& target);
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

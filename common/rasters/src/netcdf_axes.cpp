@@ -4,7 +4,7 @@
 #include <cmath>
 #include <span>
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 bool is_evenly_spaced(const GDALMDArray& axis) {
@@ -50,4 +50,4 @@ void check_netcdf_axes(GDALDataset& dataset, GDALRasterBand& band, const SourceF
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

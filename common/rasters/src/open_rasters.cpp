@@ -1,6 +1,6 @@
 #include "open_rasters.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 void OpenRasters::use(const SourceFile& file, const std::function<void(GDALDataset&)>& action) {
   const GdalScope gdal;
@@ -19,4 +19,4 @@ std::shared_ptr<OpenRasters::Entry> OpenRasters::entry_for(const std::string& pa
   return entry;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -8,7 +8,7 @@
 #include "terrace/files/source_file.hpp"
 #include "terrace/gdal/gdal_session.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // Keeps the rasters that were read last open, so that any number of sources needs few files.
 class OpenRasters {
@@ -30,4 +30,4 @@ class OpenRasters {
   Lru<std::string, std::shared_ptr<Entry>> entries_{kMostOpen};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -4,7 +4,7 @@
 
 #include "terrace/rasters/mosaic.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 constexpr std::int64_t kLeastDifferences = 16;
@@ -64,4 +64,4 @@ void warn_of_offsets(const std::deque<MosaicLayer>& layers, ImportReport& notes)
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

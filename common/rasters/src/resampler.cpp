@@ -4,7 +4,7 @@
 
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 // `heights` fills `window`, and all else is void.
@@ -81,4 +81,4 @@ void Resampler::measure(const Window& window, std::span<const double> metres,
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -5,7 +5,7 @@
 #include "grid_mapping.hpp"
 #include "source.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // A source on a grid that is not its own. A sample is void unless the source's cell under it has
 // a height; then it is interpolated bilinearly between those of the four around it that have one.
@@ -29,4 +29,4 @@ class Resampler {
   mutable std::atomic<double> worst_error_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

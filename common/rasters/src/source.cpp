@@ -8,7 +8,7 @@
 #include "terrace/geodesy/projector.hpp"
 #include "terrace/geodesy/vertical_datum.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 // The deepest trench and the highest summit, with room to spare.
@@ -226,4 +226,4 @@ std::string Source::about(const std::string& remark) const {
   return in_quotes(file_.name) + " " + remark;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

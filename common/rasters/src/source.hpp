@@ -10,7 +10,7 @@
 #include "terrace/rasters/import_report.hpp"
 #include "terrace/rasters/source_options.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // A raster with its doubts settled: heights in metres, on a grid in a known CRS.
 class Source {
@@ -47,4 +47,4 @@ class Source {
   mutable std::atomic<bool> met_fill_ = false;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

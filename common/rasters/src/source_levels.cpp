@@ -6,7 +6,7 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/geodesy/crs_transform.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 // A level fits a source whose cells are up to a tenth smaller than its own.
@@ -66,4 +66,4 @@ int level_for_source(const Source& source, const DatasetInfo& dataset) {
                     std::max(0, top_level_of(placement.footprints.front().shown) - 1));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -4,7 +4,7 @@
 
 #include "mosaic_layout.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // The grid of two root squares whose samples suit a source, with the whole Earth as its extent.
 DatasetInfo global_grid_for(const Source& source);
@@ -17,4 +17,4 @@ const Source& base_source_of(const SourceList& sources, bool global);
 
 int level_for_source(const Source& source, const DatasetInfo& dataset);
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

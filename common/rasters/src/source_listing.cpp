@@ -6,7 +6,7 @@
 #include "terrace/files/spelling.hpp"
 #include "terrace/gdal/gdal_session.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 // Inflating checks a stream's length and checksum only if it is read from end to end.
@@ -94,4 +94,4 @@ std::vector<SourceFile> list_source_files(const std::vector<std::filesystem::pat
   return std::move(lister.files);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

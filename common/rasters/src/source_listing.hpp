@@ -4,7 +4,7 @@
 
 #include "terrace/files/source_file.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // Whether `path` is named like a file that only describes a raster beside it, such as a .prj.
 bool is_side_file(const std::string& path);
@@ -13,4 +13,4 @@ bool is_side_file(const std::string& path);
 // contents in order of name, and without side files such as .prj.
 std::vector<SourceFile> list_source_files(const std::vector<std::filesystem::path>& paths);
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -5,7 +5,7 @@
 #include "terrace/files/spelling.hpp"
 #include "text_grid.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 std::string content_extension(const SourceFile& file) {
@@ -95,4 +95,4 @@ std::deque<Source> open_sources(const std::vector<std::filesystem::path>& paths,
   return sources;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -3,7 +3,7 @@
 #include "terrace/base/spill_file.hpp"
 #include "terrace/core/window.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // A raster of doubles in a spill file, row by row. Its windows count from (0, 0).
 class SpilledRaster {
@@ -42,4 +42,4 @@ class SpilledRaster {
   std::int64_t width_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

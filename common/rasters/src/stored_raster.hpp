@@ -9,7 +9,7 @@
 #include "terrace/core/grid_geometry.hpp"
 #include "terrace/core/height_field.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // One band as its file describes it, before any option or judgement is applied.
 struct StoredRaster {
@@ -45,4 +45,4 @@ void for_each_chunk(const Window& window, std::int64_t width, std::int64_t heigh
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -9,10 +9,10 @@
 #include "stored_raster.hpp"
 #include "terrace/files/source_file.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // Each is empty if the file is not of its kind. Neither reads the .prj.
 std::optional<StoredRaster> read_ascii_grid(const SourceFile& file, SpillFile& spill);
 std::optional<StoredRaster> read_xyz_grid(const SourceFile& file, SpillFile& spill);
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

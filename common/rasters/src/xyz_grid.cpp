@@ -5,7 +5,7 @@
 #include "text_grid.hpp"
 #include "xyz_points.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 constexpr std::int64_t kPointsAtOnce = std::int64_t{1} << 20;
@@ -128,4 +128,4 @@ std::optional<StoredRaster> read_xyz_grid(const SourceFile& file, SpillFile& spi
   return raster;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -6,7 +6,7 @@
 #include "terrace/files/spelling.hpp"
 #include "terrace/gdal/gdal_text.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 namespace {
 
 constexpr std::string_view kBlanks = " \t";
@@ -141,4 +141,4 @@ XyzPoint XyzPoints::parse_row() {
   return point;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

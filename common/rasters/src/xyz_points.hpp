@@ -7,7 +7,7 @@
 #include "decimal_mark.hpp"
 #include "terrace/files/text_reader.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 struct XyzPoint {
   double x = 0;
@@ -45,4 +45,4 @@ class XyzPoints {
   std::optional<XyzPoint> first_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

@@ -4,7 +4,7 @@
 
 #include "pass_rows.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 // The most that a cut seal may divide the held tolerance's interval by. Each bin takes a slot.
 inline constexpr std::int64_t kMaxCutRatio = 1000;
@@ -162,4 +162,4 @@ inline void CutRow::find(const PassRows& rows, int y, const CutRuler& shared_rul
   firsts.back().fill(kRansSlots);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -4,7 +4,7 @@
 
 #include "terrace/core/wide_vectors.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 // Takes the worst stray first, and gives it the dab that mends the most for its bits.
@@ -130,4 +130,4 @@ std::optional<std::vector<Dab>> find_dabs(const ScaledGrid& grid, const FinePlan
   return DabSearch(grid, surface, tolerance, sides).run(most);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

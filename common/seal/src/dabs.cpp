@@ -7,7 +7,7 @@
 #include "terrace/entropy/integer_model.hpp"
 #include "terrace/entropy/range_coder.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 constexpr int kSquareSide = 4;
@@ -182,4 +182,4 @@ std::vector<Dab> decode_dabs(ByteView coded, const GridShape& shape, const FineP
   return dabs;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

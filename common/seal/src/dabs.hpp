@@ -9,7 +9,7 @@
 #include "terrace/wavelet/grid_samples.hpp"
 #include "terrace/wavelet/height_scale.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 struct Brush {
   int radius;
@@ -58,4 +58,4 @@ void add_dabs(std::span<const Dab> dabs, std::int32_t unit, const GridShape& sha
 Bytes encode_dabs(std::vector<Dab> dabs, const GridShape& shape, const FinePlane& surface);
 std::vector<Dab> decode_dabs(ByteView coded, const GridShape& shape, const FinePlane& surface);
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -6,7 +6,7 @@
 #include "terrace/core/wide_vectors.hpp"
 #include "terrace/wavelet/spiht_decoder.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 // Past one dab for this many samples, a narrowing seal is much the smaller.
@@ -118,4 +118,4 @@ std::optional<Bytes> HeldGrid::seal(SealForm form, std::int32_t tolerance, Sides
   return bytes;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -4,7 +4,7 @@
 
 #include "intervals.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 class HeldGrid {
  public:
@@ -43,4 +43,4 @@ class HeldGrid {
   std::optional<Intervals> intervals_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

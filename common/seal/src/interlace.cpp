@@ -4,7 +4,7 @@
 
 #include "terrace/core/wide_vectors.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 Interlace::Interlace(int width, int height, bool with_truth)
     : width_(width),
@@ -105,4 +105,4 @@ void Interlace::take_from(const Interlace& coarse) {
   });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

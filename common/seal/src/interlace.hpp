@@ -9,7 +9,7 @@
 
 #include "lanes.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 // Estimates and misses are in sixteenths of a step.
 inline constexpr int kFractionBits = 4;
@@ -84,4 +84,4 @@ class Interlace {
   std::unique_ptr<std::int32_t[]> cells_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

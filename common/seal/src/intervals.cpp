@@ -5,7 +5,7 @@
 #include "spread_changes.hpp"
 #include "terrace/core/wide_vectors.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 using Line = std::array<std::int32_t, kTileSide>;
@@ -204,4 +204,4 @@ std::size_t useful_stops(const SealParts& seal, std::int32_t held) {
   return useful;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

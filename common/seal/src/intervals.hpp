@@ -8,7 +8,7 @@
 #include "seal_head.hpp"
 #include "terrace/wavelet/scaled_grid.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 class Intervals {
  public:
@@ -47,4 +47,4 @@ bool can_cut(std::int32_t held, std::int32_t tolerance);
 // `held` and the stops that count before it.
 std::size_t useful_stops(const SealParts& seal, std::int32_t held);
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <cstring>
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 inline constexpr int kLanes = 8;
 
@@ -60,4 +60,4 @@ inline constexpr std::int32_t kMaxLogged = (1 << 24) - 1;
   return (reinterpret_cast<Lanes>(exact) >> 19) - 127 * 16;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -1,6 +1,6 @@
 #include "laws.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 // A law's density at z scales is (breadth / (breadth + z^2))^(power / 2).
@@ -134,4 +134,4 @@ const TokenTable* token_tables(int law) {
   return tables.data();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

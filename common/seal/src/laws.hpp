@@ -10,7 +10,7 @@
 
 #include "terrace/entropy/rans_coder.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 inline constexpr int kLawCount = 6;
 
@@ -98,4 +98,4 @@ inline constexpr int kTablesOfLaw = kSpreadClasses * kLeanClasses;
 inline constexpr int kSureTable = kLawCount * kTablesOfLaw;
 const TokenTable* token_tables(int law);
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

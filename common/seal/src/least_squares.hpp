@@ -10,7 +10,7 @@
 
 #include "lanes.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 // The normal equations of `Size` inputs.
 template <int Size>
@@ -88,4 +88,4 @@ std::array<int, Size> nearest_whole_solution(typename Regression<Size>::Matrix p
   return solution;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 // An escape, its token, and two parts of extra bits.
@@ -186,4 +186,4 @@ void read_cut_row(RansCursor& cursor, const PassRows& rows, int y, const PassLaw
   cursor = local;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

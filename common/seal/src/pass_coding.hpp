@@ -6,7 +6,7 @@
 
 #include "cut_bins.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 // What each coset's model is coded against, until a pass of that coset replaces it.
 std::array<PassModel, 4> starting_models(Binning binning);
@@ -51,4 +51,4 @@ void write_cut_row(RansEncoder& coder, const PassRows& rows, int y, const PassLa
 void read_cut_row(RansCursor& cursor, const PassRows& rows, int y, const PassLaws& laws,
                   Row& counts);
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

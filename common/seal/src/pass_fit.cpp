@@ -4,7 +4,7 @@
 #include "pass_coding.hpp"
 #include "terrace/core/wide_vectors.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 constexpr double kLn2 = 0.6931471805599453;
@@ -364,4 +364,4 @@ PassModel fit_pass(Interlace& lattice, Coset coset, const Narrowing& terms,
   return model;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -9,7 +9,7 @@
 
 #include "laws.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 inline constexpr int kTerms = 18;
 inline constexpr int kClues = 12;
@@ -95,4 +95,4 @@ void code_model(Coder& coder, const PassModel& before, PassModel& model) {
   if (model.rough > 0) code_ground(coder, rough_before(before, model), model.grounds[1]);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -9,7 +9,7 @@
 #include "pass_model.hpp"
 #include "terrace/core/tile_key.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 // How a seal's bins lie, and so how they are coded.
 enum class Binning : std::uint8_t {
@@ -285,4 +285,4 @@ class PassRows {
   std::array<std::int32_t, kRowCells + 2> surprises_{};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

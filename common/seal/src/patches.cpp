@@ -4,7 +4,7 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/seal/sealing.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 // A record starts with its count of parts, and then has each after its length.
@@ -152,4 +152,4 @@ Bytes next_patch(ByteView stream, const Window& box, const std::vector<Ticks>& h
   return more;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -3,7 +3,7 @@
 #include <bit>
 #include <cstdlib>
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 // About 2^bits times log2(value), for a value of at least 1.
@@ -54,4 +54,4 @@ int RateGuess::at(std::int32_t tolerance) const {
   return static_cast<int>(100 * bits);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

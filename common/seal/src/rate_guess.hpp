@@ -4,7 +4,7 @@
 
 #include "terrace/wavelet/scaled_grid.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 // Roughly what a grid costs at any tolerance, from one look at how its heights bend.
 class RateGuess {
@@ -19,4 +19,4 @@ class RateGuess {
   std::array<double, 72> shares_{};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -2,7 +2,7 @@
 
 #include "terrace/core/limits.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 // The first byte is the version, the form, and the sides or the levels less one.
@@ -57,4 +57,4 @@ std::optional<SealParts> split_seal(ByteView prefix) {
                    reader.remaining() == length};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -7,7 +7,7 @@
 
 #include "terrace/seal/seals.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 inline constexpr int kMaxSealLevels = 6;
 // Of a narrowing seal, in steps. It keeps a bin's sixteenths within 32 bits.
@@ -39,4 +39,4 @@ struct SealParts {
 // Empty if the head has not arrived.
 std::optional<SealParts> split_seal(ByteView prefix);
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

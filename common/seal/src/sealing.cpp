@@ -6,7 +6,7 @@
 #include "terrace/wavelet/spiht_encoder.hpp"
 #include "terrace/wavelet/stream_layout.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 // Rates are in hundredths of a bit a sample.
@@ -232,4 +232,4 @@ std::optional<Bytes> make_seal(const GridSamples& samples, const SealedView& hel
   return HeldGrid(held, samples.shape, &grid).seal(order.form, order.tolerance / step, sides);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

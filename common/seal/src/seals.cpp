@@ -4,7 +4,7 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/wavelet/stream_layout.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 Ticks saturated(std::int64_t error) {
@@ -71,4 +71,4 @@ std::vector<Ticks> decode_grid(const SealedView& grid, const GridShape& shape) {
   return scale.ticks_of(std::move(held).heights(plain ? ByteView() : grid.seals.back()));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

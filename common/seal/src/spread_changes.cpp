@@ -6,7 +6,7 @@
 #include "terrace/core/tile_key.hpp"
 #include "terrace/core/wide_vectors.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 namespace {
 
 std::int32_t cubic_middle(std::int32_t a, std::int32_t b, std::int32_t c, std::int32_t d) {
@@ -78,4 +78,4 @@ StepPlane spread_changes(const Interlace& coarse, int level, const StepPlane& he
   });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -5,7 +5,7 @@
 
 #include "terrace/core/parsing.hpp"
 
-namespace terrace {
+namespace terrace::inline source_flags {
 namespace {
 
 std::string to_the_millimetre(Metres metres) {
@@ -50,4 +50,4 @@ void print_report(const ImportReport& report) {
   for (const std::string& warning : report.warnings) std::cerr << "warning: " << warning << '\n';
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline source_flags

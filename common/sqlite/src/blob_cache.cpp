@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace terrace {
+namespace terrace::inline sqlite {
 namespace {
 
 // The values have a table of their own, so that marking a blob as used does not rewrite it.
@@ -95,4 +95,4 @@ std::vector<Bytes> BlobCache::keys(ByteView prefix) {
   return found;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sqlite

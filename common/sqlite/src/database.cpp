@@ -7,7 +7,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 
-namespace terrace {
+namespace terrace::inline sqlite {
 namespace {
 
 constexpr int kBusyMilliseconds = std::chrono::milliseconds(limits::kStoreWait).count();
@@ -167,4 +167,4 @@ void Database::check(int result) const {
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sqlite

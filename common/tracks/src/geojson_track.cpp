@@ -4,7 +4,7 @@
 #include "terrace/geodesy/crs_transform.hpp"
 #include "track_parts.hpp"
 
-namespace terrace {
+namespace terrace::inline tracks {
 namespace {
 
 using Json = nlohmann::json;
@@ -163,4 +163,4 @@ void read_geojson(const std::string& text, TrackParts& parts) {
   for (const Json& document : documents) GeoJsonWalk(document, parts).add(document, 0);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline tracks

@@ -3,7 +3,7 @@
 #include "terrace/files/spelling.hpp"
 #include "track_parts.hpp"
 
-namespace terrace {
+namespace terrace::inline tracks {
 namespace {
 
 using tinyxml2::XMLElement;
@@ -78,4 +78,4 @@ void read_gpx(const std::string& text, TrackParts& parts) {
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline tracks

@@ -8,7 +8,7 @@
 #include "terrace/files/text_reader.hpp"
 #include "track_parts.hpp"
 
-namespace terrace {
+namespace terrace::inline tracks {
 
 void TrackParts::start_line() {
   if (lines_.empty() || !lines_.back().empty()) lines_.emplace_back();
@@ -98,4 +98,4 @@ std::vector<Track> read_polygons(const std::filesystem::path& path) {
   return read_parts(local_file(path)).finish_polygons();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline tracks

@@ -5,7 +5,7 @@
 #include "terrace/core/place.hpp"
 #include "terrace/files/source_file.hpp"
 
-namespace terrace {
+namespace terrace::inline tracks {
 
 // Gathers a track as its file is read, and checks each point.
 class TrackParts {
@@ -36,4 +36,4 @@ class TrackParts {
 void read_gpx(const std::string& text, TrackParts& parts);
 void read_geojson(const std::string& text, TrackParts& parts);
 
-}  // namespace terrace
+}  // namespace terrace::inline tracks

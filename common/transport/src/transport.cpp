@@ -5,7 +5,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline transport {
 namespace {
 
 namespace ssl = boost::asio::ssl;
@@ -128,4 +128,4 @@ void Transport::write_some(const std::array<boost::asio::const_buffer, kGathered
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline transport

@@ -5,7 +5,7 @@
 #include "terrace/core/tile_key.hpp"
 #include "terrace/core/wide_vectors.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 namespace {
 
 constexpr int kFactorBits = 24;
@@ -208,4 +208,4 @@ const FinePlane& Cdf97Synthesis::surface(const FinePlane& coefficients, const Su
   return whole_;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

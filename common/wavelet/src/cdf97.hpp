@@ -6,7 +6,7 @@
 #include "subbands.hpp"
 #include "terrace/wavelet/height_scale.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // On how many of the finest levels a line runs straight on past its ends; on the rest it is
 // mirrored. A mirror puts a kink in each slope that meets an edge, but amplifies no errors there.
@@ -26,4 +26,4 @@ class Cdf97Synthesis {
   FinePlane whole_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -6,7 +6,7 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/core/tile_key.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 void check_grid(const GridShape& shape) {
   if (shape.width < 1 || shape.width > kTileSide || shape.height < 1 || shape.height > kTileSide) {
@@ -33,4 +33,4 @@ void check_grid(const GridSamples& samples) {
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 HeightScale::HeightScale(Step step, std::int32_t lowest, std::int32_t span)
     : step_(step), lowest_(lowest), span_(span) {
@@ -25,4 +25,4 @@ std::vector<Ticks> HeightScale::ticks_of(StepPlane steps) const {
   return steps;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

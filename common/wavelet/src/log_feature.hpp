@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // About 32 * log2(1 + value / 4), for values up to 1023: sizes matter to a model by their ratio.
 inline constexpr auto kLogFeatures = [] {
@@ -32,4 +32,4 @@ inline std::int32_t signed_log_feature(std::int32_t value) {
   return value < 0 ? -log : log;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

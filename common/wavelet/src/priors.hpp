@@ -6,7 +6,7 @@
 
 #include "terrace/entropy/logistic_model.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // By kind of decision, then class of band.
 inline constexpr std::array<Prior, 84> kSpihtPriors = {{
@@ -134,4 +134,4 @@ inline constexpr std::array<Prior, 2> kPredictorPriors = {{
     {-2, 201, 40, 199, 114, 70, 182, 64, 12, 125, -79, -42, 139, -77, 54, 77},
 }};
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -5,7 +5,7 @@
 
 #include "terrace/entropy/logistic_model.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // Normalised least mean squares, on inputs that are scaled down to ten bits at each sample.
 class ResidualPredictor {
@@ -42,4 +42,4 @@ class ResidualPredictor {
   int shift_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

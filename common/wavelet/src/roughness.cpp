@@ -6,7 +6,7 @@
 #include "smooth_fill.hpp"
 #include "terrace/wavelet/stream_layout.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 namespace {
 
 constexpr int kRoughnessLevels = 3;
@@ -51,4 +51,4 @@ std::size_t auto_length(const GridSamples& samples, int level) {
   return kMaxHeadBytes + static_cast<std::size_t>(bits / 8);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -6,7 +6,7 @@
 
 #include "terrace/core/tile_key.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 inline constexpr int kRowMargin = 3;
 // From a sample of a RowWindow to the one below it.
@@ -39,4 +39,4 @@ class RowWindow {
   std::array<std::int32_t, std::size_t{Above + 1 + Below} * kRowStride> values_{};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

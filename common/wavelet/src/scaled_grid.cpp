@@ -5,7 +5,7 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/core/wide_vectors.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 ScaledGrid::ScaledGrid(const GridSamples& samples) : shape_(samples.shape) {
   check_grid(samples);
@@ -70,4 +70,4 @@ Strays ScaledGrid::strays(const FinePlane& surface, std::int32_t tolerance) cons
   });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

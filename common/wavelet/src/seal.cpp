@@ -12,7 +12,7 @@
 #include "terrace/wavelet/spiht_decoder.hpp"
 #include "terrace/wavelet/spiht_encoder.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 namespace {
 
 // Seals the stops of one stream to one tolerance.
@@ -213,4 +213,4 @@ std::vector<Ticks> decode_sealed(ByteView prefix, ByteView seal, const GridShape
       [&] { return SealPass(coder, surface, shape, scale, terms).run(nullptr); }));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -9,7 +9,7 @@
 #include "surface_clues.hpp"
 #include "terrace/entropy/integer_model.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 struct SealTerms {
   std::int32_t tolerance = 0;  // in steps, at most the span
@@ -260,4 +260,4 @@ class SealPass {
   RowWindow<2, 0> signs_;         // of the corrections, weighted by their sizes
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -1,6 +1,6 @@
 #include "smooth_fill.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 namespace {
 
 // Moves each unwanted sample to the mean of its four neighbours, a few times over.
@@ -53,4 +53,4 @@ FinePlane smoothly_filled(const ScaledGrid& grid) {
   return plane;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

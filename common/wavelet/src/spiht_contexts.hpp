@@ -10,7 +10,7 @@
 #include "terrace/entropy/logistic_model.hpp"
 #include "terrace/wavelet/height_scale.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 class SpihtContexts {
  public:
@@ -165,4 +165,4 @@ class SpihtContexts {
   std::vector<std::uint8_t> splits_;  // 0 to 2
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

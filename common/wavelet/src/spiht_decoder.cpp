@@ -5,7 +5,7 @@
 #include "terrace/core/wide_vectors.hpp"
 #include "terrace/entropy/range_coder.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 namespace {
 
 // Reads decisions from one segment after another, and reports each stop that it reaches.
@@ -68,4 +68,4 @@ FinePlane last_surface(const StreamLayout& layout, const GridShape& shape) {
   return last;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

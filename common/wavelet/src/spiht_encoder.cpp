@@ -9,7 +9,7 @@
 #include "terrace/entropy/range_coder.hpp"
 #include "terrace/wavelet/stream_layout.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 namespace {
 
 SpihtSource survey_trees(FinePlane coefficients, const Subbands& bands) {
@@ -129,4 +129,4 @@ Bytes encode_spiht(const GridSamples& samples, std::size_t length) {
   });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -9,7 +9,7 @@
 #include "priors.hpp"
 #include "spiht_contexts.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 inline constexpr int kTopPlaneBits = 5;
 inline constexpr int kHighestPlane = 29;
@@ -208,4 +208,4 @@ class SpihtPasses {
   int plane_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

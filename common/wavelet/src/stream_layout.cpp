@@ -2,7 +2,7 @@
 
 #include "terrace/core/limits.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 namespace {
 
 constexpr int kGridStreamVersion = 1;
@@ -86,4 +86,4 @@ std::vector<Stop> list_stops(ByteView prefix) {
   return read_layout(prefix).stops;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 inline constexpr int kWaveletLevels = 6;
 
@@ -83,4 +83,4 @@ class Subbands {
   int size_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

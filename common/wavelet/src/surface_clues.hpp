@@ -6,7 +6,7 @@
 #include "terrace/wavelet/grid_samples.hpp"
 #include "terrace/wavelet/height_scale.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // Measures fine units in sixteenths of a seal's bin.
 class BinRuler {
@@ -115,4 +115,4 @@ class SurfaceClues {
   RowWindow<kLead - 1, kLead - 1> bends_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -3,7 +3,7 @@
 #include "raster_writers.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 void write_ascii_grid(const Destination& destination, const HeightField& field,
                       const RasterFacts& /*facts*/) {
@@ -41,4 +41,4 @@ void write_ascii_grid(const Destination& destination, const HeightField& field,
   out.close();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -7,7 +7,7 @@
 #include "destination.hpp"
 #include "terrace/writers/curve_file.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 // Whole ticks, so that it prints in few digits.
 inline double to_nearest_tick(double metres) {
@@ -37,4 +37,4 @@ void write_geojson_curves(const Destination& destination, std::span<const Curve>
 void write_geopackage_curves(const Destination& destination, std::span<const Curve> curves,
                              const GridGeometry& geometry);
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

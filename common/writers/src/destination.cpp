@@ -6,7 +6,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 Destination::Destination() : path_("/vsimem/" + temporary_name()) {}
 
@@ -61,4 +61,4 @@ void OutputStream::close() {
   if (VSIFCloseL(file_.release()) != 0) destination_.fail(errno);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

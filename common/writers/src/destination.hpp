@@ -11,7 +11,7 @@
 #include "terrace/files/pending_file.hpp"
 #include "terrace/gdal/gdal_session.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 // Where a writer puts its file: beside a target that it will replace, or in memory. Unless it is
 // committed, nothing remains.
@@ -67,4 +67,4 @@ class OutputStream {
   std::string buffer_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

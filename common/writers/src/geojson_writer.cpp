@@ -3,7 +3,7 @@
 #include "curve_writers.hpp"
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 namespace {
 
 struct GeoJsonPosition {
@@ -99,4 +99,4 @@ void write_geojson_curves(const Destination& destination, std::span<const Curve>
   out.close();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

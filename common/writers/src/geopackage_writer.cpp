@@ -5,7 +5,7 @@
 #include "curve_writers.hpp"
 #include "terrace/gdal/source_crs.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 // SQLite keeps files of its own beside a database, so this one is made in memory and then copied.
 void write_geopackage_curves(const Destination& destination, std::span<const Curve> curves,
@@ -56,4 +56,4 @@ void write_geopackage_curves(const Destination& destination, std::span<const Cur
   out.close();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

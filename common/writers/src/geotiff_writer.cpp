@@ -5,7 +5,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/gdal/source_crs.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 namespace {
 
 void describe_geotiff(GDALDataset& dataset, const HeightField& field, const RasterFacts& facts) {
@@ -79,4 +79,4 @@ void write_geotiff(const Destination& destination, const HeightField& field,
   check(true);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -9,7 +9,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 namespace {
 
 static_assert(std::endian::native == std::endian::little);
@@ -131,4 +131,4 @@ void write_glb(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
   for (const auto& triangle : mesh.triangles) out.binary(facing_up(triangle, grid));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -3,33 +3,33 @@
 #include "mesh_writers.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 namespace {
 
-void write_mesh_as(FileKind kind, const Destination& destination, const Mesh& mesh,
+void write_mesh_as(const OutputFormat& format, const Destination& destination, const Mesh& mesh,
                    const GridGeometry& geometry) {
-  if (!is_mesh(kind)) {
+  if (!format.is_mesh()) {
     throw Error(Fault::kBadRequest, "a mesh cannot be saved as a raster; choose " +
                                         list_extensions(".", &OutputFormat::has<MeshWriter>));
   }
   OutputStream out(destination);
-  std::get<MeshWriter>(format_of(kind).writer)(out, mesh, geometry);
+  std::get<MeshWriter>(format.writer)(out, mesh, geometry);
   out.close();
 }
 
 }  // namespace
 
 void write_mesh(const std::filesystem::path& path, const Mesh& mesh, const GridGeometry& geometry) {
-  const FileKind kind = file_kind_of(path);
+  const OutputFormat& format = format_of(path);
   Destination destination(path);
-  write_mesh_as(kind, destination, mesh, geometry);
+  write_mesh_as(format, destination, mesh, geometry);
   destination.commit();
 }
 
-Bytes mesh_bytes(FileKind kind, const Mesh& mesh, const GridGeometry& geometry) {
+Bytes mesh_bytes(const OutputFormat& format, const Mesh& mesh, const GridGeometry& geometry) {
   const Destination destination;
-  write_mesh_as(kind, destination, mesh, geometry);
+  write_mesh_as(format, destination, mesh, geometry);
   return destination.bytes();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -4,7 +4,7 @@
 #include "terrace/core/grid_geometry.hpp"
 #include "terrace/core/mesh.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 inline MapPoint map_point_of(const MeshVertex& vertex, const GridGeometry& grid) {
   return grid.to_map(
@@ -22,4 +22,4 @@ void write_obj(OutputStream& out, const Mesh& mesh, const GridGeometry& grid);
 void write_ply(OutputStream& out, const Mesh& mesh, const GridGeometry& grid);
 void write_glb(OutputStream& out, const Mesh& mesh, const GridGeometry& grid);
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -1,7 +1,7 @@
 #include "mesh_writers.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 void write_obj(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
   out.text("# z is in metres, x and y in " + printable(grid.crs) + "\n");
@@ -21,4 +21,4 @@ void write_obj(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -8,24 +8,20 @@
 #include "terrace/core/error.hpp"
 #include "terrace/files/spelling.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 std::span<const OutputFormat> output_formats() {
   static constexpr auto kFormats = std::to_array<OutputFormat>({
-      {FileKind::kGeoTiff, "tif", write_geotiff, "image/tiff", "GeoTIFF", "tiff"},
-      {FileKind::kAsciiGrid, "asc", write_ascii_grid},
-      {FileKind::kPng, "png", write_relief_picture, "image/png", "PNG relief"},
-      {FileKind::kObj, "obj", write_obj, "model/obj", "OBJ"},
-      {FileKind::kPly, "ply", write_ply, "application/x-ply", "PLY"},
-      {FileKind::kGlb, "glb", write_glb, "model/gltf-binary", "glTF"},
-      {FileKind::kGeoJson, "geojson", write_geojson_curves, "application/geo+json"},
-      {FileKind::kGeoPackage, "gpkg", write_geopackage_curves},
+      {"tif", write_geotiff, "image/tiff", "GeoTIFF", "tiff"},
+      {.extension = "asc", .writer = write_ascii_grid, .needs_prj = true},
+      {"png", write_relief_picture, "image/png", "PNG relief"},
+      {"obj", write_obj, "model/obj", "OBJ"},
+      {"ply", write_ply, "application/x-ply", "PLY"},
+      {"glb", write_glb, "model/gltf-binary", "glTF"},
+      {"geojson", write_geojson_curves, "application/geo+json"},
+      {"gpkg", write_geopackage_curves},
   });
   return kFormats;
-}
-
-const OutputFormat& format_of(FileKind kind) {
-  return *std::ranges::find(output_formats(), kind, &OutputFormat::kind);
 }
 
 std::string list_extensions(std::string_view dot,
@@ -39,15 +35,15 @@ std::string list_extensions(std::string_view dot,
   return last == std::string::npos ? list : list.replace(last, 1, " or");
 }
 
-FileKind file_kind_of(const std::filesystem::path& path) {
+const OutputFormat& format_of(const std::filesystem::path& path) {
   const std::string extension = extension_of(path.native());
   for (const OutputFormat& format : output_formats()) {
     for (const std::string_view known : {format.extension, format.other_extension}) {
-      if (!known.empty() && extension == "." + std::string(known)) return format.kind;
+      if (!known.empty() && extension == "." + std::string(known)) return format;
     }
   }
   throw Error(Fault::kBadRequest, "the name " + in_quotes(path.string()) +
                                       " picks no format; end it in " + list_extensions("."));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -3,7 +3,7 @@
 #include "mesh_writers.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 void write_ply(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
   constexpr std::size_t kLongestComment = 900;  // readers hold a header line in 1 kB
@@ -24,4 +24,4 @@ void write_ply(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

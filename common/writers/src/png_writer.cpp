@@ -5,7 +5,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/writers/rgb_png.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 PngWriter::PngWriter(const Destination& destination) : out_(destination) {
   png_ = png_create_write_struct(
@@ -51,4 +51,4 @@ Bytes rgb_png(int side, ByteView pixels) {
   return destination.bytes();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -4,7 +4,7 @@
 
 #include "destination.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 // Writes rows of bytes. libpng's error callback must not return, and leaves by an exception.
 class PngWriter {
@@ -26,4 +26,4 @@ class PngWriter {
   png_infop info_ = nullptr;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -5,11 +5,11 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/gdal/source_crs.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 namespace {
 
-void write_raster_as(FileKind kind, const Destination& destination, const HeightField& field,
-                     const RasterFacts& facts) {
+void write_raster_as(const OutputFormat& format, const Destination& destination,
+                     const HeightField& field, const RasterFacts& facts) {
   if (field.window.empty()) {
     throw Error(Fault::kBadRequest, "the region has no samples; choose one within the data");
   }
@@ -18,21 +18,21 @@ void write_raster_as(FileKind kind, const Destination& destination, const Height
                                       std::to_string(limits::kMaxRasterSamples) +
                                       " samples; ask for a smaller region");
   }
-  if (!format_of(kind).has<RasterWriter>()) {
+  if (!format.has<RasterWriter>()) {
     throw Error(Fault::kBadRequest, "a raster cannot be saved as a mesh; choose " +
                                         list_extensions(".", &OutputFormat::has<RasterWriter>));
   }
-  std::get<RasterWriter>(format_of(kind).writer)(destination, field, facts);
+  std::get<RasterWriter>(format.writer)(destination, field, facts);
 }
 
 }  // namespace
 
 void write_raster(const std::filesystem::path& path, const HeightField& field,
                   const RasterFacts& facts) {
-  const FileKind kind = file_kind_of(path);
+  const OutputFormat& format = format_of(path);
   Destination destination(path);
-  write_raster_as(kind, destination, field, facts);
-  if (kind == FileKind::kAsciiGrid) {
+  write_raster_as(format, destination, field, facts);
+  if (format.needs_prj) {
     Destination side(std::filesystem::path(path).replace_extension(".prj"));
     const OGRSpatialReference crs = parse_crs(field.geometry.crs);
     const std::string esri = wkt_of(crs, "WKT1_ESRI");
@@ -44,10 +44,10 @@ void write_raster(const std::filesystem::path& path, const HeightField& field,
   destination.commit();
 }
 
-Bytes raster_bytes(FileKind kind, const HeightField& field, const RasterFacts& facts) {
+Bytes raster_bytes(const OutputFormat& format, const HeightField& field, const RasterFacts& facts) {
   const Destination destination;
-  write_raster_as(kind, destination, field, facts);
+  write_raster_as(format, destination, field, facts);
   return destination.bytes();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

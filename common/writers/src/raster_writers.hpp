@@ -7,7 +7,7 @@
 #include "destination.hpp"
 #include "terrace/writers/raster_file.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 // 256, or a lower power of two where that many rows would take too much memory.
 inline std::int64_t strip_rows(const Window& window) {
@@ -39,4 +39,4 @@ void write_ascii_grid(const Destination& destination, const HeightField& field,
 void write_relief_picture(const Destination& destination, const HeightField& field,
                           const RasterFacts& facts);
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -4,7 +4,7 @@
 #include "raster_writers.hpp"
 #include "terrace/cartography/relief_shading.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 namespace {
 
 // The rise from one sample to the next, from whichever neighbours have a height.
@@ -71,4 +71,4 @@ void write_relief_picture(const Destination& destination, const HeightField& fie
   png.finish();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -7,7 +7,7 @@
 #include "terrace/core/parsing.hpp"
 #include "terrace/http/digest.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 std::optional<std::string_view> credentials_of(std::string_view header, std::string_view scheme) {
@@ -76,4 +76,4 @@ std::vector<DatasetInfo> visible_datasets(Snapshot& snapshot, const std::string&
   return dataset ? std::vector{*dataset} : std::vector<DatasetInfo>();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

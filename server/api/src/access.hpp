@@ -6,7 +6,7 @@
 #include "route.hpp"
 #include "terrace/http/message.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 struct Need {
   Scope scope = Scope::kRead;
@@ -33,4 +33,4 @@ std::string token_of(const HttpRequest& request, const Target& target);
 // The datasets that a token for `only_dataset` may see; all, if that is empty.
 std::vector<DatasetInfo> visible_datasets(Snapshot& snapshot, const std::string& only_dataset);
 
-}  // namespace terrace
+}  // namespace terrace::inline api

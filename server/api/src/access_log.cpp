@@ -7,7 +7,7 @@
 #include "terrace/api/tokens.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 constexpr std::size_t kQueuedLines = 16'384;
@@ -68,4 +68,4 @@ void AccessLog::write(const ServedRequest& served) {
       loggable(served.token_id));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

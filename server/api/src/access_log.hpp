@@ -5,7 +5,7 @@
 
 #include "metrics.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 // A line of JSON for each request, written on a thread of its own. If the file cannot keep up, the
 // oldest lines are dropped. Threads may share one.
@@ -22,4 +22,4 @@ class AccessLog {
   std::unique_ptr<Writer> writer_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline api

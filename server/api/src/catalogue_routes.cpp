@@ -5,7 +5,7 @@
 #include "terrace/export/catalogue_page.hpp"
 #include "terrace/http/public_url.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 HttpResponse page_response(const RouteCall& call, std::span<const DatasetInfo> datasets) {
@@ -46,4 +46,4 @@ HttpResponse script_response(RouteCall& /*call*/) {
   return {200, {{"Content-Type", "text/javascript"}}, std::string(catalogue_script())};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -4,7 +4,7 @@
 
 #include "route_call.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 HttpResponse catalogue_response(RouteCall& call);
 HttpResponse dataset_response(RouteCall& call);
@@ -13,4 +13,4 @@ HttpResponse dataset_page_response(RouteCall& call);
 HttpResponse style_response(RouteCall& call);
 HttpResponse script_response(RouteCall& call);
 
-}  // namespace terrace
+}  // namespace terrace::inline api

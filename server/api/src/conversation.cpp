@@ -7,7 +7,7 @@
 #include "replies.hpp"
 #include "terrace/proto/messages.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 // A byte of packed numbers takes four once it is parsed.
@@ -291,4 +291,4 @@ std::shared_ptr<Conversation> start_conversation(Service& service, Conversation:
   return conversation;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

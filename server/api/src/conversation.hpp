@@ -2,7 +2,7 @@
 
 #include "service.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 // Terrace's protocol on one WebSocket. Requests are answered one at a time, and the next is not
 // begun until the last has been sent. So a slow client holds one answer's memory, and a slow
@@ -12,4 +12,4 @@ namespace terrace {
 std::shared_ptr<Conversation> start_conversation(Service& service, Conversation::Peer peer,
                                                  std::string client, std::string token);
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -5,7 +5,7 @@
 #include "terrace/ingest/editing.hpp"
 #include "terrace/proto/messages.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_view token_id) {
   const Edit edit = from_message(message);
@@ -21,4 +21,4 @@ std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_
   return result.revision;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

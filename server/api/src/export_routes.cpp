@@ -9,7 +9,7 @@
 #include "terrace/http/public_url.hpp"
 #include "terrace/http/semantics.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 HttpResponse file_response(const char* media_type, const Export& file) {
@@ -113,7 +113,7 @@ class ExportCall {
       const AnswerOptions options{service_.threads, nullptr,
                                   [&] { return service_.stopping.load(); }};
       return file_response(format->media_type,
-                           region_file(stored_, format->kind, place, tolerance, options));
+                           region_file(stored_, *format, place, tolerance, options));
     });
     response.headers.emplace(
         "Content-Disposition",
@@ -201,4 +201,4 @@ HttpResponse region_response(RouteCall& call) {
   return ExportCall(call).region(call.part("format"));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

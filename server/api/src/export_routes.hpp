@@ -4,7 +4,7 @@
 
 #include "route_call.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 HttpResponse cesium_layer_response(RouteCall& call);
 HttpResponse cesium_tile_response(RouteCall& call);
@@ -15,4 +15,4 @@ HttpResponse terrain_rgb_tile_response(RouteCall& call);
 HttpResponse preview_response(RouteCall& call);
 HttpResponse region_response(RouteCall& call);
 
-}  // namespace terrace
+}  // namespace terrace::inline api

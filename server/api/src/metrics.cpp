@@ -11,7 +11,7 @@
 #include "service.hpp"
 #include "terrace/core/resident_memory.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 constexpr std::array kRouteNames{"health",   "catalogue", "tile",    "web_tile",
@@ -134,4 +134,4 @@ std::string Metrics::text(Service& service) {
          serializer.Serialize(present.Collect());
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

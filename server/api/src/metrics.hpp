@@ -7,7 +7,7 @@
 
 #include "terrace/http/admission.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 // Kinds of request, few and fixed, so that no client can make a new series. The last three come
 // over the WebSocket.
@@ -59,4 +59,4 @@ class Metrics {
   std::unique_ptr<Series> series_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline api

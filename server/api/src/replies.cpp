@@ -5,7 +5,7 @@
 #include "terrace/proto/messages.hpp"
 #include "terrace/query/answer_change.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 // Damage in what a client sent is not the server's damage.
@@ -117,4 +117,4 @@ Reply reply_to(Service& service, const v1::ClientMessage& message, const Answer*
   return reply;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

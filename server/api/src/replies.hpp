@@ -8,7 +8,7 @@
 #include "terrace.pb.h"
 #include "terrace/query/answer.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 // What goes back for one request: a message, then an answer's data. Either may be missing.
 struct Reply {
@@ -28,4 +28,4 @@ Reply failure_reply(const Error& error);
 Reply reply_to(Service& service, const v1::ClientMessage& message, const Answer* before,
                const std::function<bool()>& cancelled);
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -5,7 +5,7 @@
 #include "route_table.hpp"
 #include "terrace/http/semantics.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 const Target& RequestFilter::target() {
   if (!target_) {
@@ -121,4 +121,4 @@ void RequestFilter::keep_private(HttpResponse& response) const {
     control += control.empty() ? "private" : ", private";
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

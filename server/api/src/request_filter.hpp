@@ -5,7 +5,7 @@
 #include "access.hpp"
 #include "service.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 class RequestFilter final : public Exchange {
  public:
@@ -38,4 +38,4 @@ class RequestFilter final : public Exchange {
   std::string only_dataset_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline api

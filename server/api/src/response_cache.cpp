@@ -4,7 +4,7 @@
 
 #include "terrace/core/parsing.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 constexpr std::size_t kResponseOverheadBytes = 768;
@@ -74,4 +74,4 @@ SharedResponse ResponseCache::offer(const HttpRequest& request, const DatasetHea
   return whole;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -9,7 +9,7 @@
 #include "terrace/base/lru.hpp"
 #include "terrace/http/ready_response.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 struct KeptResponse {
   SharedResponse response;
@@ -53,4 +53,4 @@ class ResponseCache {
   std::array<Shard, kShards> shards_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -5,7 +5,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 StoreNews news_between(const StoreOutline& before, std::shared_ptr<const StoreOutline> after) {
@@ -93,4 +93,4 @@ void RevisionWatch::run(const std::stop_token& stop) {
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -10,7 +10,7 @@
 
 #include "terrace/store/store.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 // What a request must know of the store before any work is done for it.
 struct StoreOutline {
@@ -58,4 +58,4 @@ class RevisionWatch {
   std::jthread thread_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -6,7 +6,7 @@
 #include "terrace/http/message.hpp"
 #include "terrace/http/path_pattern.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 // Whom a private server answers.
 enum class Audience : std::uint8_t {
@@ -50,4 +50,4 @@ struct RouteMatch {
   PathParts parts;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline api

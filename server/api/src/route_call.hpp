@@ -5,7 +5,7 @@
 #include "service.hpp"
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 // One request as its handler sees it. All that it reads is of one snapshot of the store.
 class RouteCall {
@@ -44,4 +44,4 @@ class RouteCall {
   std::unique_ptr<Snapshot> snapshot_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -8,7 +8,7 @@
 #include "tile_route.hpp"
 #include "topo_routes.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 std::span<const Route> route_table() {
   using enum Methods;
@@ -59,4 +59,4 @@ RouteMatch match_route(std::span<const std::string> path) {
   return {};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -3,7 +3,7 @@
 #include "request_filter.hpp"
 #include "terrace/http/listener.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 class Server::Running final : public Application {
  public:
@@ -42,4 +42,4 @@ std::string Server::url() const {
   return running_->url();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -1,6 +1,6 @@
 #include "server_routes.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 HttpResponse uncached(const char* media_type, std::string body) {
@@ -31,4 +31,4 @@ HttpResponse unknown_dataset_route(RouteCall& call) {
   return unknown_route(call);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

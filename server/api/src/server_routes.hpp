@@ -4,7 +4,7 @@
 
 #include "route_call.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 HttpResponse health_response(RouteCall& call);
 HttpResponse metrics_response(RouteCall& call);
@@ -12,4 +12,4 @@ HttpResponse upgrade_refusal(RouteCall& call);
 HttpResponse unknown_route(RouteCall& call);
 HttpResponse unknown_dataset_route(RouteCall& call);
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -4,7 +4,7 @@
 
 #include "terrace/api/tokens.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 void Service::post(Queue queue, const std::string& client, Task task) {
   if (queue == Queue::kWriter) {
@@ -37,4 +37,4 @@ Error explain(const std::exception& exception) {
   return *error;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -13,7 +13,7 @@
 #include "terrace/store/derived_cache.hpp"
 #include "work_queue.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 // What all connections share.
 struct Service {
@@ -44,4 +44,4 @@ Error store_outage();
 // What to tell a client of an exception. Failures that are the server's own are also logged.
 Error explain(const std::exception& exception);
 
-}  // namespace terrace
+}  // namespace terrace::inline api

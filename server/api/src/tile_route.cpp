@@ -3,7 +3,7 @@
 #include "terrace/core/parsing.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 struct ErrorRange {
@@ -97,4 +97,4 @@ HttpResponse tile_response(RouteCall& call) {
   return response;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

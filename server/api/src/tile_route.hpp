@@ -4,8 +4,8 @@
 
 #include "route_call.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 HttpResponse tile_response(RouteCall& call);
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -7,7 +7,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/http/digest.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 constexpr int kSecretBytes = 20;
@@ -46,4 +46,4 @@ std::string without_secrets(std::string_view text) {
   return kept;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -6,7 +6,7 @@
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/export/open_topo_data.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 namespace {
 
 HttpResponse topo_failure(int status, const std::string& message) {
@@ -108,4 +108,4 @@ HttpResponse unknown_topo_route(RouteCall& /*call*/) {
   return topo_failure(404, "no dataset is named; ask /opentopodata/v1/NAME?locations=LAT,LON");
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

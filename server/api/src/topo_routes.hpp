@@ -4,11 +4,11 @@
 
 #include "route_call.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 HttpResponse topo_heights_response(RouteCall& call);
 HttpResponse topo_datasets_response(RouteCall& call);
 HttpResponse topo_health_response(RouteCall& call);
 HttpResponse unknown_topo_route(RouteCall& call);
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -4,7 +4,7 @@
 
 #include "service.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 WorkQueue::WorkQueue(std::size_t threads, std::size_t threads_per_line)
     : threads_per_line_(threads_per_line), threads_(threads) {
@@ -77,4 +77,4 @@ void WorkQueue::work(const std::stop_token& stop) {
   std::erase(resting_, &wake);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline api

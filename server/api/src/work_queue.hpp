@@ -11,7 +11,7 @@
 
 #include "terrace/http/application.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 // Threads that serve lines of tasks in turn, and that no one line can fill. A connection has one
 // task at a time, so the limit on connections bounds the lines.
@@ -46,4 +46,4 @@ class WorkQueue {
   std::vector<std::jthread> threads_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline api

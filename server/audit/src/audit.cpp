@@ -6,7 +6,7 @@
 #include "terrace/core/parallel_for.hpp"
 #include "tile_audit.hpp"
 
-namespace terrace {
+namespace terrace::inline audit {
 namespace {
 
 struct Finding {
@@ -35,13 +35,13 @@ Findings audit_tiles(Snapshot& store, const DatasetInfo& dataset, int threads,
   for (auto first = parts.begin(); first != parts.end(); first += std::ssize(tiles.back())) {
     const auto other = [&](PartKey part) { return part.tile != first->tile; };
     tiles.emplace_back(first, std::find_if(first, parts.end(), other));
-    findings.try_emplace(first->tile);
+    findings.try_emplace(first->tile.seen_from(0));
   }
   const std::size_t batch = 16 * threads;
   for (std::size_t done = 0; done < tiles.size(); done += batch) {
     progress(static_cast<double>(done) / static_cast<double>(tiles.size()));
     parallel_for(std::min(batch, tiles.size() - done), threads, [&](std::size_t i) {
-      Finding& finding = findings.at(tiles[done + i].front().tile);
+      Finding& finding = findings.at(tiles[done + i].front().tile.seen_from(0));
       finding.problem =
           damage_in([&] { finding.tile = audit_tile(store, dataset, tiles[done + i]); });
     });
@@ -94,7 +94,7 @@ void audit_dataset(Snapshot& store, const DatasetHead& head, int threads, Audit&
   audit.tiles += findings.size();
   for (const auto& [key, finding] : findings) {
     const std::string what = finding.tile ? disagreement(dataset, findings, key) : finding.problem;
-    if (!what.empty()) audit.problems.push_back({head.name, key, what});
+    if (!what.empty()) audit.problems.push_back({head.name, StoredKey::of(key, 0), what});
   }
   const std::vector<AppliedEdit> edits = store.edits(dataset);
   if (!edits.empty() && edits.back().revision > dataset.revision) {
@@ -128,4 +128,4 @@ Audit audit_store(Snapshot& store, int threads, const std::function<void(double)
   return audit;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline audit

@@ -8,7 +8,7 @@
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 
-namespace terrace {
+namespace terrace::inline audit {
 namespace {
 
 void insist(bool holds, const char* otherwise) {
@@ -62,7 +62,7 @@ void audit_layer_part(const DatasetInfo& dataset, PartKey key, ByteView bytes) {
   if (bytes.empty()) return;
   const auto part = static_cast<TilePart>(number % kPartsPerTile);
   if (part == TilePart::kSummary) TileSummary::from_bytes(bytes);
-  if (part == TilePart::kMesh) whole_mesh(key.tile, bytes);
+  if (part == TilePart::kMesh) whole_mesh(key.tile.seen_from(0), bytes);
   if (part == TilePart::kMask) VoidMask::decode(bytes);
 }
 
@@ -70,8 +70,8 @@ void audit_layer_part(const DatasetInfo& dataset, PartKey key, ByteView bytes) {
 
 std::optional<AuditedTile> audit_tile(Snapshot& store, const DatasetInfo& dataset,
                                       std::span<const PartKey> parts) {
-  const TileKey stored_key = parts.front().tile;
-  insist(within_reach(stored_key), "it lies outside any dataset");
+  const StoredKey stored_key = parts.front().tile;
+  insist(within_reach(stored_key.seen_from(0)), "it lies outside any dataset");
   std::map<TilePart, Bytes> bytes;
   for (const PartKey part : parts) {
     Bytes intact = intact_part(store, dataset, part);
@@ -82,11 +82,12 @@ std::optional<AuditedTile> audit_tile(Snapshot& store, const DatasetInfo& datase
     }
   }
   if (bytes.empty()) return std::nullopt;
-  const TileKey key = seen_from(stored_key, dataset.finest_level);
+  const TileKey key = stored_key.seen_from(dataset.finest_level);
   insist(key.level >= 0 && within_reach(key) && stored_key.level <= top_level_of(dataset.extent) &&
              !key.owned().clipped(seen_from(dataset, dataset.finest_level).extent).empty(),
          "it lies outside its dataset");
-  for (const auto part : {TilePart::kSummary, TilePart::kMesh, TilePart::kMask, TilePart::kSeam}) {
+  for (const auto part :
+       {TilePart::kSummary, TilePart::kMesh, TilePart::kMask, TilePart::kBorder}) {
     insist(bytes.contains(part), "part of it is missing");
   }
 
@@ -102,4 +103,4 @@ std::optional<AuditedTile> audit_tile(Snapshot& store, const DatasetInfo& datase
   return AuditedTile{summary, edge_checksums(whole_mesh(key, bytes[TilePart::kMesh]))};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline audit

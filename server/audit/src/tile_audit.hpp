@@ -6,7 +6,7 @@
 #include "terrace/quadtree/tile_summary.hpp"
 #include "terrace/store/store.hpp"
 
-namespace terrace {
+namespace terrace::inline audit {
 
 enum Edge : std::uint8_t { kLeftEdge, kRightEdge, kTopEdge, kBottomEdge };
 
@@ -22,4 +22,4 @@ struct AuditedTile {
 std::optional<AuditedTile> audit_tile(Snapshot& store, const DatasetInfo& dataset,
                                       std::span<const PartKey> parts);
 
-}  // namespace terrace
+}  // namespace terrace::inline audit

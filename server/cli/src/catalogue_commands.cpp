@@ -6,7 +6,7 @@
 #include "terrace/describe/dataset_text.hpp"
 #include "terrace/store/store.hpp"
 
-namespace terrace {
+namespace terrace::inline server_cli {
 namespace {
 
 struct CatalogueFlags {
@@ -51,4 +51,4 @@ void define_catalogue(Command& root) {
   remove.action([flags] { run_remove(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline server_cli

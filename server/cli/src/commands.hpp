@@ -4,7 +4,7 @@
 
 #include "terrace/command/command.hpp"
 
-namespace terrace {
+namespace terrace::inline server_cli {
 
 void define_import(Command& root);
 void define_serve(Command& root);
@@ -19,4 +19,4 @@ inline void add_store_argument(Command& command, std::string& store) {
                    into(store));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline server_cli

@@ -10,7 +10,7 @@
 #include "terrace/rasters/mosaic.hpp"
 #include "terrace/source_flags/source_flags.hpp"
 
-namespace terrace {
+namespace terrace::inline server_cli {
 namespace {
 
 struct ImportFlags {
@@ -36,7 +36,7 @@ std::string parse_description(const std::string& text) {
 std::int64_t count_voids(Snapshot& snapshot, const DatasetInfo& dataset) {
   std::int64_t voids = dataset.extent.area();
   for (const TileKey key : tiles_owning(dataset.extent, top_level_of(dataset.extent))) {
-    if (const auto part = snapshot.read(dataset, key, TilePart::kSummary)) {
+    if (const auto part = snapshot.read(dataset, StoredKey::of(key, 0), TilePart::kSummary)) {
       const TileSummary root = TileSummary::from_bytes(part->bytes);
       const int finer = 2 * (root.levels_below - key.level);
       voids -= finer > 0 ? root.valid_samples >> finer : root.valid_samples << -finer;
@@ -121,4 +121,4 @@ void define_import(Command& root) {
   command.action([flags] { run_import(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline server_cli

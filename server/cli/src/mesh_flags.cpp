@@ -7,7 +7,7 @@
 #include "terrace/geodesy/crs_transform.hpp"
 #include "terrace/tracks/track_file.hpp"
 
-namespace terrace {
+namespace terrace::inline server_cli {
 namespace {
 
 constexpr double kDefaultFocusWeight = 4;
@@ -103,4 +103,4 @@ void apply_mesh_flags(const MeshFlags& flags, DatasetInfo& dataset) {
   dataset.mesh = std::move(settings);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline server_cli

@@ -6,7 +6,7 @@
 #include "terrace/command/command.hpp"
 #include "terrace/core/dataset_info.hpp"
 
-namespace terrace {
+namespace terrace::inline server_cli {
 
 // The MeshSettings that a command line names.
 struct MeshFlags {
@@ -23,4 +23,4 @@ void add_mesh_flags(Command& command, MeshFlags& flags);
 // Gives a new dataset its settings. Throws if they would change those of one that has samples.
 void apply_mesh_flags(const MeshFlags& flags, DatasetInfo& dataset);
 
-}  // namespace terrace
+}  // namespace terrace::inline server_cli

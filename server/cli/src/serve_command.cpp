@@ -11,7 +11,7 @@
 #include "terrace/core/address.hpp"
 #include "terrace/core/parsing.hpp"
 
-namespace terrace {
+namespace terrace::inline server_cli {
 namespace {
 
 struct ServeFlags {
@@ -125,4 +125,4 @@ void define_serve(Command& root) {
   command.action([flags] { run_serve(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline server_cli

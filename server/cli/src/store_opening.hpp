@@ -7,7 +7,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/store/store.hpp"
 
-namespace terrace {
+namespace terrace::inline server_cli {
 
 // A mistyped path must not pass for a sound, empty store.
 inline std::unique_ptr<Store> open_existing_store(const std::string& location) {
@@ -26,4 +26,4 @@ inline std::unique_ptr<Store> open_store_aloud(const std::string& location) {
   return store;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline server_cli

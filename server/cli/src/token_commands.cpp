@@ -6,7 +6,7 @@
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_json.hpp"
 
-namespace terrace {
+namespace terrace::inline server_cli {
 namespace {
 
 struct TokenFlags {
@@ -89,4 +89,4 @@ void define_token(Command& root) {
   revoke.action([flags] { run_token_revoke(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline server_cli

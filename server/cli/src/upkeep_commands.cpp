@@ -7,7 +7,7 @@
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/store/backup.hpp"
 
-namespace terrace {
+namespace terrace::inline server_cli {
 namespace {
 
 struct UpkeepFlags {
@@ -101,4 +101,4 @@ void define_upkeep(Command& root) {
   backup.action([flags] { run_backup(*flags); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline server_cli

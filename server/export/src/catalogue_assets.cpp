@@ -1,6 +1,6 @@
 #include "terrace/export/catalogue_page.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 std::string_view catalogue_style() {
   return R"css(:root { color-scheme: light dark; --line: #8884; --wash: #8881; }
@@ -46,4 +46,4 @@ std::string_view catalogue_script() {
 )js";
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -10,7 +10,7 @@
 #include "terrace/export/escaping.hpp"
 #include "terrace/writers/output_formats.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 namespace {
 
 constexpr std::string_view kPageTop = R"html(<!doctype html>
@@ -72,12 +72,13 @@ std::string degrees_text(double degrees) {
 }
 
 // A region and an error that are sure to give a file of a handy size.
-void suggest(const DatasetInfo& dataset, const WebMapExtent& atlas, Blanks& blanks) {
+void suggest(const DatasetInfo& dataset, const WebMapExtent& map_extent, Blanks& blanks) {
   constexpr double kSuggestedSamples = 900;
-  const DegreeBox whole = atlas.boxes().front();
+  const DegreeBox whole = map_extent.boxes().front();
   const LonLat middle{(whole.west + whole.east) / 2, (whole.south + whole.north) / 2};
-  const double reach = kSuggestedSamples / 2 / atlas.samples_per_degree(WebProjection::kDegrees);
-  const DegreeBox box = atlas
+  const double reach =
+      kSuggestedSamples / 2 / map_extent.samples_per_degree(WebProjection::kDegrees);
+  const DegreeBox box = map_extent
                             .parts_of({middle.lon - reach, middle.lat - reach, middle.lon + reach,
                                        middle.lat + reach})
                             .front();
@@ -97,12 +98,12 @@ std::string facts_of(const DatasetInfo& dataset) {
 }
 
 std::string card_of(const DatasetInfo& dataset, Blanks blanks) {
-  const WebMapExtent atlas(dataset);
+  const WebMapExtent map_extent(dataset);
   blanks.insert({{"name", dataset.name},
                  {"description", dataset.description},
                  {"attribution", dataset.attribution},
-                 {"lift", EllipsoidLift(dataset, atlas).account()}});
-  suggest(dataset, atlas, blanks);
+                 {"lift", EllipsoidLift(dataset, map_extent).account()}});
+  suggest(dataset, map_extent, blanks);
   std::string html = filled(kCardTop, blanks) + facts_of(dataset) + filled(kForm, blanks);
   for (const OutputFormat& format : output_formats()) {
     if (format.button == nullptr) continue;
@@ -146,4 +147,4 @@ std::string catalogue_page(std::span<const DatasetInfo> datasets, const Visit& v
   return html;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

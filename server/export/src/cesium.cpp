@@ -8,7 +8,7 @@
 #include "terrace/export/escaping.hpp"
 #include "tile_ground.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 namespace {
 
 // On the last zoom a tile is at most this many samples wide.
@@ -30,10 +30,10 @@ class Availability {
     for (const SourceLayer& layer : layers_of(dataset)) {
       DatasetInfo part = seen_from(dataset, layer.level);
       part.extent = layer.extent;
-      const WebMapExtent atlas(part);
-      const int last = zoom_resolving(180 * atlas.samples_per_degree(WebProjection::kDegrees) /
+      const WebMapExtent map_extent(part);
+      const int last = zoom_resolving(180 * map_extent.samples_per_degree(WebProjection::kDegrees) /
                                       kSamplesAcrossLastZoom);
-      for (const DegreeBox& box : atlas.boxes()) boxes_.emplace_back(box, last);
+      for (const DegreeBox& box : map_extent.boxes()) boxes_.emplace_back(box, last);
       last_zoom_ = std::max(last_zoom_, last);
     }
     std::ranges::reverse(boxes_);
@@ -130,7 +130,7 @@ std::vector<TileSpot> lattice_spots(TileGround& ground) {
 }  // namespace
 
 std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url) {
-  const WebMapExtent atlas(seen_from(dataset, dataset.finest_level));
+  const WebMapExtent map_extent(seen_from(dataset, dataset.finest_level));
   const Availability availability(dataset);
   const int last_zoom = availability.last_zoom();
   Json available = Json::array();
@@ -144,8 +144,8 @@ std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url
     }
     available.push_back(ranges);
   }
-  const EllipsoidLift lift(dataset, atlas);
-  const DegreeBox box = atlas.envelope();
+  const EllipsoidLift lift(dataset, map_extent);
+  const DegreeBox box = map_extent.envelope();
   const std::string datum = lift.known() ? std::string(kEllipsoid) : dataset.vertical_datum;
   return to_line({{"tilejson", "2.1.0"},
                   {"format", "quantized-mesh-1.0"},
@@ -178,8 +178,8 @@ Export cesium_tile(TileSource& source, WebTile tile, bool with_normals) {
   while (sag(globe_tile, segments) > kCurvatureShare * assumed) segments *= 2;
 
   TileSource finest = finest_view(source);
-  const WebMapExtent atlas(finest.dataset());
-  TileGround ground(finest, atlas, globe_tile, {kDecodingShare * assumed});
+  const WebMapExtent map_extent(finest.dataset());
+  TileGround ground(finest, map_extent, globe_tile, {kDecodingShare * assumed});
   GreedyMesh mesh = frame_of(ground, segments, tolerance / 2);
   std::vector<TileSpot> spots = lattice_spots(ground);
   const double source_to_level = ground.collect_vertices(spots);
@@ -194,4 +194,4 @@ Export cesium_tile(TileSource& source, WebTile tile, bool with_normals) {
   return file;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -4,10 +4,10 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
-EllipsoidLift::EllipsoidLift(const DatasetInfo& dataset, const WebMapExtent& atlas)
-    : atlas_(atlas) {
+EllipsoidLift::EllipsoidLift(const DatasetInfo& dataset, const WebMapExtent& map_extent)
+    : map_extent_(map_extent) {
   const std::string& datum = dataset.vertical_datum;
   if (datum.empty()) {
     account_ =
@@ -18,7 +18,7 @@ EllipsoidLift::EllipsoidLift(const DatasetInfo& dataset, const WebMapExtent& atl
   try {
     shift_.emplace(datum, kEllipsoid);
     // A national geoid may be installed, yet not reach every corner.
-    for (const DegreeBox& box : atlas.boxes()) {
+    for (const DegreeBox& box : map_extent.boxes()) {
       std::ignore = at({{box.west, box.south},
                         {box.east, box.south},
                         {box.west, box.north},
@@ -34,9 +34,9 @@ EllipsoidLift::EllipsoidLift(const DatasetInfo& dataset, const WebMapExtent& atl
 
 std::vector<double> EllipsoidLift::at(std::vector<LonLat> places) const {
   std::vector<double> metres(places.size());
-  for (LonLat& place : places) place = atlas_.clamped(place);
+  for (LonLat& place : places) place = map_extent_.clamped(place);
   if (shift_) shift_->apply(places, metres);
   return metres;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -6,12 +6,12 @@
 #include "terrace/geodesy/vertical_datum.hpp"
 #include "web_map_extent.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 // What takes a dataset's heights to the ellipsoid, if anything can.
 class EllipsoidLift {
  public:
-  EllipsoidLift(const DatasetInfo& dataset, const WebMapExtent& atlas);
+  EllipsoidLift(const DatasetInfo& dataset, const WebMapExtent& map_extent);
 
   // Whether lifted heights are above the ellipsoid. If not, nothing is added to them.
   [[nodiscard]] bool known() const { return shift_.has_value(); }
@@ -21,9 +21,9 @@ class EllipsoidLift {
   [[nodiscard]] std::vector<double> at(std::vector<LonLat> places) const;
 
  private:
-  const WebMapExtent& atlas_;
+  const WebMapExtent& map_extent_;
   std::optional<VerticalShift> shift_;
   std::string account_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

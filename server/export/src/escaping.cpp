@@ -2,7 +2,7 @@
 
 #include <cctype>
 
-namespace terrace {
+namespace terrace::inline exports {
 
 std::string html_escaped(std::string_view text) {
   std::string escaped;
@@ -30,4 +30,4 @@ std::string percent_encoded(std::string_view text) {
   return encoded;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

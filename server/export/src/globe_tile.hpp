@@ -7,7 +7,7 @@
 #include "terrace/core/wgs84.hpp"
 #include "terrace/export/export.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 // A tile of Cesium's scheme. Neighbours compute the very same degrees for their border.
 struct GlobeTile : WebTile {
@@ -23,4 +23,4 @@ struct GlobeTile : WebTile {
   [[nodiscard]] double assumed_error() const { return std::ldexp(77'067.34, -zoom); }
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-namespace terrace {
+namespace terrace::inline exports {
 namespace {
 
 constexpr int kFineSteps = 256;
@@ -196,4 +196,4 @@ std::vector<GreedyMesh::Triangle> GreedyMesh::triangles() const {
   return triangles;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -9,7 +9,7 @@
 #include <queue>
 #include <vector>
 
-namespace terrace {
+namespace terrace::inline exports {
 
 // A tile's side in the units of quantized-mesh.
 inline constexpr int kQuantizedSide = 32767;
@@ -90,4 +90,4 @@ class GreedyMesh {
   int latest_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

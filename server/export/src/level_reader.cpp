@@ -11,7 +11,7 @@
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 namespace {
 
 // A view needs a few tiles at a time, and the derived cache keeps the rest.
@@ -76,9 +76,8 @@ LevelReader::Decoded LevelReader::decode(TileKey key, const TileSummary& summary
   const Slice last = last_slice_at(list_slices(*stream), rung_);
   // Neighbours share a whole tile through the cache, which soon repays decoding a little more.
   if (2 * last.end > stream->size()) return {source_.heights(key), summary};
-  const Lattice lattice = lattice_of(decode_mesh(key, {}, ByteView(*stream).first(last.end)));
-  std::vector<Ticks> ticks(kTileVertices);
-  for (int i = 0; i < kTileVertices; ++i) ticks[i] = static_cast<Ticks>(lattice.heights[i]);
+  const std::vector<Ticks> ticks =
+      heights_of(decode_mesh(key, {}, ByteView(*stream).first(last.end)), 1);
   const Packed<Ticks> heights(std::make_shared<const Bytes>(Packed<Ticks>::bytes_of(ticks)));
   return {heights, summary, last.error + 1};
 }
@@ -221,4 +220,4 @@ double LevelReader::for_each_vertex(const Window& window,
   return error;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -7,7 +7,7 @@
 
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 // Tiles are made from this, so that they show insets. Its levels count up from the finest source's.
 inline TileSource finest_view(const TileSource& source) {
@@ -95,4 +95,4 @@ class LevelReader {
   decltype(tiles_)::value_type* latest_ = nullptr;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -10,7 +10,7 @@
 #include "terrace/export/polyline.hpp"
 #include "terrace/geodesy/geodesic_line.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 namespace {
 
 std::vector<LonLat> parse_pairs(std::string_view text) {
@@ -143,4 +143,4 @@ std::string answer_topo_query(const TopoQuery& query, std::span<TileSource> sour
   return json;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

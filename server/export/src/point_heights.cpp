@@ -9,7 +9,7 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 std::vector<PointHeight> heights_at(TileSource& source, std::span<const LonLat> points,
                                     Interpolation method) {
@@ -46,4 +46,4 @@ std::vector<PointHeight> heights_at(TileSource& source, std::span<const LonLat> 
   return heights;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

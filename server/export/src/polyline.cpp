@@ -3,7 +3,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 namespace {
 
 std::int64_t take_difference(std::string_view& text) {
@@ -39,4 +39,4 @@ std::vector<LonLat> decode_polyline(std::string_view text) {
   return points;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

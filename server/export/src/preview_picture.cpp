@@ -5,7 +5,7 @@
 #include "terrace/export/catalogue_page.hpp"
 #include "terrace/writers/raster_file.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 Bytes preview_picture(TileSource& source) {
   constexpr double kLongerSide = 480;
@@ -47,7 +47,7 @@ Bytes preview_picture(TileSource& source) {
       }
     }
   };
-  return raster_bytes(FileKind::kPng, field, {});
+  return raster_bytes(format_of(".png"), field, {});
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

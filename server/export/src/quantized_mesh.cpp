@@ -8,7 +8,7 @@
 #include <utility>
 #include "terrace/core/wgs84.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 namespace {
 
 constexpr glm::dvec3 kRadii{wgs84::kEquatorRadius, wgs84::kEquatorRadius, wgs84::kPoleRadius};
@@ -187,4 +187,4 @@ Export encode_quantized_mesh(GlobeTile tile, const GreedyMesh& mesh, const Norma
   return file;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -5,7 +5,7 @@
 
 #include "globe_tile.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 // A unit vector to the east, north and up.
 using NormalAt = std::function<glm::dvec3(int u, int v)>;
@@ -14,4 +14,4 @@ using NormalAt = std::function<glm::dvec3(int u, int v)>;
 // `normal_at` is empty.
 Export encode_quantized_mesh(GlobeTile tile, const GreedyMesh& mesh, const NormalAt& normal_at);
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

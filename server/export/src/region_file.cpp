@@ -12,7 +12,7 @@
 #include "terrace/writers/mesh_file.hpp"
 #include "terrace/writers/raster_file.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 namespace {
 
 // Metres. Coarser steps would save little, and flatten whole hills.
@@ -59,17 +59,17 @@ Export rounded_geotiff(const Terrain& terrain, Metres tolerance) {
     };
   }
   return {
-      raster_bytes(FileKind::kGeoTiff, field, {dataset.precision, dataset.vertical_datum, error}),
+      raster_bytes(format_of(".tif"), field, {dataset.precision, dataset.vertical_datum, error}),
       error};
 }
 
 }  // namespace
 
-Export region_file(TileSource& source, FileKind kind, const Place& place,
+Export region_file(TileSource& source, const OutputFormat& format, const Place& place,
                    std::optional<Metres> tolerance, const AnswerOptions& options) {
   const DatasetInfo& dataset = source.dataset();
   const std::int64_t samples =
-      is_mesh(kind) || is_curves(kind) ? 0 : raster_samples(source, {place});
+      format.is_mesh() || format.is_curves() ? 0 : raster_samples(source, {place});
   if (samples > limits::kMaxRegionFileSamples) {
     throw Error(Fault::kTooLarge, "the region has over " +
                                       std::to_string(limits::kMaxRegionFileSamples) +
@@ -77,23 +77,24 @@ Export region_file(TileSource& source, FileKind kind, const Place& place,
   }
   // Mesh streams are stored, so even a raster is quickest to make from them.
   const Metres asked = tolerance.value_or(Metres{0});
-  Request request{place, MaxError{{kind == FileKind::kGeoTiff ? asked.value / 2 : asked.value}},
-                  is_curves(kind) ? Via::kSketch : Via::kMesh};
-  if (is_curves(kind) && !tolerance) request.quality = AutoQuality{};
+  Request request{place, MaxError{{format.extension == "tif" ? asked.value / 2 : asked.value}},
+                  format.is_curves() ? Via::kSketch : Via::kMesh};
+  if (format.is_curves() && !tolerance) request.quality = AutoQuality{};
   Answer answer = answer_query(source, {dataset.name, request}, options);
   Delivery delivery{std::move(answer.plan), std::move(answer.bytes)};
-  const auto turn = turn_if_large(samples, is_mesh(kind) ? count_vertices(delivery) : 0);
+  const auto turn = turn_if_large(samples, format.is_mesh() ? count_vertices(delivery) : 0);
   const Terrain terrain = terrain_of(std::move(delivery), nullptr, on_threads(options.threads));
-  if (kind == FileKind::kGeoTiff) return rounded_geotiff(terrain, asked);
-  if (is_mesh(kind)) {
+  if (format.extension == "tif") return rounded_geotiff(terrain, asked);
+  if (format.is_mesh()) {
     const BoundedMesh made = terrain.mesh();
-    return {mesh_bytes(kind, made.mesh, terrain.dataset().geometry), made.max_error};
+    return {mesh_bytes(format, made.mesh, terrain.dataset().geometry), made.max_error};
   }
   const Metres error = terrain.max_error().value();
-  if (is_curves(kind))
-    return {curve_bytes(kind, sketch_of(terrain).features(), terrain.dataset().geometry), error};
-  return {raster_bytes(kind, terrain.raster(), {dataset.precision, dataset.vertical_datum, error}),
-          error};
+  if (format.is_curves())
+    return {curve_bytes(format, sketch_of(terrain).features(), terrain.dataset().geometry), error};
+  return {
+      raster_bytes(format, terrain.raster(), {dataset.precision, dataset.vertical_datum, error}),
+      error};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

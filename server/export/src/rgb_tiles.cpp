@@ -9,7 +9,7 @@
 #include "terrace/writers/rgb_png.hpp"
 #include "web_map_extent.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 namespace {
 
 constexpr int kPixels = 256;
@@ -32,8 +32,8 @@ double pixel_degrees(int zoom) {
   return std::ldexp(360.0 / kPixels, -zoom);
 }
 
-int last_map_zoom(const WebMapExtent& atlas) {
-  return zoom_resolving(atlas.samples_per_degree(WebProjection::kMercator) * pixel_degrees(0));
+int last_map_zoom(const WebMapExtent& map_extent) {
+  return zoom_resolving(map_extent.samples_per_degree(WebProjection::kMercator) * pixel_degrees(0));
 }
 
 LonLat place_of_pixel(WebTile tile, double column, double row) {
@@ -47,8 +47,8 @@ LonLat place_of_pixel(WebTile tile, double column, double row) {
 // straight to within `slack` samples is interpolated.
 class RowLocator {
  public:
-  RowLocator(const WebMapExtent& atlas, WebTile tile, int row, double slack)
-      : atlas_(atlas),
+  RowLocator(const WebMapExtent& map_extent, WebTile tile, int row, double slack)
+      : map_extent_(map_extent),
         first_(place_of_pixel(tile, 0.5, row + 0.5)),
         step_(pixel_degrees(tile.zoom)),
         slack_(slack) {
@@ -65,7 +65,7 @@ class RowLocator {
 
  private:
   void project(int column) {
-    points_[column] = atlas_.locate({first_.lon + column * step_, first_.lat});
+    points_[column] = map_extent_.locate({first_.lon + column * step_, first_.lat});
   }
 
   void fill(int start, int end) {
@@ -81,7 +81,7 @@ class RowLocator {
     // A row that lies partly beyond the bounds can have both ends and its middle in line by chance.
     const auto within = [&](int column) {
       const LonLat place{first_.lon + column * step_, first_.lat};
-      return std::abs(longitude_near(atlas_.clamped(place).lon, place.lon) - place.lon) <
+      return std::abs(longitude_near(map_extent_.clamped(place).lon, place.lon) - place.lon) <
              step_ / 1024;
     };
     if (std::hypot(guess.x - points_[middle].x, guess.y - points_[middle].y) > slack_ / 2 ||
@@ -93,7 +93,7 @@ class RowLocator {
     }
   }
 
-  const WebMapExtent& atlas_;
+  const WebMapExtent& map_extent_;
   LonLat first_;
   double step_;
   double slack_;
@@ -115,8 +115,8 @@ double grain_of(const RgbScale& scale, WebTile tile, int level) {
 
 std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
                       const std::string& tile_url) {
-  const WebMapExtent atlas(seen_from(dataset, dataset.finest_level));
-  const DegreeBox box = atlas.envelope();
+  const WebMapExtent map_extent(seen_from(dataset, dataset.finest_level));
+  const DegreeBox box = map_extent.envelope();
   const auto mapped = [](double latitude) {
     return std::clamp(latitude, -kMercatorLimit, kMercatorLimit);
   };
@@ -134,21 +134,21 @@ std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
        {"tiles", {tile_url}},
        {"bounds", {box.west, mapped(box.south), box.east, mapped(box.north)}},
        {"minzoom", 0},
-       {"maxzoom", last_map_zoom(atlas)}});
+       {"maxzoom", last_map_zoom(map_extent)}});
 }
 
 Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding, int threads) {
   TileSource finest = finest_view(source);
-  const WebMapExtent atlas(finest.dataset());
+  const WebMapExtent map_extent(finest.dataset());
   const LonLat first = place_of_pixel(tile, 0, 0);
   const LonLat last = place_of_pixel(tile, kPixels, kPixels);
-  if (std::min({tile.zoom, tile.x, tile.y}) < 0 || tile.zoom > last_map_zoom(atlas) ||
+  if (std::min({tile.zoom, tile.x, tile.y}) < 0 || tile.zoom > last_map_zoom(map_extent) ||
       std::max(tile.x, tile.y) >= 1 << tile.zoom ||
-      atlas.parts_of({first.lon, last.lat, last.lon, first.lat}).empty()) {
+      map_extent.parts_of({first.lon, last.lat, last.lon, first.lat}).empty()) {
     refuse_tile("its TileJSON");
   }
   const double spacing =
-      atlas.samples_per_degree(WebProjection::kMercator) * pixel_degrees(tile.zoom);
+      map_extent.samples_per_degree(WebProjection::kMercator) * pixel_degrees(tile.zoom);
   LevelReader reader(finest, level_for(finest.dataset(), spacing));
   const RgbScale scale = scale_of(encoding);
   const double grain = grain_of(scale, tile, reader.level());
@@ -156,7 +156,7 @@ Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding, int thre
   std::vector<GridPoint> points;
   points.reserve(kPixels * kPixels);
   for (int row = 0; row < kPixels; ++row) {
-    const RowLocator locator(atlas, tile, row, LevelReader::kSlack * reader.spacing());
+    const RowLocator locator(map_extent, tile, row, LevelReader::kSlack * reader.spacing());
     points.insert(points.end(), locator.points().begin(), locator.points().end());
   }
   reader.prefetch(points, threads);
@@ -176,4 +176,4 @@ Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding, int thre
   return {rgb_png(kPixels, pixels), {error}};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -7,7 +7,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 namespace {
 
 // About as many vertices of the level lie along a tile's side.
@@ -25,12 +25,12 @@ TileSpot between(const TileSpot& a, const TileSpot& b, double t) {
 
 }  // namespace
 
-TileGround::TileGround(TileSource& source, const WebMapExtent& atlas, GlobeTile tile,
+TileGround::TileGround(TileSource& source, const WebMapExtent& map_extent, GlobeTile tile,
                        Metres tolerance)
-    : atlas_(atlas),
+    : map_extent_(map_extent),
       tile_(tile),
       reader_(source,
-              level_for(source.dataset(), atlas.samples_per_degree(WebProjection::kDegrees) *
+              level_for(source.dataset(), map_extent.samples_per_degree(WebProjection::kDegrees) *
                                               tile.degrees() / kVerticesAcross),
               tolerance) {
   std::vector<LonLat> places;
@@ -39,7 +39,7 @@ TileGround::TileGround(TileSource& source, const WebMapExtent& atlas, GlobeTile 
     for (int column = 0; column <= kGeoidSteps; ++column)
       places.push_back(tile.place(column * kStep, row * kStep));
   }
-  lifts_ = EllipsoidLift(source.dataset(), atlas).at(std::move(places));
+  lifts_ = EllipsoidLift(source.dataset(), map_extent).at(std::move(places));
   const GridGeometry& grid = source.dataset().geometry;
   if (grid.geographic) turn_ = grid.to_grid({grid.origin.x + 360, grid.origin.y});
 }
@@ -56,7 +56,7 @@ double TileGround::lift_at(double u, double v) const {
 }
 
 double TileGround::height_at(double u, double v) {
-  return reader_.read(atlas_.locate(tile_.place(u, v))).metres + lift_at(u, v);
+  return reader_.read(map_extent_.locate(tile_.place(u, v))).metres + lift_at(u, v);
 }
 
 glm::dvec3 TileGround::normal_at(int u, int v) {
@@ -64,8 +64,9 @@ glm::dvec3 TileGround::normal_at(int u, int v) {
   const double step = 2 * tile_.degrees() / kVerticesAcross;
   if (std::abs(place.lat) + step >= 90) return {0, 0, 1};
   const auto rise = [&](double east, double north) {
-    const double behind = reader_.read(atlas_.locate({place.lon - east, place.lat - north})).metres;
-    return reader_.read(atlas_.locate({place.lon + east, place.lat + north})).metres - behind;
+    const double behind =
+        reader_.read(map_extent_.locate({place.lon - east, place.lat - north})).metres;
+    return reader_.read(map_extent_.locate({place.lon + east, place.lat + north})).metres - behind;
   };
   const double run = 2 * glm::radians(step) * wgs84::kEquatorRadius;
   return glm::normalize(
@@ -80,12 +81,13 @@ GridPoint TileGround::unwrapped(GridPoint point, GridPoint reference) const {
 
 // Windows of the extent that together hold all samples in the box.
 std::vector<Window> TileGround::windows_of(const DegreeBox& box) const {
-  const GridPoint middle = atlas_.locate({(box.west + box.east) / 2, (box.south + box.north) / 2});
+  const GridPoint middle =
+      map_extent_.locate({(box.west + box.east) / 2, (box.south + box.north) / 2});
   GridPoint least = middle;
   GridPoint most = middle;
   for (int row = 0; row <= kStraightPieces; ++row) {
     for (int column = 0; column <= kStraightPieces; ++column) {
-      const auto found = atlas_.projector().to_grid(
+      const auto found = map_extent_.projector().to_grid(
           {std::lerp(box.west, box.east, 1.0 * column / kStraightPieces),
            std::lerp(box.south, box.north, 1.0 * row / kStraightPieces)});
       const GridPoint at = unwrapped(found.value_or(middle), middle);
@@ -114,7 +116,7 @@ double TileGround::collect_vertices(std::vector<TileSpot>& spots) {
   const DegreeBox box = tile_.box();
   const double units = kQuantizedSide / tile_.degrees();
   const auto collect = [&](GridPoint at, double metres) {
-    const auto place = atlas_.projector().to_lon_lat(at);
+    const auto place = map_extent_.projector().to_lon_lat(at);
     if (!place) return;
     const double u = (longitude_near(place->lon, (box.west + box.east) / 2) - box.west) * units;
     const double v = (place->lat - box.south) * units;
@@ -125,7 +127,7 @@ double TileGround::collect_vertices(std::vector<TileSpot>& spots) {
     spots.push_back({u, v, metres + lift_at(u, v)});
   };
   double error = 0;
-  for (const DegreeBox& part : atlas_.parts_of(box)) {
+  for (const DegreeBox& part : map_extent_.parts_of(box)) {
     for (const Window& window : windows_of(part)) {
       if (window.area() >> 2 * reader_.level() > limits::kMaxWebTileSamples) {
         throw Error(Fault::kTooLarge,
@@ -142,9 +144,9 @@ double TileGround::distance_along(const TileSpot& from, const TileSpot& to) {
   const LonLat b = tile_.place(to.u, to.v);
   const DegreeBox box{std::min(a.lon, b.lon), std::min(a.lat, b.lat), std::max(a.lon, b.lon),
                       std::max(a.lat, b.lat)};
-  if (atlas_.parts_of(box).empty()) return 0;
-  const auto start = atlas_.projector().to_grid(a);
-  const auto found_end = atlas_.projector().to_grid(b);
+  if (map_extent_.parts_of(box).empty()) return 0;
+  const auto start = map_extent_.projector().to_grid(a);
+  const auto found_end = map_extent_.projector().to_grid(b);
   if (!start || !found_end) return 0;
   const GridPoint run = moved(unwrapped(*found_end, *start), *start, -1);
 
@@ -202,4 +204,4 @@ double TileGround::distance_at_crossings(const GreedyMesh& mesh) {
   return distance;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -6,7 +6,7 @@
 #include "level_reader.hpp"
 #include "web_map_extent.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 // The ground under one of Cesium's tiles, in the tile's units and above the ellipsoid. What it
 // gives on the border depends only on the place and the zoom, so neighbours agree.
@@ -16,7 +16,7 @@ class TileGround {
   static constexpr int kGeoidSteps = 32;
 
   // Detail below `tolerance` need not be decoded.
-  TileGround(TileSource& source, const WebMapExtent& atlas, GlobeTile tile, Metres tolerance);
+  TileGround(TileSource& source, const WebMapExtent& map_extent, GlobeTile tile, Metres tolerance);
 
   double height_at(double u, double v);
   // A unit vector to the east, north and up.
@@ -33,7 +33,7 @@ class TileGround {
   [[nodiscard]] std::vector<Window> windows_of(const DegreeBox& box) const;
   double distance_along(const TileSpot& from, const TileSpot& to);
 
-  const WebMapExtent& atlas_;
+  const WebMapExtent& map_extent_;
   GlobeTile tile_;
   LevelReader reader_;
   std::vector<double> lifts_;
@@ -41,4 +41,4 @@ class TileGround {
   std::optional<GridPoint> turn_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

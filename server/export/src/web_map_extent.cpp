@@ -6,7 +6,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 WebMapExtent::WebMapExtent(const DatasetInfo& dataset)
     : extent_(dataset.extent),
@@ -87,4 +87,4 @@ void refuse_tile(const std::string& listing) {
               "there is no such tile; " + listing + " has the dataset's bounds and zooms");
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -6,7 +6,7 @@
 #include "terrace/core/place.hpp"
 #include "terrace/geodesy/projector.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 inline constexpr int kDeepestZoom = 24;
 
@@ -46,4 +46,4 @@ int zoom_resolving(double samples);
 
 [[noreturn]] void refuse_tile(const std::string& listing);
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

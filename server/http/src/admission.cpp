@@ -1,6 +1,6 @@
 #include "terrace/http/admission.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 namespace {
 
 std::size_t tally_of(const std::map<std::string, std::size_t>& tally, const std::string& name) {
@@ -110,4 +110,4 @@ Error overload() {
   return {Fault::kUnavailable, "the server has no room for more at present; try again shortly"};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -2,7 +2,7 @@
 
 #include <openssl/sha.h>
 
-namespace terrace {
+namespace terrace::inline http {
 
 Bytes sha256(ByteView bytes) {
   Bytes digest(SHA256_DIGEST_LENGTH);
@@ -17,4 +17,4 @@ std::string to_hex(ByteView bytes) {
   return hex;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

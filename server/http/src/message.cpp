@@ -3,7 +3,7 @@
 #include <charconv>
 #include <nlohmann/json.hpp>
 
-namespace terrace {
+namespace terrace::inline http {
 namespace {
 
 std::string percent_decoded(std::string_view text, char plus) {
@@ -93,4 +93,4 @@ HttpResponse error_response(const Error& error) {
   return error_response(status_of(error.fault()), error.what());
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -1,6 +1,6 @@
 #include "terrace/http/path_pattern.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 namespace {
 
 bool fits_segment(std::string_view pattern, std::string_view segment, PathParts& parts) {
@@ -30,4 +30,4 @@ std::optional<PathParts> match_path(std::string_view pattern, std::span<const st
   return path.empty() ? std::optional(std::move(parts)) : std::nullopt;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -4,7 +4,7 @@
 
 #include "terrace/core/parsing.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 namespace {
 
 std::string_view unquoted(std::string_view text) {
@@ -66,4 +66,4 @@ std::string public_url(const HttpRequest& request) {
   return url;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

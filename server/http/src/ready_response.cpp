@@ -2,7 +2,7 @@
 
 #include "terrace/http/semantics.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 namespace {
 
 std::string_view reason_of(int status) {
@@ -35,4 +35,4 @@ SharedResponse refusal(HttpResponse response) {
   return std::make_shared<ReadyResponse>(with_http_semantics({}, std::move(response)));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -10,7 +10,7 @@
 #include "terrace/core/parsing.hpp"
 #include "terrace/http/digest.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 namespace {
 
 bool mentions(std::string_view text, std::string_view part) {
@@ -162,4 +162,4 @@ HttpResponse with_http_semantics(const HttpRequest& request, HttpResponse respon
   return response;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -7,26 +7,26 @@
 #include "lossy.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 WorkingTile BaseLevel::stored_draft(TileKey key) {
   const auto loss_of = [&](TileKey tile) {
-    return TileSummary::from_bytes(store_.require(dataset_, tile, TilePart::kSummary).bytes).loss;
+    return TileSummary::from_bytes(store_.require(tile, TilePart::kSummary)).loss;
   };
-  if (auto seam = read_seam(store_, dataset_, key)) {
-    return {decode_whole(key, store_.require(dataset_, key, TilePart::kMesh).bytes, recent_),
-            std::move(seam->provenance),
+  if (auto border = read_border(store_, key)) {
+    return {decode_whole(key, store_.require(key, TilePart::kMesh), recent_),
+            std::move(border->provenance),
             {.loss = loss_of(key)}};
   }
   // A new tile starts with the samples that its neighbours have on its border.
   WorkingTile draft{.tile = {.key = key}};
   for_each_around([&](int dx, int dy) {
-    const auto seam = read_seam(store_, dataset_, key.neighbour(dx, dy));
-    if (!seam) return;
+    const auto border = read_border(store_, key.neighbour(dx, dy));
+    if (!border) return;
     bool adopted = false;
     for_each_shared_vertex(dx, dy, [&](int there, Vertex here) {
-      draft.provenance[vertex_index(here)] = seam->provenance[vertex_index(border_vertex(there))];
-      draft.tile.heights[vertex_index(here)] = seam->heights[there];
+      draft.provenance[vertex_index(here)] = border->provenance[vertex_index(border_vertex(there))];
+      draft.tile.heights[vertex_index(here)] = border->heights[there];
       adopted |= draft.known(vertex_index(here));
     });
     if (adopted) draft.summary.loss = std::max(draft.summary.loss, loss_of(key.neighbour(dx, dy)));
@@ -108,4 +108,4 @@ VoidMask BaseLevel::mask_of(const WorkingTile& draft) {
   return VoidMask(std::move(cells));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

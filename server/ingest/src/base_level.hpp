@@ -5,7 +5,7 @@
 #include "level_builder.hpp"
 #include "terrace/ingest/ingest.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // Counts a leaf's samples and finds their range. Nothing if it owns none.
 std::optional<WorkingTile> with_leaf_summary(WorkingTile draft);
@@ -13,7 +13,7 @@ std::optional<WorkingTile> with_leaf_summary(WorkingTile draft);
 // Level 0: the source laid over what the store has, with errors measured on every sample.
 class BaseLevel final : public LevelRecipe {
  public:
-  BaseLevel(Snapshot& store, const DatasetInfo& dataset, const SampleSource& source,
+  BaseLevel(PyramidStore& store, const DatasetInfo& dataset, const SampleSource& source,
             RecentTiles* recent = nullptr)
       : store_(store), dataset_(dataset), source_(source), recent_(recent) {}
 
@@ -27,11 +27,11 @@ class BaseLevel final : public LevelRecipe {
   WorkingTile stored_draft(TileKey key);
   void overlay(WorkingTile& draft);
 
-  Snapshot& store_;
+  PyramidStore& store_;
   const DatasetInfo& dataset_;
   const SampleSource& source_;
   RecentTiles* recent_;
   std::atomic<bool> found_a_height_ = false;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -3,7 +3,7 @@
 #include "terrace/core/levels.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 using Kind = BlendedVertex::Kind;
@@ -104,4 +104,4 @@ BlendedWindow blend_layers(std::deque<LayerReader>& layers, int level, const Win
   return ground;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -11,7 +11,7 @@
 
 #include "layer_reader.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // On each level, a layer moves ground that is less than this many cells from it.
 inline constexpr int kBlendCells = 4;
@@ -42,4 +42,4 @@ struct BlendedWindow {
 // there. A vertex's value does not depend on the window.
 BlendedWindow blend_layers(std::deque<LayerReader>& layers, int level, const Window& vertices);
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -7,7 +7,7 @@
 #include "terrace/quadtree/error_saturation.hpp"
 #include "void_fill.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 // Cells of its children's level around a tile. Blending on that level and all below reaches
@@ -21,8 +21,10 @@ Window with_margin(const Window& window, int level) {
 
 }  // namespace
 
-CompositeLevel::CompositeLevel(Transaction& store, ServedTiles& served, const DatasetInfo& dataset)
-    : served_(served), dataset_(dataset), base_(served, dataset, no_source_) {
+CompositeLevel::CompositeLevel(Snapshot& store, const DatasetInfo& dataset)
+    : served_(store, dataset),
+      dataset_(seen_from(dataset, dataset.finest_level)),
+      base_(served_, dataset_, no_source_) {
   std::vector<std::size_t> order(dataset.layers.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, std::greater(),
@@ -32,8 +34,8 @@ CompositeLevel::CompositeLevel(Transaction& store, ServedTiles& served, const Da
 
 bool CompositeLevel::is_leaf(TileKey key) {
   if (key.level > dataset_.coarsest_level || split_.contains(key)) return false;
-  const auto stored = served_.read(dataset_, key, TilePart::kSummary);
-  return !stored || TileSummary::from_bytes(stored->bytes).levels_below == 0;
+  const auto stored = served_.summary(key);
+  return !stored || stored->levels_below == 0;
 }
 
 bool CompositeLevel::has_finer_ground(TileKey key) {
@@ -127,4 +129,4 @@ std::optional<WorkingTile> CompositeLevel::gather(TileKey key) {
   return with_leaf_summary(std::move(draft));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -4,15 +4,15 @@
 #include "layer_reader.hpp"
 #include "rebuild.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // The served leaves of a dataset with layers, seen from its finest level. A tile is split into
 // its children where a finer layer comes near it, so the pyramid steps down to an inset through a
-// few tiles on each level, and the seam's blend and its saturation end inside them.
+// few tiles on each level, and the blend and its saturation end inside them.
 class CompositeLevel final : public LevelRecipe {
  public:
-  // `store` is the real one, and `served` shows it as `dataset` does.
-  CompositeLevel(Transaction& store, ServedTiles& served, const DatasetInfo& dataset);
+  // `dataset` is as it is stored.
+  CompositeLevel(Snapshot& store, const DatasetInfo& dataset);
 
   // A change to `window` of the layer on `level`, which shows on levels up to `highest`.
   struct Change {
@@ -35,8 +35,8 @@ class CompositeLevel final : public LevelRecipe {
   void plan_under(TileKey key, const Change& change, bool fresh, Rebuild& work);
   bool has_finer_ground(TileKey key);
 
-  ServedTiles& served_;
-  const DatasetInfo& dataset_;
+  ServedTiles served_;
+  DatasetInfo dataset_;
 
   SampleSource no_source_;
   BaseLevel base_;
@@ -46,4 +46,4 @@ class CompositeLevel final : public LevelRecipe {
   std::map<TileKey, std::optional<BorderRungs>> stand_ins_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -6,7 +6,7 @@
 
 #include "diamond_traits.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 constexpr std::uint8_t kLand = 1;
@@ -69,4 +69,4 @@ void weigh_constraints(const Leaf& leaf, const MeshSettings& settings,
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -7,11 +7,11 @@
 
 #include "leaf_ranking.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // A coast has ground above 0 on one side and at or below it on the other, or is the edge of a
 // void within the extent.
 void weigh_constraints(const Leaf& leaf, const MeshSettings& settings,
                        std::span<double> importance);
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -2,7 +2,7 @@
 
 #include "terrace/quadtree/dependency_graph.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 // Corners are vertex indices, so the middle of two is their mean.
@@ -27,4 +27,4 @@ Traits traits_of_diamonds(TileKey key, const Traits& of_vertices) {
   return united;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -5,7 +5,7 @@
 
 #include "terrace/core/tile_key.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // A byte of flags for each vertex of a tile, row by row.
 using Traits = std::vector<std::uint8_t>;
@@ -13,4 +13,4 @@ using Traits = std::vector<std::uint8_t>;
 // For each vertex, the union of the flags of all vertices on or in its two triangles.
 Traits traits_of_diamonds(TileKey key, const Traits& of_vertices);
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -5,7 +5,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/levels.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 SampleSource samples_of(const Edit& edit, Ticks earlier_loss) {
@@ -46,4 +46,4 @@ EditResult ingest_edit(Transaction& transaction, const std::string& dataset_name
   return {result.dataset.revision, result.tiles_changed};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -6,7 +6,7 @@
 
 #include "terrace/quadtree/dependency_graph.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 // An integral becomes a height when it is spread over this many of the tile's cells. With fewer, a
@@ -69,4 +69,4 @@ std::vector<double> indicate_errors(const Leaf& leaf, Indicator indicator,
   return indicated;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

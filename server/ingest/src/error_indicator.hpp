@@ -8,11 +8,11 @@
 
 #include "leaf_ranking.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // For each vertex, in ticks: the indicator's norm of the error under its two triangles, or the
 // largest error there, given in `distances`, if that is more.
 std::vector<double> indicate_errors(const Leaf& leaf, Indicator indicator,
                                     std::span<const Ticks> distances);
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -8,7 +8,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/levels.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 Window around(const std::vector<Window>& coverage) {
@@ -38,7 +38,7 @@ void grow(DatasetInfo& dataset, const SampleSource& source) {
 }
 
 // Adds a source to a pyramid whose level 0 is the source's. `grown` has the extent with it.
-Rebuilt add_source(Transaction& store, const DatasetInfo& grown, const Window& old_extent,
+Rebuilt add_source(PyramidStore& store, const DatasetInfo& grown, const Window& old_extent,
                    const SampleSource& source, const IngestOptions& options) {
   Rebuild work{top_level_of(grown.extent)};
   std::vector<Window> changed = windows_to_rank_again(grown, old_extent);
@@ -87,11 +87,8 @@ Rebuilt add_to_layers(Transaction& store, DatasetInfo& dataset, const Window& ol
     if (layer == dataset.layers.end()) layer = dataset.layers.insert(layer, {source.level});
     const Window before =
         std::exchange(layer->extent, layer->extent.joined(around(source.coverage)));
-    LayerTiles tiles(store, layer - dataset.layers.begin());
-    const DatasetInfo alone{.name = dataset.name,
-                            .identity = dataset.identity,
-                            .revision = dataset.revision,
-                            .extent = layer->extent};
+    LayerTiles tiles(store, dataset, layer - dataset.layers.begin());
+    const DatasetInfo alone{.extent = layer->extent};
     const IngestOptions stage = as_stage(options, &source - sources.data(), sources.size() + 1);
     step = std::min(step, add_source(tiles, alone, before, source, stage).finest_step);
     const int level = source.level - finest;
@@ -104,8 +101,8 @@ Rebuilt add_to_layers(Transaction& store, DatasetInfo& dataset, const Window& ol
   for (const Window& window : windows_to_rank_again(seen, refined(old_extent, -finest))) {
     changes.push_back({window});
   }
-  ServedTiles served(store, finest);
-  CompositeLevel composite(store, served, seen);
+  ServedTiles served(store, dataset);
+  CompositeLevel composite(store, dataset);
   Rebuild work{top_level_of(dataset.extent) - finest};
   for (const TileKey key :
        work.add_new_roots(refined(old_extent, -finest), top_level_of(old_extent) - finest)) {
@@ -123,7 +120,7 @@ void summarise(Snapshot& store, DatasetInfo& dataset) {
   dataset.highest = -limits::kMaxHeight;
   dataset.loss = 0;
   for (const TileKey key : tiles_owning(dataset.extent, top_level_of(dataset.extent))) {
-    const auto stored = store.read(dataset, key, TilePart::kSummary);
+    const auto stored = store.read(dataset, StoredKey::of(key, 0), TilePart::kSummary);
     if (!stored) continue;
     const TileSummary root = TileSummary::from_bytes(stored->bytes);
     dataset.lowest = std::min(dataset.lowest, root.lowest);
@@ -167,9 +164,10 @@ IngestResult ingest(Transaction& transaction, DatasetInfo dataset,
                 "dataset without --keep-topography, or each into its own");
   }
   ++dataset.revision;
-  const Rebuilt rebuilt =
-      dataset.layered() ? add_to_layers(transaction, dataset, old_extent, sources, options)
-                        : add_source(transaction, dataset, old_extent, sources.front(), options);
+  ServedTiles served(transaction, dataset);
+  const Rebuilt rebuilt = dataset.layered()
+                              ? add_to_layers(transaction, dataset, old_extent, sources, options)
+                              : add_source(served, dataset, old_extent, sources.front(), options);
   const Step whole_metres = std::max(Step::from_metres({1}), sources.front().precision);
   dataset.precision = std::min({dataset.precision, rebuilt.finest_step, whole_metres});
   summarise(transaction, dataset);
@@ -177,4 +175,4 @@ IngestResult ingest(Transaction& transaction, DatasetInfo dataset,
   return {std::move(dataset), rebuilt.tiles_changed};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -6,41 +6,33 @@
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
-// A tile near a seam reads up to four on each level above it.
+// A tile near an inset reads up to four on each level above it.
 constexpr std::size_t kDecodedLayerTiles = 128;
 
 }  // namespace
 
-LayerReader::LayerReader(Transaction& store, const DatasetInfo& dataset, std::size_t layer)
-    : tiles_(store, layer),
-      dataset_(dataset),
-      level_(dataset.layers[layer].level),
+LayerReader::LayerReader(Snapshot& store, const DatasetInfo& dataset, std::size_t layer)
+    : tiles_(store, dataset, layer),
+      level_(dataset.layers[layer].level - dataset.finest_level),
       extent_(dataset.layers[layer].extent),
-      top_(top_level_of(extent_)) {}
+      top_(top_level_of(extent_)),
+      decoded_(kDecodedLayerTiles) {}
 
 std::shared_ptr<const LayerReader::Tile> LayerReader::tile(TileKey key) {
   std::unique_lock lock(mutex_);
-  if (const auto found = decoded_.find(key); found != decoded_.end()) {
-    std::erase(last_used_last_, key);
-    last_used_last_.push_back(key);
-    return found->second;
-  }
+  if (const auto* found = decoded_.find(key)) return *found;
   lock.unlock();
-  const auto summary = tiles_.read(dataset_, key, TilePart::kSummary);
+  const auto summary = tiles_.summary(key);
   if (!summary) return nullptr;
+  const Patch patch = decode_mesh(key, {}, tiles_.require(key, TilePart::kMesh));
   auto made = std::make_shared<const Tile>(
-      to_tile(decode_mesh(key, {}, tiles_.require(dataset_, key, TilePart::kMesh).bytes)).heights,
-      VoidMask::decode(tiles_.require(dataset_, key, TilePart::kMask).bytes).covers(),
-      TileSummary::from_bytes(summary->bytes).loss);
+      heights_of(patch, patch.step.ticks()),
+      VoidMask::decode(tiles_.require(key, TilePart::kMask)).covers(), summary->loss);
   lock.lock();
-  if (decoded_.emplace(key, made).second) last_used_last_.push_back(key);
-  if (decoded_.size() > kDecodedLayerTiles) {
-    decoded_.erase(last_used_last_.front());
-    last_used_last_.pop_front();
-  }
+  decoded_.put(key, made);
   return made;
 }
 
@@ -69,8 +61,7 @@ std::vector<double> LayerReader::read(int level, const Window& vertices, Ticks& 
 }
 
 bool LayerReader::reaches_under(TileKey key, const Window& window, int lowest) {
-  if (key.owned().clipped(window).empty() || !tiles_.read(dataset_, key, TilePart::kSummary))
-    return false;
+  if (key.owned().clipped(window).empty() || !tiles_.read(key, TilePart::kSummary)) return false;
   return key.level <= lowest || std::ranges::any_of(std::array{0, 1, 2, 3}, [&](int quadrant) {
            return reaches_under(key.child(quadrant), window, lowest);
          });
@@ -85,10 +76,9 @@ bool LayerReader::reaches(const Window& window, int level) {
 
 bool LayerReader::fills(TileKey key) {
   return key.level == level_ && std::ranges::all_of(std::array{0, 1, 2, 3}, [&](int corner) {
-           const auto stored = tiles_.read(dataset_, {0, key.x + corner % 2, key.y + corner / 2},
-                                           TilePart::kSummary);
-           return stored && TileSummary::from_bytes(stored->bytes).solid();
+           const auto stored = tiles_.summary({0, key.x + corner % 2, key.y + corner / 2});
+           return stored && stored->solid();
          });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -1,19 +1,19 @@
 #pragma once
 
 #include <deque>
-#include <map>
 #include <mutex>
 
-#include "terrace/ingest/layer_parts.hpp"
+#include "pyramid_store.hpp"
+#include "terrace/base/lru.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
-// One layer's own samples. Levels and windows are those of the dataset that it is given, which is
-// seen from its finest level. Threads may share one.
+// One layer's own samples. Levels and windows are seen from the dataset's finest level. Threads may
+// share one.
 class LayerReader {
  public:
-  LayerReader(Transaction& store, const DatasetInfo& dataset, std::size_t layer);
+  LayerReader(Snapshot& store, const DatasetInfo& dataset, std::size_t layer);
 
   [[nodiscard]] int level() const { return level_; }
 
@@ -37,13 +37,11 @@ class LayerReader {
   bool reaches_under(TileKey key, const Window& window, int lowest);
 
   LayerTiles tiles_;
-  const DatasetInfo& dataset_;
   int level_;
   Window extent_;
   int top_;
   std::mutex mutex_;
-  std::map<TileKey, std::shared_ptr<const Tile>> decoded_;
-  std::deque<TileKey> last_used_last_;
+  Lru<TileKey, std::shared_ptr<const Tile>> decoded_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

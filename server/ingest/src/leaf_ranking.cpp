@@ -9,7 +9,7 @@
 #include "terrace/quadtree/error_saturation.hpp"
 #include "topography.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 Leaf place_leaf(const WorkingTile& draft, std::span<const std::uint8_t> measured,
@@ -79,4 +79,4 @@ std::vector<Window> windows_to_rank_again(const DatasetInfo& dataset, const Wind
   return sides;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -13,7 +13,7 @@
 #include "terrace/core/dataset_info.hpp"
 #include "working_tile.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // A tile of any level, with its voids filled. A known vertex that is not `measured` has an
 // interpolated height, whose error does not count.
@@ -32,4 +32,4 @@ void rank_leaf(WorkingTile& draft, std::span<const std::uint8_t> measured,
 // Leaves that touch these must be ranked again just because the extent has grown.
 std::vector<Window> windows_to_rank_again(const DatasetInfo& dataset, const Window& old_extent);
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -7,7 +7,7 @@
 #include "terrace/core/parallel_for.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 // Enough that a thread seldom waits for the others at the end of a batch.
@@ -15,14 +15,9 @@ constexpr std::size_t kBatchPerThread = 16;
 
 }  // namespace
 
-LevelBuilder::LevelBuilder(Transaction& store, const DatasetInfo& dataset, LevelRecipe& recipe,
-                           SpillStore& quadrants, int threads, RecentTiles* recent)
-    : store_(store),
-      dataset_(dataset),
-      recipe_(recipe),
-      quadrants_(quadrants),
-      threads_(threads),
-      recent_(recent) {}
+LevelBuilder::LevelBuilder(PyramidStore& store, LevelRecipe& recipe, SpillStore& quadrants,
+                           int threads, RecentTiles* recent)
+    : store_(store), recipe_(recipe), quadrants_(quadrants), threads_(threads), recent_(recent) {}
 
 void LevelBuilder::build(const std::set<TileKey>& dirty,
                          const std::function<void(std::size_t)>& progress) {
@@ -74,13 +69,13 @@ void LevelBuilder::gather(TileKey key) {
 }
 
 void LevelBuilder::measure(TileKey key) {
-  const auto shelved = drafts_.take(key);
-  if (!shelved) return;
-  WorkingTile draft = unpack_draft(key, *shelved);
+  const auto spilled = drafts_.take(key);
+  if (!spilled) return;
+  WorkingTile draft = unpack_draft(key, *spilled);
   settle_border(draft);
   recipe_.measure(draft);
   drafts_.put(key, pack_draft(draft));
-  const auto old = read_seam(store_, dataset_, key);
+  const auto old = read_border(store_, key);
   const BorderRungs border = border_rungs_of(draft.tile.rungs);
   const std::lock_guard lock(mutex_);
   borders_.emplace(key, border);
@@ -105,16 +100,16 @@ void LevelBuilder::settle_border(WorkingTile& draft) {
     const TileKey other = draft.tile.key.neighbour(dx, dy);
     if (const auto offers = offers_.find(other); offers != offers_.end() && !fills_are_final_) {
       consider(dx, dy, [&](int there) { return offers->second[there]; });
-    } else if (const auto seam = read_seam(store_, dataset_, other)) {
+    } else if (const auto border = read_border(store_, other)) {
       // A tile whose heights are not being rebuilt keeps its fill, so the others must follow it.
-      consider(dx, dy, [&](int there) { return FillOffer{-1, seam->heights[there]}; });
+      consider(dx, dy, [&](int there) { return FillOffer{-1, border->heights[there]}; });
     }
   });
   for (const auto& [index, offer] : best) draft.tile.heights[index] = offer.height;
 }
 
 std::vector<Rung> LevelBuilder::demanded_rungs(TileKey key, bool before_the_edit) {
-  std::array<std::optional<Seam>, 9> stored;
+  std::array<std::optional<TileBorder>, 9> stored;
   Neighbourhood borders{};
   for_each_around([&](int dx, int dy) {
     const int slot = 3 * dy + dx + 4;
@@ -124,7 +119,7 @@ std::vector<Rung> LevelBuilder::demanded_rungs(TileKey key, bool before_the_edit
     } else if (const auto fresh = borders_.find(other); fresh != borders_.end()) {
       borders[slot] = &fresh->second;
     } else {
-      stored[slot] = read_seam(store_, dataset_, other);
+      stored[slot] = read_border(store_, other);
       borders[slot] = stored[slot] ? &stored[slot]->rungs : recipe_.stand_in(other);
     }
   });
@@ -132,11 +127,11 @@ std::vector<Rung> LevelBuilder::demanded_rungs(TileKey key, bool before_the_edit
 }
 
 void LevelBuilder::finish(TileKey key) {
-  const auto shelved = drafts_.take(key);
-  if (!shelved) return;
-  WorkingTile draft = unpack_draft(key, *shelved);
+  const auto spilled = drafts_.take(key);
+  if (!spilled) return;
+  WorkingTile draft = unpack_draft(key, *spilled);
   MeshTile& tile = draft.tile;
-  bool changed = write_if_changed(key, TilePart::kSeam, Seam::of(draft).to_bytes());
+  bool changed = write_if_changed(key, TilePart::kBorder, TileBorder::of(draft).to_bytes());
 
   const std::vector<Rung> demanded = demanded_rungs(key, false);
   std::ranges::transform(tile.rungs, demanded, tile.rungs.begin(),
@@ -158,9 +153,9 @@ void LevelBuilder::finish(TileKey key) {
 }
 
 bool LevelBuilder::write_if_changed(TileKey key, TilePart part, ByteView bytes) {
-  const auto old = store_.read(dataset_, key, part);
-  if (old && std::ranges::equal(old->bytes, bytes)) return false;
-  store_.write(dataset_, key, part, bytes);
+  const auto old = store_.read(key, part);
+  if (old && std::ranges::equal(*old, bytes)) return false;
+  store_.write(key, part, bytes);
   return true;
 }
 
@@ -169,7 +164,7 @@ std::vector<TileKey> LevelBuilder::disturbed_neighbours() {
   for (const auto& [key, old] : old_borders_) {
     for_each_around([&, centre = key](int dx, int dy) {
       const TileKey other = centre.neighbour(dx, dy);
-      if (!in_pass(other) && store_.read(dataset_, other, TilePart::kSummary)) near.insert(other);
+      if (!in_pass(other) && store_.read(other, TilePart::kSummary)) near.insert(other);
     });
   }
   std::vector<TileKey> disturbed;
@@ -180,4 +175,4 @@ std::vector<TileKey> LevelBuilder::disturbed_neighbours() {
   return disturbed;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

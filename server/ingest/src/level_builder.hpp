@@ -7,12 +7,12 @@
 #include <set>
 #include <vector>
 
-#include "seam.hpp"
 #include "spill_store.hpp"
 #include "terrace/quadtree/void_mask.hpp"
+#include "tile_border.hpp"
 #include "void_fill.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // Where a level's heights and errors come from: the source, or the level below.
 class LevelRecipe {
@@ -29,12 +29,13 @@ class LevelRecipe {
 
 // Rebuilds some tiles of one level. A tile goes through three stages, and each needs the stage
 // before it to be done for all eight neighbours: gather, then fill and measure, then saturate and
-// store. The stages follow each other down the rows, with drafts waiting on a shelf in between.
+// store. The stages follow each other down the rows, with drafts waiting in a spill store in
+// between.
 class LevelBuilder {
  public:
   // Leaves the part of each changed tile that its parent needs in `quadrants`.
-  LevelBuilder(Transaction& store, const DatasetInfo& dataset, LevelRecipe& recipe,
-               SpillStore& quadrants, int threads, RecentTiles* recent);
+  LevelBuilder(PyramidStore& store, LevelRecipe& recipe, SpillStore& quadrants, int threads,
+               RecentTiles* recent);
 
   // Also rebuilds neighbours whose rungs change. Reports how many of `dirty` are done.
   void build(const std::set<TileKey>& dirty, const std::function<void(std::size_t)>& progress);
@@ -53,8 +54,7 @@ class LevelBuilder {
   std::vector<Rung> demanded_rungs(TileKey key, bool before_the_edit);
   std::vector<TileKey> disturbed_neighbours();
 
-  Transaction& store_;
-  const DatasetInfo& dataset_;
+  PyramidStore& store_;
   LevelRecipe& recipe_;
   SpillStore& quadrants_;
   int threads_;
@@ -72,4 +72,4 @@ class LevelBuilder {
   Step finest_step_ = Step::from_exponent(Step::kMaxExponent);
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

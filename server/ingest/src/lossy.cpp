@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "seam.hpp"
-#include "terrace/quadtree/lattice.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
+#include "tile_border.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 constexpr std::uint8_t kNewHeight = 1;
@@ -28,27 +27,17 @@ Ticks stateable_within(Ticks threshold) {
   return decode_error(decode_error(code) > threshold ? code - 1 : code);
 }
 
-std::vector<Ticks> surface_heights(const Patch& patch, Ticks fine_step) {
-  const Lattice lattice = lattice_of(patch);
-  std::vector<Ticks> heights(kTileVertices);
-  std::ranges::transform(lattice.heights, heights.begin(), [&](double height) {
-    return static_cast<Ticks>(std::lround(height / fine_step)) * fine_step;
-  });
-  for (const PatchVertex& v : patch.vertices) heights[vertex_index(v.x, v.y)] = v.height;
-  return heights;
-}
-
 }  // namespace
 
-void inherit_surface(Snapshot& store, const DatasetInfo& dataset, WorkingTile& draft) {
+void inherit_surface(PyramidStore& store, const DatasetInfo& dataset, WorkingTile& draft) {
   if (dataset.mesh.lossy == 0) return;
   const Ticks fine_step = fine_step_for(dataset.mesh.lossy);
   const auto stored_patch = [&](TileKey key) {
-    const auto stored = store.read(dataset, key, TilePart::kMesh);
-    return stored ? std::optional(decode_mesh(key, {}, stored->bytes)) : std::nullopt;
+    const auto stored = store.read(key, TilePart::kMesh);
+    return stored ? std::optional(decode_mesh(key, {}, *stored)) : std::nullopt;
   };
   if (const auto own = stored_patch(draft.tile.key)) {
-    draft.tile.heights = surface_heights(*own, fine_step);
+    draft.tile.heights = heights_of(*own, fine_step);
     draft.tile.errors = own->errors;
     draft.summary.step = own->step;
     draft.inherited.assign(kTileVertices, 1);
@@ -58,7 +47,7 @@ void inherit_surface(Snapshot& store, const DatasetInfo& dataset, WorkingTile& d
   for_each_around([&](int dx, int dy) {
     const auto other = stored_patch(draft.tile.key.neighbour(dx, dy));
     if (!other) return;
-    const std::vector<Ticks> heights = surface_heights(*other, fine_step);
+    const std::vector<Ticks> heights = heights_of(*other, fine_step);
     draft.inherited.resize(kTileVertices);
     for_each_shared_vertex(dx, dy, [&](int there, Vertex here) {
       draft.tile.heights[vertex_index(here)] = heights[vertex_index(border_vertex(there))];
@@ -123,4 +112,4 @@ std::pair<Ticks, Rung> LossyRule::judge(int index, Ticks distance, double import
   return {error, std::max(old_rung, rung_covering(round_error_up(importance + unknown)))};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -14,15 +14,15 @@
 #include <utility>
 
 #include "diamond_traits.hpp"
-#include "terrace/store/store.hpp"
+#include "pyramid_store.hpp"
 #include "working_tile.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // In a lossy dataset, gives a draft that was just read from the store the stored surface: all of
 // it, or for a new tile the borders of its neighbours. Whoever then gives a vertex a new height
 // calls WorkingTile::renew.
-void inherit_surface(Snapshot& store, const DatasetInfo& dataset, WorkingTile& draft);
+void inherit_surface(PyramidStore& store, const DatasetInfo& dataset, WorkingTile& draft);
 
 // The coarsest step for a draft that has its final rungs.
 Step step_for_storing(const WorkingTile& draft);
@@ -52,4 +52,4 @@ class LossyRule {
   bool has_new_heights_ = true;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -4,7 +4,7 @@
 
 #include "terrace/quadtree/dependency_graph.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 MergeTree flood(std::span<const Ticks> heights, std::span<const int> order, Links links) {
   constexpr std::array<Vertex, 8> kAround{
@@ -42,4 +42,4 @@ MergeTree flood(std::span<const Ticks> heights, std::span<const int> order, Link
   return tree;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -10,7 +10,7 @@
 
 #include "terrace/core/units.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 struct Basin {
   int pit = 0;    // its lowest vertex
@@ -31,4 +31,4 @@ enum class Links : std::uint8_t { kRowsAndColumns, kFinestMesh };
 // `order` has the vertices to flood, lowest first. Any others are walls.
 MergeTree flood(std::span<const Ticks> heights, std::span<const int> order, Links links);
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

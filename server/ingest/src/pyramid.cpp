@@ -6,7 +6,7 @@
 
 #include "terrace/quadtree/mesh_stream.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 constexpr int kHalf = kTileCells / 2;
@@ -34,11 +34,11 @@ Quadrant cut_quadrant(const MeshTile& tile, Vertex first, int stride) {
   return quadrant;
 }
 
-// A mesh stream leaves out voids that no mesh needs, but the seam has their fill.
-void restore_border(Quadrant& quadrant, const Seam& seam) {
+// A mesh stream leaves out voids that no mesh needs, but the stored border has their fill.
+void restore_border(Quadrant& quadrant, const TileBorder& border) {
   for (int i = 0; i < kBorderVertices; i += 2) {
     const Vertex v = border_vertex(i);
-    quadrant.heights[v.y / 2 * kQuadrantSide + v.x / 2] = seam.heights[i];
+    quadrant.heights[v.y / 2 * kQuadrantSide + v.x / 2] = border.heights[i];
   }
 }
 
@@ -107,8 +107,8 @@ Rung highest_rung_below_parent(const MeshTile& child) {
 }
 
 std::optional<MeshTile> PyramidLevel::stored_tile(TileKey key) {
-  const auto stored = store_.read(dataset_, key, TilePart::kMesh);
-  return stored ? std::optional(decode_whole(key, stored->bytes, recent_)) : std::nullopt;
+  const auto stored = store_.read(key, TilePart::kMesh);
+  return stored ? std::optional(decode_whole(key, *stored, recent_)) : std::nullopt;
 }
 
 std::optional<WorkingTile> PyramidLevel::gather(TileKey key) {
@@ -119,11 +119,11 @@ std::optional<WorkingTile> PyramidLevel::gather(TileKey key) {
     Quadrant quadrant;
     if (const auto fresh = quadrants_.take(child)) {
       unpack(*fresh, quadrant.heights, quadrant.rungs);
-    } else if (const auto seam = read_seam(store_, dataset_, child)) {
+    } else if (const auto border = read_border(store_, child)) {
       if (!old) old = stored_tile(key);
       quadrant = old ? cut_quadrant(*old, first_vertex_of(index), 1)
                      : cut_quadrant(stored_tile(child).value(), {0, 0}, 2);
-      restore_border(quadrant, *seam);
+      restore_border(quadrant, *border);
     } else {
       continue;
     }
@@ -140,12 +140,12 @@ void PyramidLevel::measure(WorkingTile& draft) {
   RungErrors children{};
   for (int index = 0; index < 4; ++index) {
     const TileKey key = tile.key.child(index);
-    const auto stored = store_.read(dataset_, key, TilePart::kSummary);
+    const auto stored = store_.summary(key);
     if (!stored) continue;
-    const TileSummary child = TileSummary::from_bytes(stored->bytes);
+    const TileSummary& child = *stored;
     include_child(summary, child);
     bound_new_vertices(tile, index, child.lattice_errors.back(), errors);
-    const auto slices = list_slices(store_.require(dataset_, key, TilePart::kMesh).bytes);
+    const auto slices = list_slices(store_.require(key, TilePart::kMesh));
     std::ranges::transform(children, rung_errors_of(slices), children.begin(),
                            [](Ticks a, Ticks b) { return std::max(a, b); });
   }
@@ -177,9 +177,9 @@ VoidMask PyramidLevel::mask_of(const WorkingTile& draft) {
   }
   CellCovers cells(kTileCells * kTileCells, Cover::kVoid);
   for (int index = 0; index < 4; ++index) {
-    const auto stored = store_.read(dataset_, draft.tile.key.child(index), TilePart::kMask);
+    const auto stored = store_.read(draft.tile.key.child(index), TilePart::kMask);
     if (!stored) continue;
-    const CellCovers child = VoidMask::decode(stored->bytes).covers(1);
+    const CellCovers child = VoidMask::decode(*stored).covers(1);
     const Vertex first = first_vertex_of(index);
     for (int y = 0; y < kHalf; ++y) {
       std::copy_n(&child[y * kHalf], kHalf, &cells[(first.y + y) * kTileCells + first.x]);
@@ -188,13 +188,10 @@ VoidMask PyramidLevel::mask_of(const WorkingTile& draft) {
   return VoidMask(std::move(cells));
 }
 
-std::set<TileKey> parents_to_rebuild(Snapshot& store, const DatasetInfo& dataset,
-                                     const std::set<TileKey>& changed) {
+std::set<TileKey> parents_to_rebuild(PyramidStore& store, const std::set<TileKey>& changed) {
   std::set<TileKey> parents;
   for (const TileKey key : changed) parents.insert(key.parent());
-  const auto exists = [&](TileKey key) {
-    return store.read(dataset, key, TilePart::kSummary).has_value();
-  };
+  const auto exists = [&](TileKey key) { return store.read(key, TilePart::kSummary).has_value(); };
   // Where a neighbour has no child to carry the shared border up, it takes it from this side.
   for (const TileKey key : changed) {
     for_each_around([&](int dx, int dy) {
@@ -207,4 +204,4 @@ std::set<TileKey> parents_to_rebuild(Snapshot& store, const DatasetInfo& dataset
   return parents;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

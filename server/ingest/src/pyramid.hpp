@@ -5,14 +5,14 @@
 
 #include "level_builder.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // A level above 0: every second vertex of the level below, with the rung that it has there. Only
 // five vertices of each tile are new, those that were corners below.
 class PyramidLevel final : public LevelRecipe {
  public:
   // `quadrants` has the children that changed; the rest come from the store.
-  PyramidLevel(Snapshot& store, const DatasetInfo& dataset, SpillStore& quadrants,
+  PyramidLevel(PyramidStore& store, const DatasetInfo& dataset, SpillStore& quadrants,
                RecentTiles* recent)
       : store_(store), dataset_(dataset), quadrants_(quadrants), recent_(recent) {}
 
@@ -23,20 +23,19 @@ class PyramidLevel final : public LevelRecipe {
  private:
   std::optional<MeshTile> stored_tile(TileKey key);
 
-  Snapshot& store_;
+  PyramidStore& store_;
   const DatasetInfo& dataset_;
   SpillStore& quadrants_;
   RecentTiles* recent_;
 };
 
-// The vertices that the tile's parent shares with it, for the shelf.
+// The vertices that the tile's parent shares with it, for the spill store.
 Bytes pack_quadrant(const MeshTile& child);
 
 // The highest rung among the vertices that the parent does not share.
 Rung highest_rung_below_parent(const MeshTile& child);
 
 // The tiles of the next level that must be rebuilt.
-std::set<TileKey> parents_to_rebuild(Snapshot& store, const DatasetInfo& dataset,
-                                     const std::set<TileKey>& changed);
+std::set<TileKey> parents_to_rebuild(PyramidStore& store, const std::set<TileKey>& changed);
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -2,7 +2,7 @@
 
 #include "pyramid.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 // Leaves by one recipe, and the tiles above them by the other.
@@ -40,7 +40,7 @@ std::vector<TileKey> Rebuild::add_new_roots(const Window& old_extent, int old_to
   return added;
 }
 
-Rebuilt rebuild(Transaction& store, const DatasetInfo& dataset, Rebuild work, LevelRecipe& leaves,
+Rebuilt rebuild(PyramidStore& store, const DatasetInfo& dataset, Rebuild work, LevelRecipe& leaves,
                 const std::function<bool(TileKey)>& is_leaf, const IngestOptions& options) {
   SpillStore quadrants;
   PyramidLevel parents(store, dataset, quadrants, options.recent);
@@ -51,7 +51,7 @@ Rebuilt rebuild(Transaction& store, const DatasetInfo& dataset, Rebuild work, Le
   std::size_t finished = 0;
   Rebuilt rebuilt;
   for (int level = 0; level <= work.top; ++level) {
-    LevelBuilder builder(store, dataset, recipe, quadrants, options.threads, options.recent);
+    LevelBuilder builder(store, recipe, quadrants, options.threads, options.recent);
     builder.build(work.dirty[level], [&](std::size_t done) {
       if (options.progress)
         options.progress(std::min(1.0, static_cast<double>(finished + done) / expected));
@@ -59,9 +59,9 @@ Rebuilt rebuild(Transaction& store, const DatasetInfo& dataset, Rebuild work, Le
     finished += work.dirty[level].size();
     rebuilt.tiles_changed += builder.changed().size();
     rebuilt.finest_step = std::min(rebuilt.finest_step, builder.finest_step());
-    work.dirty[level + 1].merge(parents_to_rebuild(store, dataset, builder.changed()));
+    work.dirty[level + 1].merge(parents_to_rebuild(store, builder.changed()));
   }
   return rebuilt;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

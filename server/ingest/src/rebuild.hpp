@@ -5,7 +5,7 @@
 #include "level_builder.hpp"
 #include "terrace/ingest/ingest.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // What to rebuild of a pyramid. The ancestors of whatever changes follow.
 struct Rebuild {
@@ -21,7 +21,7 @@ struct Rebuilt {
   Step finest_step = Step::from_exponent(Step::kMaxExponent);
 };
 
-Rebuilt rebuild(Transaction& store, const DatasetInfo& dataset, Rebuild work, LevelRecipe& leaves,
+Rebuilt rebuild(PyramidStore& store, const DatasetInfo& dataset, Rebuild work, LevelRecipe& leaves,
                 const std::function<bool(TileKey)>& is_leaf, const IngestOptions& options);
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -2,7 +2,7 @@
 
 #include "terrace/quadtree/mesh_stream.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 MeshTile RecentTiles::decode(TileKey key, ByteView stream) {
   std::unique_lock lock(mutex_);
@@ -28,4 +28,4 @@ void RecentTiles::remember(const MeshTile& tile, Bytes stream) {
   tiles_.put(tile.key, {std::move(stream), std::move(patch)});
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 constexpr std::size_t kUnspilledBytes = std::size_t{40} << 20;
@@ -37,4 +37,4 @@ std::optional<Bytes> SpillStore::take(TileKey key) {
   return std::move(item.bytes);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -8,7 +8,7 @@
 #include "terrace/core/bytes.hpp"
 #include "terrace/core/tile_key.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // Holds bytes between two stages of an import: in memory up to a fixed amount, and past that in a
 // temporary file. This is what keeps an import's memory level. Threads may share one.
@@ -32,4 +32,4 @@ class SpillStore {
   std::multimap<std::size_t, std::int64_t> gaps_;  // by size
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

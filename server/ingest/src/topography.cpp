@@ -7,7 +7,7 @@
 #include "merge_tree.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 // A basin on the tile's border may be a sliver of a large one, so its rim is kept from this much
@@ -129,4 +129,4 @@ void keep_topography(const Leaf& leaf, Ticks prominence, std::span<const Ticks> 
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

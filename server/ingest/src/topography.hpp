@@ -6,7 +6,7 @@
 
 #include "leaf_ranking.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // Raises to the kept rungs the vertices without which a mesh would lose a peak, pit or pass of
 // `prominence`, or with 0 would change the structure of any contour. `distances` has each vertex's
@@ -16,4 +16,4 @@ namespace terrace {
 void keep_topography(const Leaf& leaf, Ticks prominence, std::span<const Ticks> distances,
                      std::span<Rung> rungs);
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

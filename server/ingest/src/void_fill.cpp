@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace terrace {
+namespace terrace::inline ingestion {
 namespace {
 
 int squared_distance(Vertex a, Vertex b) {
@@ -57,4 +57,4 @@ BorderOffers fill_voids(WorkingTile& draft) {
   return offers;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -11,7 +11,7 @@
 #include "terrace/quadtree/dependency_graph.hpp"
 #include "working_tile.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // A tile's bid for a border vertex. Every tile that shares a void takes the least bid.
 struct FillOffer {
@@ -24,4 +24,4 @@ using BorderOffers = std::array<FillOffer, kBorderVertices>;
 // Fills from the tile's own known vertices, of which there must be one.
 BorderOffers fill_voids(WorkingTile& draft);
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

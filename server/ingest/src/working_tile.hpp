@@ -9,7 +9,7 @@
 #include "terrace/quadtree/mesh_tile.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // For each vertex, how coarse its source was; kNoSource where it has none.
 using Provenance = std::vector<std::uint8_t>;
@@ -40,7 +40,7 @@ inline MeshTile decode_whole(TileKey key, ByteView stream, RecentTiles* recent) 
   return recent != nullptr ? recent->decode(key, stream) : to_tile(decode_mesh(key, {}, stream));
 }
 
-// For the shelf only: these bytes never leave the process.
+// For the spill store only: these bytes never leave the process.
 template <class... Parts>
 Bytes pack(const Parts&... parts) {
   Bytes bytes;
@@ -76,4 +76,4 @@ inline WorkingTile unpack_draft(TileKey key, ByteView bytes) {
   return d;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -7,7 +7,7 @@
 #include "sketch_selection.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 // Exact voids can outweigh a whole budget, so they get no more than this part of it.
@@ -62,4 +62,4 @@ Answer answer_query(TileSource& source, const Query& query, const AnswerOptions&
   return planning.assemble(selection);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -8,7 +8,7 @@
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/triangulation.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 // Comparing decodes both sides, so a wider change is sent unexamined.
@@ -106,4 +106,4 @@ bool answer_changed(TileSource& source, const Answer& before, const Answer& afte
   return source.verdict(terms, [&] { return mesh_of(held, plan) != mesh_of(fresh, plan); });
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -3,7 +3,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 // A raster may be this large even if it is mostly interpolated, and beyond that, this many times
@@ -109,4 +109,4 @@ Framing frame_query(TileSource& source, const Query& query) {
   return {{deepest, level - deepest}, refined(region, level - deepest)};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -3,7 +3,7 @@
 #include "terrace/proto/plan.hpp"
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 // From which level an answer sees its dataset, and its region as seen from there.
 struct Framing {
@@ -14,4 +14,4 @@ struct Framing {
 // `source` sees the dataset as it is stored.
 Framing frame_query(TileSource& source, const Query& query);
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -7,7 +7,7 @@
 #include "patch_selection.hpp"
 #include "seal_selection.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 // One tile has no border to join.
@@ -230,4 +230,4 @@ Selection select_grid_automatically(const Planning& planning) {
   return selection;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -2,7 +2,7 @@
 
 #include "planning.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 // Sealed grid streams that keep `tolerance`, with exact masks. They come from the coarsest levels
 // that leave most of the tolerance to the codec.
@@ -15,4 +15,4 @@ Selection select_grid_within(const Planning& planning, const Selection& masks,
 // Li and Gong's bit rates, on the level that shows the region at about the size of a screen.
 Selection select_grid_automatically(const Planning& planning);
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -7,7 +7,7 @@
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 // Ground under a leaf is rounded to this, unless the leaf's own step is finer.
@@ -42,7 +42,7 @@ TileSource TileSource::seen_from(int level) const {
 }
 
 std::optional<TileSummary> TileSource::stored_summary(TileKey key) {
-  const auto part = snapshot_.read(stored_, terrace::seen_from(key, -level_), TilePart::kSummary);
+  const auto part = snapshot_.read(stored_, StoredKey::of(key, level_), TilePart::kSummary);
   return part ? std::optional(TileSummary::from_bytes(part->bytes)) : std::nullopt;
 }
 
@@ -85,7 +85,7 @@ std::optional<TileSummary> TileSource::layered_summary(TileKey key) {
 
 // A mixed cell's first sample is that of its first child.
 CellCovers TileSource::covers_at_vertices(TileKey key) {
-  const auto part = snapshot_.read(stored_, terrace::seen_from(key, -level_), TilePart::kMask);
+  const auto part = snapshot_.read(stored_, StoredKey::of(key, level_), TilePart::kMask);
   CellCovers cells =
       (part ? VoidMask::decode(part->bytes) : VoidMask::uniform(Cover::kVoid)).covers();
   constexpr int kHalf = kTileCells / 2;
@@ -103,7 +103,7 @@ CellCovers TileSource::covers_at_vertices(TileKey key) {
 
 Bytes TileSource::layered_part(TileKey key, TilePart part) {
   const TileKey holder = holder_of(key).value_or(Holder{key}).key;
-  Bytes bytes = snapshot_.require(stored_, terrace::seen_from(holder, -level_), part).bytes;
+  Bytes bytes = snapshot_.require(stored_, StoredKey::of(holder, level_), part).bytes;
   if (part != TilePart::kMask) return bytes;
   if (holder != key)
     return VoidMask(covers_under(VoidMask::decode(bytes).covers(), key, holder.level - key.level))
@@ -130,4 +130,4 @@ MeshTile TileSource::tile(TileKey key) {
   return under;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

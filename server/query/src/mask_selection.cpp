@@ -3,7 +3,7 @@
 #include "terrace/proto/stream_kinds.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 Selection select_masks(const Planning& planning, int level, const Picks& surfaces) {
   TileSource& source = planning.source();
@@ -59,4 +59,4 @@ Selection select_masks_within(const Planning& planning, std::uint64_t budget) {
   return best;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

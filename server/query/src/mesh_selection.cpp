@@ -3,7 +3,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 Pick pick_mesh(const Planning& planning, TileKey key, const Footprint& footprint, Rung rung) {
@@ -82,4 +82,4 @@ Selection select_tiles(const Planning& planning, std::span<const TileWish> wishe
   return selection;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -2,7 +2,7 @@
 
 #include "planning.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 // The mesh at one rung, after `masks`. All its tiles are views of one quadtree, so they meet.
 Selection select_mesh(const Planning& planning, Selection masks, Rung rung);
@@ -17,4 +17,4 @@ Selection select_mesh_within(const Planning& planning, const Selection& masks,
 // Whole tiles as they are asked for, each with its own mask.
 Selection select_tiles(const Planning& planning, std::span<const TileWish> wishes);
 
-}  // namespace terrace
+}  // namespace terrace::inline query

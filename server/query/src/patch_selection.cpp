@@ -4,7 +4,7 @@
 #include "terrace/quadtree/grid_layout.hpp"
 #include "terrace/seal/patches.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 // A subscriber's streams of one footprint of a tile.
@@ -90,4 +90,4 @@ Picks patched_if_cheaper(const Planning& planning, const Piece& piece, Picks fre
   return too_long || missing_bytes(picks) >= missing_bytes(fresh) ? fresh : picks;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

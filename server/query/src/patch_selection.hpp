@@ -2,7 +2,7 @@
 
 #include "planning.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 // A SPIHT stream's pick and those of its stacked seals, as the codec takes them.
 class PickedStack {
@@ -22,4 +22,4 @@ class PickedStack {
 Picks patched_if_cheaper(const Planning& planning, const Piece& piece, Picks fresh,
                          std::optional<Ticks> tolerance, bool joined);
 
-}  // namespace terrace
+}  // namespace terrace::inline query

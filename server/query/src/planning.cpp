@@ -10,7 +10,7 @@
 #include "terrace/proto/messages.hpp"
 #include "terrace/proto/stream_kinds.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 // Past this share of a tile's data the whole tile is sent, as later regions can then reuse it.
@@ -231,4 +231,4 @@ std::uint64_t Planning::wire_bytes(const Selection& selection) const {
          framed_data_bytes(plan.data_bytes);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -7,7 +7,7 @@
 #include "framing.hpp"
 #include "terrace/query/answer.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 // A stream, and how much of it an answer will take.
 struct Pick {
@@ -102,4 +102,4 @@ class Planning {
   std::map<StreamId, std::size_t> before_;  // places in options_.before
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline query

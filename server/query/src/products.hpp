@@ -4,7 +4,7 @@
 
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 enum class TileSource::Product : std::uint8_t {
   kStored,
@@ -32,4 +32,4 @@ inline std::uint64_t fingerprint(ByteView bytes) {
   return std::uint64_t{bytes.size()} << 32 | checksum(bytes);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -4,7 +4,7 @@
 
 #include "patch_selection.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 // Each costs encodings, so a client cannot have any number of them tried.
@@ -213,4 +213,4 @@ Picks pick_sealed(const Planning& planning, const Piece& piece, const Footprint&
   return patched_if_cheaper(planning, piece, seals.stacked(), seals.left(), true);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -4,7 +4,7 @@
 
 #include "planning.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 // The tile's whole SPIHT stream.
 Pick pick_grid(const Planning& planning, const Piece& piece, const Footprint& footprint);
@@ -14,4 +14,4 @@ Pick pick_grid(const Planning& planning, const Piece& piece, const Footprint& fo
 Picks pick_sealed(const Planning& planning, const Piece& piece, const Footprint& footprint,
                   Ticks tolerance, SealAim aim);
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -4,7 +4,7 @@
 #include "terrace/quadtree/grid_layout.hpp"
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 void put_part(Bytes& out, ByteView part) {
@@ -106,4 +106,4 @@ SharedBytes TileSource::recall_sent(ByteView name) {
   return cache_.find(sent_key(name));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

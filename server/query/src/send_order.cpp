@@ -10,7 +10,7 @@
 #include "terrace/seal/seals.hpp"
 #include "terrace/sketch/sketch_stream.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 constexpr Ticks kFirstOfAll = std::numeric_limits<Ticks>::max();
@@ -166,4 +166,4 @@ std::string DataCursor::read(const Answer& answer, std::size_t count) {
   return data;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

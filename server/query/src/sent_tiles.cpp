@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 // A tile's streams are known by the top of their stack, and by their patches.
@@ -77,4 +77,4 @@ Picks sent_streams(const Planning& planning, const StreamId& grid) {
   return {};
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

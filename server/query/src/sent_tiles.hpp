@@ -5,7 +5,7 @@
 
 #include "planning.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 void remember_sent_tiles(const Planning& planning, const Selection& selection);
 
@@ -13,4 +13,4 @@ void remember_sent_tiles(const Planning& planning, const Selection& selection);
 // None if they are not known.
 Picks sent_streams(const Planning& planning, const StreamId& grid);
 
-}  // namespace terrace
+}  // namespace terrace::inline query

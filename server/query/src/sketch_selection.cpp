@@ -7,7 +7,7 @@
 #include "terrace/sketch/sketch_stream.hpp"
 #include "terrace/sketch/sketch_surface.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 namespace {
 
 // The sketch of a region's window, or of its wrapped part.
@@ -202,4 +202,4 @@ Selection select_sketch_automatically(const Planning& planning) {
   return selection;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -2,7 +2,7 @@
 
 #include "planning.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 // Throws, naming the best error and the stream that does better, if curves cannot keep `tolerance`.
 Selection select_sketch(const Planning& planning, Ticks tolerance);
@@ -14,4 +14,4 @@ Selection select_sketch_within(const Planning& planning, const Selection& masks,
 // As many curves as read well on one map.
 Selection select_sketch_automatically(const Planning& planning);
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -7,7 +7,7 @@
 #include "terrace/wavelet/roughness.hpp"
 #include "terrace/wavelet/spiht.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 namespace {
 
@@ -26,8 +26,9 @@ SharedBytes TileSource::stored(TileKey key, TilePart part) {
   return cache_.get(
       name,
       [&] {
-        return dataset_.layered() ? layered_part(key, part)
-                                  : snapshot_.require(dataset_, key, part).bytes;
+        return dataset_.layered()
+                   ? layered_part(key, part)
+                   : snapshot_.require(dataset_, StoredKey::of(key, level_), part).bytes;
       },
       kInMemory);
 }
@@ -189,4 +190,4 @@ Ticks level_error(TileKey key, const TileSummary& summary) {
   return std::max(summary.lattice_errors[0], summary.loss + (summary.step.ticks() + 1) / 2);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -1,13 +1,11 @@
 #include "terrace/store/backup.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <filesystem>
 
 #include "terrace/core/error.hpp"
+#include "terrace/files/pending_file.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 namespace {
 
 using Progress = std::function<void(double)>;
@@ -53,46 +51,31 @@ BackupTotals copy_store(Snapshot& source, const std::string& target, const Progr
   return totals;
 }
 
-void remove_store_files(const std::string& path) {
-  std::error_code missing;
-  for (const char* suffix : {"", "-wal", "-shm", "-journal"}) {
-    std::filesystem::remove(path + suffix, missing);
-  }
-}
-
-void move_into_place(const std::string& partial, const std::string& target) {
-  // Closing a store folds its log into it, unless the disk is full.
-  std::error_code failure;
-  if (!std::filesystem::exists(partial + "-wal", failure)) {
-    // A log that an earlier store of this name left behind would be replayed into the copy.
-    std::filesystem::remove(target + "-wal", failure);
-    std::filesystem::rename(partial, target, failure);
-    if (!failure) {
-      const int folder = open(std::filesystem::absolute(target).parent_path().c_str(), O_RDONLY);
-      const bool synced = folder >= 0 && fsync(folder) == 0;
-      if (folder >= 0) close(folder);
-      if (synced) return;
-    }
-  }
-  throw Error(Fault::kUnavailable,
-              "cannot finish " + in_quotes(target) +
-                  "; check that its disk is sound and has room for twice the store");
-}
-
 }  // namespace
 
 BackupTotals back_up(Snapshot& source, const std::string& target, const Progress& progress) {
-  if (target.empty() || store_exists(target)) return copy_store(source, target, progress);
+  if (target.empty() || target.find("://") != std::string::npos || store_exists(target))
+    return copy_store(source, target, progress);
   // Until it is whole, nothing has the name that would pass it off as a backup.
-  const std::string partial = target + ".partial-" + std::to_string(getpid());
+  PendingFile pending(target);
+  std::error_code ignored;
   try {
-    const BackupTotals totals = copy_store(source, partial, progress);
-    move_into_place(partial, target);
+    const BackupTotals totals = copy_store(source, pending.path(), progress);
+    // Closing a store folds its log into it, unless the disk is full.
+    if (std::filesystem::exists(pending.path() + "-wal", ignored)) {
+      throw Error(Fault::kUnavailable,
+                  "cannot finish " + in_quotes(target) +
+                      "; check that its disk is sound and has room for twice the store");
+    }
+    // A log that an earlier store of this name left behind would be replayed into the copy.
+    std::filesystem::remove(target + "-wal", ignored);
+    pending.commit_durably();
     return totals;
   } catch (...) {
-    remove_store_files(partial);
+    for (const char* suffix : {"-wal", "-shm", "-journal"})
+      std::filesystem::remove(pending.path() + suffix, ignored);
     throw;
   }
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline store

@@ -3,7 +3,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 
 void ConnectionPool::GiveBack::operator()(SqlConnection* connection) const {
   pool->release(std::unique_ptr<SqlConnection>(connection));
@@ -51,4 +51,4 @@ void ConnectionPool::release(std::unique_ptr<SqlConnection> connection) {
   returned_.notify_one();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline store

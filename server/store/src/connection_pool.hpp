@@ -5,7 +5,7 @@
 
 #include "sql_engine.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 
 // Lends connections, each inside a transaction.
 class ConnectionPool {
@@ -33,4 +33,4 @@ class ConnectionPool {
   std::vector<std::unique_ptr<SqlConnection>> idle_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline store

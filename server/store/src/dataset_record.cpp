@@ -6,7 +6,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 namespace {
 
 // A new fact is one more line here. The tags are stored: never give an old one a new meaning.
@@ -38,7 +38,7 @@ void put_value(Bytes& out, const Value& value) {
   } else if constexpr (std::same_as<Value, Step>) {
     put_signed(out, value.exponent());
   } else if constexpr (std::same_as<Value, std::vector<SourceLayer>>) {
-    for (put_varint(out, value.size()); const auto& [level, extent] : value) {
+    for (put_varint(out, value.size()); const auto& [level, extent, parts] : value) {
       put_signed(out, level);
       put_window(out, extent);
     }
@@ -65,7 +65,7 @@ void read_value(ByteReader& reader, Value& value) {
   } else if constexpr (std::same_as<Value, Step>) {
     value = Step::from_exponent(static_cast<int>(reader.signed_varint()));
   } else if constexpr (std::same_as<Value, std::vector<SourceLayer>>) {
-    for (value.resize(reader.varint_within(UINT8_MAX)); auto& [level, extent] : value) {
+    for (value.resize(reader.varint_within(UINT8_MAX)); auto& [level, extent, parts] : value) {
       read_value(reader, level);
       for (std::int64_t* edge : {&extent.x0, &extent.y0, &extent.x1, &extent.y1})
         read_value(reader, *edge);
@@ -123,4 +123,4 @@ DatasetInfo from_record(std::string_view name, ByteView record) {
   return dataset;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline store

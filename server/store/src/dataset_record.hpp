@@ -5,7 +5,7 @@
 #include "terrace/core/bytes.hpp"
 #include "terrace/core/dataset_info.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 
 Bytes to_record(const DatasetInfo& dataset);
 
@@ -13,4 +13,4 @@ Bytes to_record(const DatasetInfo& dataset);
 // Fault::kUnsupported, since the next write would lose it.
 DatasetInfo from_record(std::string_view name, ByteView record);
 
-}  // namespace terrace
+}  // namespace terrace::inline store

@@ -3,7 +3,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/sqlite/blob_cache.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 namespace {
 
 constexpr std::size_t kMemoryBytes = std::size_t{64} << 20;
@@ -86,4 +86,4 @@ Bytes DerivedCache::load_or_make(const Bytes& key, const std::function<Bytes()>&
   return *std::move(value);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline store

@@ -5,7 +5,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 namespace {
 
 // The streams are compressed already, so the blobs are stored as they come.
@@ -31,8 +31,8 @@ using CommitCounter = std::atomic<std::uint64_t>;
 
 class PostgresConnection final : public SqlConnection {
  public:
-  PostgresConnection(const std::string& url, CommitCounter& tidings)
-      : link_(url), tidings_(tidings) {
+  PostgresConnection(const std::string& url, CommitCounter& commits)
+      : link_(url), commits_(commits) {
     // A commit must be on disk before it is acknowledged, whatever the database's default. The
     // keepalives free the writers' lock when its holder's machine has gone. Plans made while the
     // tables were empty would scan them for each tile of the first import.
@@ -70,7 +70,7 @@ class PostgresConnection final : public SqlConnection {
 
   void commit() override {
     link_.script("NOTIFY terrace; COMMIT");
-    ++tidings_;
+    ++commits_;
   }
 
   bool roll_back() noexcept override { return link_.roll_back(); }
@@ -88,17 +88,17 @@ class PostgresConnection final : public SqlConnection {
   }
 
   PostgresLink link_;
-  CommitCounter& tidings_;
+  CommitCounter& commits_;
 };
 
 class PostgresFeed final : public ChangeFeed {
  public:
-  PostgresFeed(std::string url, CommitCounter& tidings) : url_(std::move(url)), tidings_(tidings) {
+  PostgresFeed(std::string url, CommitCounter& commits) : url_(std::move(url)), commits_(commits) {
     listen();
   }
 
   [[nodiscard]] std::optional<std::uint64_t> stamp() const override {
-    return listening_ ? std::optional(tidings_.load()) : std::nullopt;
+    return listening_ ? std::optional(commits_.load()) : std::nullopt;
   }
 
   void wait(std::chrono::milliseconds at_most) override {
@@ -130,12 +130,12 @@ class PostgresFeed final : public ChangeFeed {
   }
 
   void renew_stamp() {
-    ++tidings_;
+    ++commits_;
     next_look_ = std::chrono::steady_clock::now() + kStampLife;
   }
 
   std::string url_;
-  CommitCounter& tidings_;
+  CommitCounter& commits_;
   std::optional<PostgresLink> link_;
   std::atomic<bool> listening_ = false;
   std::chrono::steady_clock::time_point next_look_;
@@ -146,10 +146,10 @@ class PostgresEngine final : public SqlEngine {
   explicit PostgresEngine(std::string url) : url_(std::move(url)) {}
 
   std::unique_ptr<SqlConnection> connect() override {
-    return std::make_unique<PostgresConnection>(url_, tidings_);
+    return std::make_unique<PostgresConnection>(url_, commits_);
   }
   std::unique_ptr<ChangeFeed> follow() override {
-    return std::make_unique<PostgresFeed>(url_, tidings_);
+    return std::make_unique<PostgresFeed>(url_, commits_);
   }
   [[nodiscard]] std::size_t max_connections() const override {
     return limits::kMaxDatabaseConnections;
@@ -157,7 +157,7 @@ class PostgresEngine final : public SqlEngine {
 
  private:
   std::string url_;
-  CommitCounter tidings_ = 0;
+  CommitCounter commits_ = 0;
 };
 
 }  // namespace
@@ -166,4 +166,4 @@ std::unique_ptr<SqlEngine> postgres_engine(const std::string& url) {
   return std::make_unique<PostgresEngine>(url);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline store

@@ -7,7 +7,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 namespace {
 
 constexpr int kBinary = 1;
@@ -162,4 +162,4 @@ void PostgresLink::throw_unreachable() const {
                                        "); check its URL, and that the database is running");
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline store

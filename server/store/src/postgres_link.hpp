@@ -6,7 +6,7 @@
 
 #include "sql_engine.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 
 // One libpq connection. Its failures are Errors that never quote the URL, which may hold a
 // password.
@@ -33,4 +33,4 @@ class PostgresLink {
   std::unordered_map<const char*, std::string> prepared_;  // names, by the statement's address
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline store

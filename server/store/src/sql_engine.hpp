@@ -10,7 +10,7 @@
 
 #include "terrace/store/store.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 
 // Of the tables and of all that is kept in them.
 inline constexpr int kStoreVersion = 1;
@@ -58,4 +58,4 @@ class SqlEngine {
 std::unique_ptr<SqlEngine> sqlite_engine(const std::filesystem::path& path);
 std::unique_ptr<SqlEngine> postgres_engine(const std::string& url);
 
-}  // namespace terrace
+}  // namespace terrace::inline store

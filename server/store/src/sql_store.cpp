@@ -7,7 +7,7 @@
 #include "dataset_record.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 namespace {
 
 template <class Value>
@@ -27,7 +27,7 @@ bool is_plain_ascii(std::string_view text) {
 }
 
 // It covers the key too, so that a damaged index cannot pass one tile off as another.
-std::uint32_t part_checksum(const DatasetInfo& dataset, TileKey key, TilePart part,
+std::uint32_t part_checksum(const DatasetInfo& dataset, StoredKey key, TilePart part,
                             ByteView bytes) {
   Bytes covered{static_cast<std::uint8_t>(part)};
   put_varint(covered, dataset.identity);
@@ -62,7 +62,8 @@ class SqlTransaction final : public Transaction {
     return from_record(name, as_bytes(records[0]));
   }
 
-  std::optional<StoredPart> read(const DatasetInfo& dataset, TileKey key, TilePart part) override {
+  std::optional<StoredPart> read(const DatasetInfo& dataset, StoredKey key,
+                                 TilePart part) override {
     auto found = select(
         "SELECT revision, checksum, bytes FROM tiles "
         "WHERE dataset = $1 AND level = $2 AND y = $3 AND x = $4 AND part = $5",
@@ -126,7 +127,7 @@ class SqlTransaction final : public Transaction {
         });
   }
 
-  void write(const DatasetInfo& dataset, TileKey key, TilePart part, ByteView bytes) override {
+  void write(const DatasetInfo& dataset, StoredKey key, TilePart part, ByteView bytes) override {
     run("INSERT INTO tiles VALUES ($1, $2, $3, $4, $5, $6, $7, $8) "
         "ON CONFLICT (dataset, level, y, x, part) DO UPDATE SET revision = excluded.revision, "
         "checksum = excluded.checksum, bytes = excluded.bytes",
@@ -227,4 +228,4 @@ std::unique_ptr<Store> sql_store(std::unique_ptr<SqlEngine> engine) {
   return std::make_unique<SqlStore>(std::move(engine));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline store

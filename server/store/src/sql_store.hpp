@@ -2,9 +2,9 @@
 
 #include "sql_engine.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 
 // Throws if the engine cannot connect.
 std::unique_ptr<Store> sql_store(std::unique_ptr<SqlEngine> engine);
 
-}  // namespace terrace
+}  // namespace terrace::inline store

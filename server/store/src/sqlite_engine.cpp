@@ -4,7 +4,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/sqlite/database.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 namespace {
 
 constexpr Schema kStoreSchema{"store", 0x54525253, kStoreVersion, R"sql(
@@ -106,4 +106,4 @@ std::unique_ptr<SqlEngine> sqlite_engine(const std::filesystem::path& path) {
   return std::make_unique<SqliteEngine>(path);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline store

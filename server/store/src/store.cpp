@@ -5,7 +5,7 @@
 #include "sql_store.hpp"
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 
 std::vector<DatasetInfo> Snapshot::datasets() {
   std::vector<DatasetInfo> all;
@@ -20,7 +20,7 @@ DatasetInfo Snapshot::require(std::string_view name) {
                   "; list them with 'terrace info SERVER' or 'terrace-server list STORE'");
 }
 
-StoredPart Snapshot::require(const DatasetInfo& dataset, TileKey key, TilePart part) {
+StoredPart Snapshot::require(const DatasetInfo& dataset, StoredKey key, TilePart part) {
   if (auto stored = read(dataset, key, part)) return *std::move(stored);
   throw Error(Fault::kDamaged, "part of tile " + to_string(key) + " of " + in_quotes(dataset.name) +
                                    " is missing; restore the store from a backup, or import again");
@@ -43,4 +43,4 @@ std::unique_ptr<Store> open_store(const std::string& location) {
   return sql_store(sqlite_engine(location));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline store

@@ -40,7 +40,7 @@ TEST_F(MeshFiles, ObjAndPlyKeepEveryBit) {
   write_mesh(folder / "a.OBJ", mesh, grid);
   const std::string text = bytes_of(folder / "a.OBJ");
   std::istringstream obj(text.substr(text.find("\nv ")));
-  const Bytes ply = mesh_bytes(FileKind::kPly, mesh, grid);
+  const Bytes ply = mesh_bytes(format_of(".ply"), mesh, grid);
   const std::uint8_t* body = &ply[as_text(ply).find("end_header\n") + 11];
   for (const auto& [at, height] : mesh.vertices) {
     const MapPoint place = grid.to_map({static_cast<double>(at.x), static_cast<double>(at.y)});
@@ -59,13 +59,13 @@ TEST_F(MeshFiles, ObjAndPlyKeepEveryBit) {
 TEST_F(MeshFiles, FaceUpOnAMirroredGrid) {
   GridGeometry mirrored = grid;
   mirrored.row.y *= -1;
-  EXPECT_TRUE(as_text(mesh_bytes(FileKind::kObj, mesh, mirrored)).ends_with("\nf 1 3 2\n"));
+  EXPECT_TRUE(as_text(mesh_bytes(format_of(".obj"), mesh, mirrored)).ends_with("\nf 1 3 2\n"));
 }
 
 TEST_F(MeshFiles, GlbIsInLocalMetresWithYUp) {
   Mesh level = mesh;
   for (MeshVertex& vertex : level.vertices) vertex.height = {7};
-  const tinygltf::Model model = load_glb(mesh_bytes(FileKind::kGlb, level, grid));
+  const tinygltf::Model model = load_glb(mesh_bytes(format_of(".glb"), level, grid));
   const auto first_of = [&](const char* attribute) {
     const int accessor = model.meshes.at(0).primitives.at(0).attributes.at(attribute);
     const auto& view = model.bufferViews[model.accessors[accessor].bufferView];
@@ -78,8 +78,8 @@ TEST_F(MeshFiles, GlbIsInLocalMetresWithYUp) {
 }
 
 TEST_F(MeshFiles, MayBeEmpty) {
-  EXPECT_TRUE(load_glb(mesh_bytes(FileKind::kGlb, {}, grid)).meshes.empty());
-  EXPECT_THAT(std::string(as_text(mesh_bytes(FileKind::kPly, {}, grid))),
+  EXPECT_TRUE(load_glb(mesh_bytes(format_of(".glb"), {}, grid)).meshes.empty());
+  EXPECT_THAT(std::string(as_text(mesh_bytes(format_of(".ply"), {}, grid))),
               HasSubstr("element vertex 0\n"));
 }
 

@@ -62,7 +62,7 @@ TEST_F(RasterFiles, HoldEveryHeightInItsPlace) {
     file->GetGeoTransform(transform.data());
     EXPECT_THAT(transform, ::testing::ElementsAre(499'965.125, 10, 0, 4'001'762.5, 0, -25));
     EXPECT_EQ(Imported({folder / name}).mosaic.geometry(), oblong.counted_from({-3, -70}));
-    EXPECT_EQ(as_text(raster_bytes(file_kind_of(name), hills, facts)), bytes_of(folder / name));
+    EXPECT_EQ(as_text(raster_bytes(format_of(name), hills, facts)), bytes_of(folder / name));
   }
   EXPECT_THAT(names_in_folder(), ::testing::ElementsAre("a.TIF", "a.asc", "a.prj"));
   EXPECT_EQ(Imported({folder / "a.TIF"}).mosaic.vertical_datum(), "EGM96");
@@ -132,7 +132,7 @@ TEST_F(RasterFiles, LeaveNothingOnAFullDisk) {
 }
 
 TEST_F(RasterFiles, NameWhatStopsThem) {
-  EXPECT_TRUE(testing::fails_with(Fault::kBadRequest, ".tif, .asc", [] { file_kind_of("a.jpg"); }));
+  EXPECT_TRUE(testing::fails_with(Fault::kBadRequest, ".tif, .asc", [] { format_of("a.jpg"); }));
   EXPECT_TRUE(testing::fails_with(Fault::kNotFound, "folder does not exist",
                                   [&] { check_writable(folder / "no/a.tif"); }));
   EXPECT_TRUE(testing::fails_with(Fault::kBadRequest, "is a folder",
@@ -142,7 +142,7 @@ TEST_F(RasterFiles, NameWhatStopsThem) {
   EXPECT_TRUE(testing::fails_with(Fault::kBadRequest, "rotated",
                                   [&] { write_raster(folder / "a.asc", rotated, facts); }));
   EXPECT_TRUE(testing::fails_with(Fault::kTooLarge, "smaller", [&] {
-    raster_bytes(FileKind::kGeoTiff, field_of(oblong, {0, 0, 1 << 16, 1 << 16}, height_at), facts);
+    raster_bytes(format_of(".tif"), field_of(oblong, {0, 0, 1 << 16, 1 << 16}, height_at), facts);
   }));
   check_writable(folder / "a.tif");
   EXPECT_TRUE(names_in_folder().empty());

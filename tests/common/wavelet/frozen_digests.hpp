@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fstream>
+#include <sstream>
 #include <string>
 
 #include "sample_grids.hpp"
@@ -9,8 +11,12 @@
 namespace terrace::testing {
 
 // A line for each of some grids: checksums of its stream and of that stream's surface, then of a
-// seal and its heights at each of three tolerances.
-inline std::string grid_digests() {
+// seal and its heights at each of three tolerances. The streams and seals are read from
+// frozen_streams.bin in `folder`, so an encoder may choose others.
+inline std::string grid_digests(const std::string& folder) {
+  std::ostringstream file;
+  file << std::ifstream(folder + "/frozen_streams.bin", std::ios::binary).rdbuf();
+  ByteReader frozen(as_bytes(file.view()));
   std::vector<NamedGrid> grids = hard_grids();
   grids.push_back({"whole tile", hilly_grid(257, 257)});
   std::string text;
@@ -22,14 +28,14 @@ inline std::string grid_digests() {
   };
   for (const auto& [name, grid] : grids) {
     text += name + ':';
-    const Bytes stream = encode_spiht(grid);
+    const ByteView stream = frozen.take(frozen.varint());
     add_bytes(stream);
     add_heights(decode_spiht(stream, grid.shape.width, grid.shape.height));
-    for (const Ticks tolerance : {0, kMetre, 8 * kMetre}) {
-      const Seal seal = choose_seal(grid, stream, tolerance, 0);
-      add_bytes(seal.bytes);
-      add_heights(
-          decode_sealed(ByteView(stream).first(seal.prefix_length), seal.bytes, grid.shape));
+    for (int tolerance = 0; tolerance < 3; ++tolerance) {
+      const ByteView prefix = stream.first(frozen.varint());
+      const ByteView seal = frozen.take(frozen.varint());
+      add_bytes(seal);
+      add_heights(decode_sealed(prefix, seal, grid.shape));
     }
     text += '\n';
   }

@@ -1,25 +1,26 @@
 #include <gtest/gtest.h>
 
 #include "answered.hpp"
+#include "forwarding.hpp"
 #include "terrace/proto/messages.hpp"
-#include "terrace/store/forwarding.hpp"
 #include "terrace/testing/failure.hpp"
 
 namespace terrace::testing {
 namespace {
 
 // One tile in every place: a dataset that would take minutes to import.
-class Wallpaper : public Forwarding<Snapshot> {
+class Wallpaper : public Forwarding {
  public:
   Wallpaper(Snapshot& real, const DatasetInfo& dataset) : Forwarding(real) {
     for (const TilePart part : {TilePart::kSummary, TilePart::kMesh, TilePart::kMask})
       parts_[part] = real.require(dataset, {}, part);
   }
 
-  std::optional<StoredPart> read(const DatasetInfo& dataset, TileKey key, TilePart part) override {
+  std::optional<StoredPart> read(const DatasetInfo& dataset, StoredKey key,
+                                 TilePart part) override {
     if (part != TilePart::kSummary) return parts_.at(part);
     TileSummary summary = TileSummary::from_bytes(parts_.at(part).bytes);
-    summary.valid_samples = key.owned().clipped(dataset.extent).area();
+    summary.valid_samples = key.seen_from(0).owned().clipped(dataset.extent).area();
     summary.levels_below = summary.levels_to_source = key.level;
     summary.floor = key.level > 0 ? kHighestRung : 0;
     return StoredPart{summary.to_bytes()};

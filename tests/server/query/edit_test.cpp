@@ -52,8 +52,8 @@ TEST(Edit, LeavesTheVeryTilesOfAFreshImport) {
   for (int level = 0; level <= 2; ++level) {
     for (const TileKey key : tiles_owning(extent, level)) {
       for (const TilePart part : {TilePart::kSummary, TilePart::kMesh, TilePart::kMask}) {
-        EXPECT_TRUE(ours->require(edited.made.info, key, part).bytes ==
-                    theirs->require(fresh.info, key, part).bytes)
+        EXPECT_TRUE(ours->require(edited.made.info, StoredKey::of(key, 0), part).bytes ==
+                    theirs->require(fresh.info, StoredKey::of(key, 0), part).bytes)
             << to_string(key) << " part " << static_cast<int>(part);
       }
     }

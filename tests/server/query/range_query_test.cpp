@@ -1,8 +1,8 @@
 #include <set>
 
 #include "answered.hpp"
+#include "forwarding.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
-#include "terrace/store/forwarding.hpp"
 #include "terrace/testing/mesh_check.hpp"
 
 namespace terrace {
@@ -17,11 +17,12 @@ double patchy(SamplePos p) {
 }
 
 // Notes the tiles that a query reads.
-class CountingSnapshot final : public Forwarding<Snapshot> {
+class CountingSnapshot final : public Forwarding {
  public:
   using Forwarding::Forwarding;
-  std::optional<StoredPart> read(const DatasetInfo& dataset, TileKey key, TilePart part) override {
-    (part == TilePart::kSummary ? summaries : streams).insert(key);
+  std::optional<StoredPart> read(const DatasetInfo& dataset, StoredKey key,
+                                 TilePart part) override {
+    (part == TilePart::kSummary ? summaries : streams).insert(key.seen_from(0));
     return real().read(dataset, key, part);
   }
 

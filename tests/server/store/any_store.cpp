@@ -10,7 +10,7 @@ namespace {
 
 constexpr int kSampleTiles = 6;
 
-TileKey sample_key(int index) {
+StoredKey sample_key(int index) {
   return {index % 2, index - 3, -index};
 }
 

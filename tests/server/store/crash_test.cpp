@@ -89,7 +89,7 @@ bool commits_heedlessly(Store& store, const DatasetInfo& dataset, const Bytes& b
     }
   };
   const auto transaction = store.begin();
-  attempt([&] { transaction->write(dataset, {9, 0, 0}, TilePart::kSeam, ballast); });
+  attempt([&] { transaction->write(dataset, {9, 0, 0}, TilePart::kBorder, ballast); });
   attempt([&] { write_sample(*transaction, dataset); });
   return attempt([&] { transaction->commit(); });
 }

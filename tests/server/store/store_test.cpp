@@ -125,7 +125,7 @@ TEST_F(AnyStore, RefusesADamagedOrMisplacedBlob) {
   tamper("UPDATE tiles SET x = 50 WHERE x = -1");
   tamper("UPDATE datasets SET record = substr(record, 1, 40)");
   const auto snapshot = store->snapshot();
-  for (const TileKey key : {TileKey{0, -3, 0}, TileKey{0, 50, -2}}) {
+  for (const StoredKey key : {StoredKey{0, -3, 0}, StoredKey{0, 50, -2}}) {
     EXPECT_TRUE(fails_with(Fault::kDamaged, to_string(key),
                            [&] { snapshot->read(dataset, key, TilePart::kMesh); }));
   }

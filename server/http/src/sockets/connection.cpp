@@ -9,7 +9,7 @@
 #include <boost/asio/redirect_error.hpp>
 #include <boost/asio/use_awaitable.hpp>
 
-namespace terrace {
+namespace terrace::inline http {
 namespace {
 
 constexpr std::chrono::milliseconds kInspectionInterval{200};
@@ -151,4 +151,4 @@ void PeerConnection::close() {
   wake();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -11,7 +11,7 @@
 
 #include "terrace/http/application.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 
 namespace asio = boost::asio;
 
@@ -85,4 +85,4 @@ class PeerConnection {
   std::optional<std::uint64_t> moved_;  // when `since_` was last put forward by progress
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline http

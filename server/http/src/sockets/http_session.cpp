@@ -8,7 +8,7 @@
 
 #include "web_socket.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 namespace {
 
 namespace http = boost::beast::http;
@@ -284,4 +284,4 @@ std::string client_name(const asio::ip::address& address) {
   return asio::ip::network_v6(six, 64).canonical().to_string();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

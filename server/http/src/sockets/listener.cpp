@@ -13,7 +13,7 @@
 #include <deque>
 // clang-format on
 
-namespace terrace {
+namespace terrace::inline http {
 namespace {
 
 using Tcp = asio::ip::tcp;
@@ -144,4 +144,4 @@ const std::string& HttpListener::url() const {
   return loop_->url();
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -4,7 +4,7 @@
 #include <boost/asio/use_awaitable.hpp>
 #include <boost/beast/websocket.hpp>
 
-namespace terrace {
+namespace terrace::inline http {
 namespace {
 
 namespace websocket = boost::beast::websocket;
@@ -123,4 +123,4 @@ asio::awaitable<void> start_web_socket(std::shared_ptr<PeerConnection> connectio
   return web_socket->start(web_socket, std::move(upgrade), std::move(exchange));
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -7,7 +7,7 @@
 #include <boost/beast/http/string_body.hpp>
 // clang-format on
 
-namespace terrace {
+namespace terrace::inline http {
 
 using WireRequest = boost::beast::http::request<boost::beast::http::string_body>;
 
@@ -16,4 +16,4 @@ asio::awaitable<void> start_web_socket(std::shared_ptr<PeerConnection> connectio
                                        WireRequest upgrade, std::string client,
                                        std::shared_ptr<Exchange> exchange);
 
-}  // namespace terrace
+}  // namespace terrace::inline http

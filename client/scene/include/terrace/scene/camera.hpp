@@ -4,7 +4,7 @@
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
 
-namespace terrace {
+namespace terrace::inline scene {
 
 struct Ray {
   glm::dvec3 origin{};
@@ -55,4 +55,4 @@ struct Frustum {
   [[nodiscard]] double metres_per_pixel(const OrientedBox& box) const;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

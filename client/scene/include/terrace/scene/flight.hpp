@@ -5,7 +5,7 @@
 
 #include "terrace/scene/navigator.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 // A camera that follows a line at a steady speed, looking ahead and clear of the ground.
 class Flight {
@@ -27,4 +27,4 @@ class Flight {
   double altitude_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -11,7 +11,7 @@
 #include "terrace/scene/camera.hpp"
 #include "terrace/scene/world.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 // Null where a tile has no voids.
 using SharedCovers = std::shared_ptr<const CellCovers>;
@@ -52,4 +52,4 @@ class SceneGround {
   std::map<TileKey, Part> parts_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

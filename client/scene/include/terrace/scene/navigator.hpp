@@ -7,7 +7,7 @@
 
 #include "terrace/scene/ground.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 // Radians, at the eye. Heading runs clockwise from north, and pitch is negative downwards.
 struct Bearing {
@@ -57,4 +57,4 @@ class Navigator {
   double map_scale_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

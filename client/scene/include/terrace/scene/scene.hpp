@@ -11,7 +11,7 @@
 #include "terrace/scene/scene_frame.hpp"
 #include "terrace/sdk/tile_feed.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 inline constexpr double kMaxExaggeration = 50;
 
@@ -63,4 +63,4 @@ class Scene {
   std::unique_ptr<State> state_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -11,7 +11,7 @@
 #include "terrace/quadtree/panel.hpp"
 #include "terrace/scene/ground.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 // Whole numbers keep a shared vertex the same to the last bit in each panel that has it, and as
 // precise beside the camera as anywhere else. Pairs hold the values at phases 0 and 1.
@@ -54,4 +54,4 @@ struct SceneFrame {
   std::shared_ptr<const SceneGround> ground;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -2,7 +2,7 @@
 
 #include <ctime>
 
-namespace terrace {
+namespace terrace::inline scene {
 
 // The processor time that the calling thread has used, which other programs' load leaves alone.
 inline double thread_seconds() {
@@ -11,4 +11,4 @@ inline double thread_seconds() {
   return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9;
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

@@ -10,7 +10,7 @@
 #include "terrace/core/dataset_info.hpp"
 #include "terrace/core/wgs84.hpp"
 
-namespace terrace {
+namespace terrace::inline scene {
 
 struct Spot {
   GridPoint at;
@@ -51,4 +51,4 @@ class World {
   double sample_metres_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline scene

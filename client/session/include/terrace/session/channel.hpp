@@ -4,7 +4,7 @@
 
 #include "terrace/proto/messages.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 
 // One connection's messages as bytes. The host carries them over a WebSocket.
 class Channel {
@@ -34,4 +34,4 @@ class Channel {
 // Throws a server's failure; as LinkLost if another try may work.
 [[noreturn]] void throw_failure(const v1::Failure& failure);
 
-}  // namespace terrace
+}  // namespace terrace::inline session

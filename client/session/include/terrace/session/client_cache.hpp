@@ -8,7 +8,7 @@
 #include "terrace/session/fed_tile.hpp"
 #include "terrace/session/transfer.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 
 // The last answer to one request. Its checksums tie it to the bytes of its own revision.
 struct CachedAnswer {
@@ -73,4 +73,4 @@ class ClientCache {
 // The tiles of a delivery for tile wishes that have a slice and all of their mask.
 std::vector<FedTile> fed_tiles_of(const Delivery& delivery);
 
-}  // namespace terrace
+}  // namespace terrace::inline session

@@ -2,7 +2,7 @@
 
 #include "terrace/session/client_cache.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 
 // Throws, saying so, if nothing of the dataset is cached.
 DatasetInfo cached_dataset(ClientCache& cache);
@@ -17,4 +17,4 @@ Terrain answer_from_cache(ClientCache& cache, const Request& request,
 std::optional<Terrain> best_in_cache(ClientCache& cache, Request request,
                                      const Executor& executor = {});
 
-}  // namespace terrace
+}  // namespace terrace::inline session

@@ -7,7 +7,7 @@
 #include "terrace/session/client_cache.hpp"
 #include "terrace/session/retry_policy.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 
 // One query and its answers, over as many connections as they take. Whatever arrives goes to the
 // cache and then to the listener, a batch at a time.
@@ -72,4 +72,4 @@ class QuerySession {
   Time next_batch_{};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline session

@@ -5,7 +5,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 
 // From any fixed moment, on a clock that never goes back.
 using SessionTime = std::chrono::nanoseconds;
@@ -53,4 +53,4 @@ class RetryPolicy {
   SessionTime progressed_{};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline session

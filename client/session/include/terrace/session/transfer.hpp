@@ -6,7 +6,7 @@
 
 #include "terrace/terrain/delivery.hpp"
 
-namespace terrace {
+namespace terrace::inline session {
 
 // What a query tells the server that it has. The bytes may go on past the prefix.
 struct Holding {
@@ -45,4 +45,4 @@ class Transfer {
   std::size_t left_in_chunk_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline session

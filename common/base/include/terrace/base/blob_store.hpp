@@ -6,7 +6,7 @@
 
 #include "terrace/core/bytes.hpp"
 
-namespace terrace {
+namespace terrace::inline base {
 
 // Blobs by key, wherever the host keeps them. It may drop any blob at any time.
 class BlobStore {
@@ -26,4 +26,4 @@ class BlobStore {
   virtual std::vector<Bytes> keys(ByteView prefix) = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline base

@@ -5,7 +5,7 @@
 #include <map>
 #include <utility>
 
-namespace terrace {
+namespace terrace::inline base {
 
 // Values by key. Past its capacity it drops those that were used longest ago. It has no lock.
 template <class Key, class Value>
@@ -54,4 +54,4 @@ class Lru {
   std::list<const Key*> oldest_first_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline base

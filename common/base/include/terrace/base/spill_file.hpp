@@ -5,7 +5,7 @@
 #include <mutex>
 #include <span>
 
-namespace terrace {
+namespace terrace::inline base {
 
 // A nameless temporary file, for what does not fit in memory. It is made on first use, in TMPDIR.
 // Threads may share one.
@@ -27,4 +27,4 @@ class SpillFile {
   std::int64_t size_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline base

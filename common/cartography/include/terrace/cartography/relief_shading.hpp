@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-namespace terrace {
+namespace terrace::inline cartography {
 
 // Metres up for each metre east and north.
 struct GroundSlope {
@@ -25,4 +25,4 @@ class ReliefShading {
   double samples_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline cartography

@@ -8,7 +8,7 @@
 #include "terrace/core/curve.hpp"
 #include "terrace/core/grid_geometry.hpp"
 
-namespace terrace {
+namespace terrace::inline cartography {
 
 struct SketchMap {
   GridGeometry geometry;
@@ -24,4 +24,4 @@ struct SketchMap {
 // graticule, a scale bar and a legend.
 void write_sketch_map(const std::filesystem::path& path, const SketchMap& map);
 
-}  // namespace terrace
+}  // namespace terrace::inline cartography

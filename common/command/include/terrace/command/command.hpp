@@ -14,7 +14,7 @@ class App;
 class Option;
 }  // namespace CLI
 
-namespace terrace {
+namespace terrace::inline command {
 
 // Ends the program with status 2.
 class UsageError : public std::runtime_error {
@@ -75,4 +75,4 @@ int run_program(const std::string& name, const std::string& summary, int argc, c
                 const std::function<void(Command&)>& define,
                 const std::function<std::string(const Error&)>& word = &Error::what);
 
-}  // namespace terrace
+}  // namespace terrace::inline command

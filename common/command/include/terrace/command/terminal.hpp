@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace terrace {
+namespace terrace::inline command {
 
 // Turns the first SIGINT or SIGTERM into a request to stop; a second ends the program at once.
 // Call it before any thread starts.
@@ -37,4 +37,4 @@ class ProgressBar {
 // Such as "812 B" or "3.4 MB".
 std::string bytes_text(std::uint64_t bytes);
 
-}  // namespace terrace
+}  // namespace terrace::inline command

@@ -1,5 +1,9 @@
 #pragma once
 
+#ifndef TERRACE_BUILDING
+#pragma message("terrace/core/address.hpp is deprecated: it is internal to Terrace")
+#endif
+
 #include <cstdint>
 #include <optional>
 #include <string>

@@ -15,6 +15,9 @@ namespace terrace {
 struct SourceLayer {
   int level = 0;
   Window extent;  // in samples of that level
+  // The rectangles of its sources, unless they fill the extent. An answer has those near its
+  // region.
+  std::vector<Window> parts;
 
   bool operator==(const SourceLayer&) const = default;
 };
@@ -38,7 +41,7 @@ struct DatasetInfo {
   // The levels of its sources: an inset's is negative, and that of a coarser surround positive.
   int finest_level = 0;
   int coarsest_level = 0;
-  // Only a store has them: in the order of first import, and none if all is on level 0.
+  // In the order of first import, and none if all is on level 0.
   std::vector<SourceLayer> layers;
   bool global_grid = false;  // two root squares of plate carrée
 

@@ -1,5 +1,9 @@
 #pragma once
 
+#ifndef TERRACE_BUILDING
+#pragma message("terrace/core/parallel_for.hpp is deprecated: it is internal to Terrace")
+#endif
+
 #include <cstddef>
 #include <functional>
 

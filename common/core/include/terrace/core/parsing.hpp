@@ -1,5 +1,9 @@
 #pragma once
 
+#ifndef TERRACE_BUILDING
+#pragma message("terrace/core/parsing.hpp is deprecated: it is internal to Terrace")
+#endif
+
 // Numbers as users write them in flags and URLs. Each throws Fault::kBadRequest.
 
 #include <cstdint>

@@ -1,5 +1,9 @@
 #pragma once
 
+#ifndef TERRACE_BUILDING
+#pragma message("terrace/core/resident_memory.hpp is deprecated: it is internal to Terrace")
+#endif
+
 #include <unistd.h>
 
 #include <cstddef>

@@ -1,5 +1,9 @@
 #pragma once
 
+#ifndef TERRACE_BUILDING
+#pragma message("terrace/core/wgs84.hpp is deprecated: it is internal to Terrace")
+#endif
+
 namespace terrace::wgs84 {
 
 inline constexpr double kEquatorRadius = 6'378'137;  // metres

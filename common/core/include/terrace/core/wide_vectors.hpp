@@ -1,5 +1,9 @@
 #pragma once
 
+#ifndef TERRACE_BUILDING
+#pragma message("terrace/core/wide_vectors.hpp is deprecated: it is internal to Terrace")
+#endif
+
 #include <cstdlib>
 
 namespace terrace {

@@ -6,7 +6,7 @@
 
 #include "terrace/core/dataset_info.hpp"
 
-namespace terrace {
+namespace terrace::inline descriptions {
 
 using Json = nlohmann::ordered_json;
 
@@ -17,4 +17,4 @@ Json dataset_json(const DatasetInfo& dataset);
 // {"datasets": [...]}
 Json catalogue_json(std::span<const DatasetInfo> datasets);
 
-}  // namespace terrace
+}  // namespace terrace::inline descriptions

@@ -7,7 +7,7 @@
 
 #include "terrace/core/dataset_info.hpp"
 
-namespace terrace {
+namespace terrace::inline descriptions {
 
 // Labelled facts about the samples.
 std::vector<std::pair<std::string, std::string>> dataset_facts(const DatasetInfo& dataset);
@@ -18,4 +18,4 @@ std::string dataset_text(const DatasetInfo& dataset);
 // One dataset a line, under a heading.
 std::string catalogue_text(std::span<const DatasetInfo> datasets);
 
-}  // namespace terrace
+}  // namespace terrace::inline descriptions

@@ -7,7 +7,7 @@
 
 #include "terrace/entropy/bit_model.hpp"
 
-namespace terrace {
+namespace terrace::inline entropy {
 
 // Logistic regression over one-hot features, learned as bits are coded. Each feature picks one
 // weight; their sum is the log-odds of a one. Contexts add rather than multiply, so that even a
@@ -61,4 +61,4 @@ class AdditiveModel {
   std::array<std::int32_t, Size> weights_{};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline entropy

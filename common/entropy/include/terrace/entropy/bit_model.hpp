@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-namespace terrace {
+namespace terrace::inline entropy {
 
 // The chance of a one, in 1..65535 of 65536.
 using Probability = std::uint32_t;
@@ -41,4 +41,4 @@ class BitModel {
   std::uint16_t seen_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline entropy

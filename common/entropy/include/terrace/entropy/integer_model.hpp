@@ -6,7 +6,7 @@
 
 #include "terrace/entropy/bit_model.hpp"
 
-namespace terrace {
+namespace terrace::inline entropy {
 
 // Codes the low `count` bits of `value` at even chances, highest first.
 template <class Coder>
@@ -52,4 +52,4 @@ class IntegerModel {
   std::array<BitModel, kMaxWidth> wider_{};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline entropy

@@ -6,7 +6,7 @@
 
 #include "terrace/entropy/bit_model.hpp"
 
-namespace terrace {
+namespace terrace::inline entropy {
 
 inline constexpr int kFeatureCount = 16;
 using Features = std::array<std::int32_t, kFeatureCount>;
@@ -81,4 +81,4 @@ class LogisticModel {
   Features weights_{};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline entropy

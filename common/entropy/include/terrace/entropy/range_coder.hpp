@@ -13,7 +13,7 @@
 #include "terrace/core/bytes.hpp"
 #include "terrace/entropy/bit_model.hpp"
 
-namespace terrace {
+namespace terrace::inline entropy {
 
 // Whether either outcome of a bit leaves a range that holds a number of `room` more bytes.
 constexpr bool outcomes_fit(std::uint64_t range, Probability chance, std::size_t room) {
@@ -123,4 +123,4 @@ class RangeDecoder {
   std::uint64_t range_ = ~std::uint64_t{0};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline entropy

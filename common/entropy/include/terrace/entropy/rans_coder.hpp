@@ -10,7 +10,7 @@
 
 #include "terrace/core/bytes.hpp"
 
-namespace terrace {
+namespace terrace::inline entropy {
 
 inline constexpr int kRansBits = 15;
 inline constexpr std::uint32_t kRansSlots = 1 << kRansBits;
@@ -102,4 +102,4 @@ class RansDecoder {
   RansCursor cursor_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline entropy

@@ -5,7 +5,7 @@
 
 #include "terrace/core/bytes.hpp"
 
-namespace terrace {
+namespace terrace::inline files {
 
 // A new, empty file beside a target that it will replace. Unless it is committed, nothing remains.
 class PendingFile {
@@ -19,6 +19,8 @@ class PendingFile {
   // Throws for a failed write, which left its cause in `error_number`.
   [[noreturn]] void fail(int error_number, const std::string& detail = "") const;
   void commit();
+  // The same, and the new name then survives a power cut.
+  void commit_durably();
 
  private:
   std::string name_;
@@ -34,4 +36,4 @@ void check_writable(const std::filesystem::path& path);
 // All or nothing.
 void replace_file(const std::filesystem::path& path, ByteView bytes);
 
-}  // namespace terrace
+}  // namespace terrace::inline files

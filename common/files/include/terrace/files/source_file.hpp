@@ -5,7 +5,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline files {
 
 struct SourceFile {
   std::string name;   // as the user knows it
@@ -21,4 +21,4 @@ struct SourceFile {
 // Throws unless `path` is a file or folder on this machine that can be read.
 SourceFile local_file(const std::filesystem::path& path);
 
-}  // namespace terrace
+}  // namespace terrace::inline files

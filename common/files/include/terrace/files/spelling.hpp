@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-namespace terrace {
+namespace terrace::inline files {
 
 std::string lower_case(std::string_view text);
 
@@ -40,4 +40,4 @@ bool opens_comment(std::string_view text);
 // Whether a band, variable or column is called what heights are usually called.
 bool names_heights(std::string_view name);
 
-}  // namespace terrace
+}  // namespace terrace::inline files

@@ -9,7 +9,7 @@
 
 #include "terrace/files/source_file.hpp"
 
-namespace terrace {
+namespace terrace::inline files {
 
 // Reads text in UTF-8, UTF-16, UTF-32 or a code page, with any line ending. Numbers and keywords
 // are all that is wanted of it, so it hands out ASCII: a typographic minus, space or digit becomes
@@ -46,4 +46,4 @@ class TextReader {
   std::int64_t line_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline files

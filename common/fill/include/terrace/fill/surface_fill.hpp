@@ -8,7 +8,7 @@
 #include "terrace/core/curve.hpp"
 #include "terrace/sketch/curve_clipping.hpp"
 
-namespace terrace {
+namespace terrace::inline filling {
 
 bool can_fill_surfaces();
 
@@ -20,4 +20,4 @@ Mesh fill_surface(std::span<const Curve> curves);
 // A sample with no triangle of ground around it is left out.
 Mesh cut_to_ground(const Mesh& surface, const GroundTest& is_ground);
 
-}  // namespace terrace
+}  // namespace terrace::inline filling

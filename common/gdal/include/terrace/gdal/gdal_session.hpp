@@ -7,7 +7,7 @@
 #include <memory>
 #include <string>
 
-namespace terrace {
+namespace terrace::inline gdal_access {
 
 inline constexpr std::int64_t kBlockCacheBytes = std::int64_t{64} << 20;
 
@@ -42,4 +42,4 @@ using GdalFile = std::unique_ptr<VSILFILE, GdalCloser>;
 // Null if GDAL cannot read `path` as a raster, or it is an ASCII grid or XYZ.
 GdalDataset open_raster(const std::string& path);
 
-}  // namespace terrace
+}  // namespace terrace::inline gdal_access

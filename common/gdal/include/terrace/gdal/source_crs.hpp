@@ -9,7 +9,7 @@
 
 #include "terrace/files/source_file.hpp"
 
-namespace terrace {
+namespace terrace::inline gdal_access {
 
 // The GeoTIFF metadata item that names the vertical datum, leaving the CRS as the dataset's own.
 inline constexpr const char* kVerticalDatumItem = "VERTICAL_DATUM";
@@ -49,4 +49,4 @@ std::string wkt_of(const OGRSpatialReference& crs, const char* format = "WKT2_20
 // The CRS in the .prj beside a file, as WKT; empty if there is none.
 std::string crs_beside(const SourceFile& file);
 
-}  // namespace terrace
+}  // namespace terrace::inline gdal_access

@@ -6,7 +6,7 @@
 
 #include "terrace/core/grid_geometry.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 
 inline constexpr std::string_view kWgs84 = "EPSG:4326";
 
@@ -29,4 +29,4 @@ class CrsTransform {
 // The longitude of the same meridian that is nearest to `reference`.
 double longitude_near(double longitude, double reference);
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

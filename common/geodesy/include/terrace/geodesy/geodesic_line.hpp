@@ -7,7 +7,7 @@
 
 #include "terrace/core/units.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 
 struct Station {
   LonLat point;     // its longitude follows on from the leg's start, so it may pass ±180
@@ -20,4 +20,4 @@ std::vector<Station> stations_of(std::span<const LonLat> line);
 // One or more evenly spaced points of a line that is not empty, its ends included.
 std::vector<Station> stations_along(std::span<const LonLat> line, std::size_t count);
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

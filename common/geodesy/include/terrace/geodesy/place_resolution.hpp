@@ -4,7 +4,7 @@
 #include "terrace/core/place.hpp"
 #include "terrace/core/region.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 
 // The samples of a dataset that a place stands for. Throws if there are none.
 // - A box in degrees takes the smallest window around the cells that it meets.
@@ -16,4 +16,4 @@ Region resolve_place(const Place& place, const DatasetInfo& dataset);
 // The box around a dataset's cells, within ±180: west > east across the antimeridian.
 DegreeBox bounds_in_degrees(const DatasetInfo& dataset);
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

@@ -9,7 +9,7 @@
 #include "terrace/core/units.hpp"
 #include "terrace/geodesy/crs_transform.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 
 // Between degrees on WGS 84 and a grid's samples. Cheap to make again, and safe to share.
 class Projector {
@@ -40,4 +40,4 @@ GridPoint centre_of(const Window& window);
 // If `extent` circles the Earth, the number of columns after which it repeats.
 std::optional<std::int64_t> columns_per_turn(const GridGeometry& geometry, const Window& extent);
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

@@ -7,7 +7,7 @@
 
 #include "terrace/core/units.hpp"
 
-namespace terrace {
+namespace terrace::inline geodesy {
 
 // Heights above the WGS 84 ellipsoid. Every other datum goes by the name of its EPSG vertical CRS
 // without "height" and the unit: "EGM96", "EGM2008", "NAVD88", "DHHN2016", "MSL".
@@ -33,4 +33,4 @@ class VerticalShift {
   std::string to_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline geodesy

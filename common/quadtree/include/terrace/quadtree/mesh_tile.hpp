@@ -41,6 +41,10 @@ struct Patch {
   [[nodiscard]] Ticks error() const { return errors.front(); }
 };
 
+// The height of every vertex, row by row. Those that the patch lacks have its surface's, to the
+// nearest multiple of `step`.
+std::vector<Ticks> heights_of(const Patch& patch, Ticks step);
+
 // The patch with its other vertices on rung 0, at its surface's height to the nearest step.
 MeshTile to_tile(const Patch& patch);
 

@@ -7,7 +7,7 @@
 
 #include "terrace/core/units.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // What was understood of one raster.
 struct SourceReport {
@@ -31,4 +31,4 @@ struct ImportReport {
   std::vector<std::string> warnings;  // what may be wrong, and the flag that settles it
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

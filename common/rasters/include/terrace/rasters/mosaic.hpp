@@ -12,7 +12,7 @@
 #include "terrace/rasters/import_report.hpp"
 #include "terrace/rasters/source_options.hpp"
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 // Users' files as one surface in metres on one grid. Sources on the grid are copied exactly and
 // others resampled. The finest source wins where it has data, and among equals the latest.
@@ -59,4 +59,4 @@ class Mosaic {
 // same places (NaN is ignored). It is the sign of two vertical datums.
 std::optional<Metres> steady_offset(std::vector<double> differences);
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

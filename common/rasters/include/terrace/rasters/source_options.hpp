@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace terrace {
+namespace terrace::inline rasters {
 
 enum class HeightUnit : std::uint8_t { kMetre, kFoot, kUsSurveyFoot };
 
@@ -21,4 +21,4 @@ struct SourceOptions {
   std::optional<std::string> vertical_datum;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline rasters

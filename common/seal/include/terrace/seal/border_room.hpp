@@ -8,7 +8,7 @@
 #include "terrace/core/sides.hpp"
 #include "terrace/core/units.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 inline constexpr int kJoinDepth = 16;  // in samples
 
@@ -42,4 +42,4 @@ constexpr int depth_from(Sides sides, int x, int y, int width, int height) {
                    (sides & kSouthSide) != 0 ? height - 1 - y : kJoinDepth, kJoinDepth});
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

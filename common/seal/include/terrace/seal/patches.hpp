@@ -6,7 +6,7 @@
 #include "terrace/core/window.hpp"
 #include "terrace/seal/seals.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 inline constexpr int kPatchVersion = 1;
 
@@ -38,4 +38,4 @@ struct PatchWish {
 Bytes next_patch(ByteView stream, const Window& box, const std::vector<Ticks>& held,
                  const GridSamples& samples, const PatchWish& wish);
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -4,7 +4,7 @@
 
 #include "terrace/seal/seals.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 enum class SealAim : std::uint8_t {
   kStaged,  // through looser tolerances, so that the bound falls as the bytes arrive
@@ -43,4 +43,4 @@ std::vector<MadeSeal> seal_further(const GridSamples& samples, const SealedView&
 std::optional<Bytes> make_seal(const GridSamples& samples, const SealedView& held,
                                const SealOrder& order, Sides sides);
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

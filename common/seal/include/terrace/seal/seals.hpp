@@ -12,7 +12,7 @@
 #include "terrace/seal/border_room.hpp"
 #include "terrace/wavelet/spiht.hpp"
 
-namespace terrace {
+namespace terrace::inline sealing {
 
 inline constexpr int kSealVersion = 2;
 
@@ -48,4 +48,4 @@ std::vector<std::size_t> list_seal_stops(ByteView seal);
 // Only narrowing seals need `shape.wanted`.
 std::vector<Ticks> decode_grid(const SealedView& grid, const GridShape& shape);
 
-}  // namespace terrace
+}  // namespace terrace::inline sealing

@@ -6,11 +6,11 @@
 #include "terrace/rasters/import_report.hpp"
 #include "terrace/rasters/source_options.hpp"
 
-namespace terrace {
+namespace terrace::inline source_flags {
 
 void add_source_flags(Command& command, SourceOptions& source, Step& precision);
 
 // Warnings go to standard error.
 void print_report(const ImportReport& report);
 
-}  // namespace terrace
+}  // namespace terrace::inline source_flags

@@ -10,7 +10,7 @@
 #include "terrace/base/blob_store.hpp"
 #include "terrace/sqlite/database.hpp"
 
-namespace terrace {
+namespace terrace::inline sqlite {
 
 // Checksummed blobs by key. Past its capacity it drops those that were used longest ago.
 // Threads and processes may share one.
@@ -32,4 +32,4 @@ class BlobCache final : public BlobStore {
   std::vector<std::int64_t> recently_read_;  // noted with the next put, so that reads never write
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline sqlite

@@ -13,7 +13,7 @@
 struct sqlite3;
 struct sqlite3_stmt;
 
-namespace terrace {
+namespace terrace::inline sqlite {
 
 class Database;
 
@@ -82,7 +82,8 @@ class Database {
   // Ends an open transaction, if there is one, without its changes.
   void roll_back() noexcept;
   // A word of shared memory that every commit to the file changes, whichever process makes it.
-  // It lasts as long as this connection.
+  // It lasts as long as this connection. PRAGMA data_version says the same, but takes file locks,
+  // which would add about a tenth to each HTTP response that comes from memory.
   [[nodiscard]] const std::uint64_t* commit_mark();
 
  private:
@@ -103,4 +104,4 @@ class Database {
   std::unordered_map<const char*, std::unique_ptr<sqlite3_stmt, Closer>> statements_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline sqlite

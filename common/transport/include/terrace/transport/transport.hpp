@@ -19,7 +19,7 @@ namespace boost::asio::ssl {
 class context;  // NOLINT(readability-identifier-naming)
 }  // namespace boost::asio::ssl
 
-namespace terrace {
+namespace terrace::inline transport {
 
 using TlsContext = std::shared_ptr<boost::asio::ssl::context>;
 
@@ -114,4 +114,4 @@ class Transport {
   std::unique_ptr<State> state_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline transport

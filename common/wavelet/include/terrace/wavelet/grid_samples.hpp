@@ -7,7 +7,7 @@
 
 #include "terrace/core/units.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // A rectangle of 1 to kTileSide samples each way. Samples that are not wanted carry no bound.
 struct GridShape {
@@ -32,4 +32,4 @@ struct GridSamples {
 void check_grid(const GridShape& shape);
 void check_grid(const GridSamples& samples);
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -6,7 +6,7 @@
 
 #include "terrace/core/units.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // Row-major samples or coefficients, in the fine units of a HeightScale.
 using FinePlane = std::vector<std::int32_t>;
@@ -59,4 +59,4 @@ class HeightScale {
   std::int32_t top_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -6,7 +6,7 @@
 
 #include "terrace/wavelet/grid_samples.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // The paper's terrain complexity R, in metres.
 double roughness(const GridSamples& samples);
@@ -15,4 +15,4 @@ double roughness(const GridSamples& samples);
 // a stop and may pass the stream's end, but it is never short of the first stop.
 std::size_t auto_length(const GridSamples& samples, int level);
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

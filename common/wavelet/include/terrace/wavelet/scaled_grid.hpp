@@ -3,7 +3,7 @@
 #include "terrace/wavelet/grid_samples.hpp"
 #include "terrace/wavelet/height_scale.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // Samples that a surface leaves beyond a tolerance.
 struct Strays {
@@ -37,4 +37,4 @@ class ScaledGrid {
   std::vector<std::int8_t> masks_;  // all ones where a sample is wanted
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -8,7 +8,7 @@
 #include "terrace/core/bytes.hpp"
 #include "terrace/wavelet/grid_samples.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 struct Seal {
   std::size_t prefix_length = 0;  // the stop that it sits on
@@ -37,4 +37,4 @@ Seal make_seal(const GridSamples& samples, ByteView stream, std::size_t prefix_l
 // `prefix` ends at the seal's stop, and `seal` is whole or, for a plain stop, empty.
 std::vector<Ticks> decode_sealed(ByteView prefix, ByteView seal, const GridShape& shape);
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

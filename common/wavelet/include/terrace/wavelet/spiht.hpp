@@ -8,7 +8,7 @@
 #include "terrace/core/bytes.hpp"
 #include "terrace/wavelet/grid_samples.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // A prefix that decodes to a surface. `error` is that surface's measured largest error over the
 // wanted samples, rounded up as by encode_error. A longer stop may have a larger error.
@@ -26,4 +26,4 @@ Bytes encode_spiht(const GridSamples& samples, std::size_t length);
 // The complete stops of a prefix that is cut at any byte, shortest first. Decodes nothing.
 std::vector<Stop> list_stops(ByteView prefix);
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

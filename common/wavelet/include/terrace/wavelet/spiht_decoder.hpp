@@ -5,7 +5,7 @@
 
 #include "terrace/wavelet/stream_layout.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // Decodes once, and shows `visit` the surface of each of `stops` (rising numbers, at least one)
 // until it returns false. Surfaces are not yet clamped to the span.
@@ -15,4 +15,4 @@ void visit_stops(const StreamLayout& layout, const GridShape& shape,
 
 FinePlane last_surface(const StreamLayout& layout, const GridShape& shape);
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

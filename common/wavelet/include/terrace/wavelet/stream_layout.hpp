@@ -7,7 +7,7 @@
 #include "terrace/wavelet/height_scale.hpp"
 #include "terrace/wavelet/spiht.hpp"
 
-namespace terrace {
+namespace terrace::inline wavelet {
 
 // The most bytes of a head: its first byte and two varints.
 inline constexpr std::size_t kMaxHeadBytes = 11;
@@ -55,4 +55,4 @@ StreamLayout read_layout(ByteView prefix);
 // The same, but throws Fault::kDamaged unless there is a stop.
 StreamLayout read_decodable_layout(ByteView prefix);
 
-}  // namespace terrace
+}  // namespace terrace::inline wavelet

@@ -8,7 +8,7 @@
 #include "terrace/core/grid_geometry.hpp"
 #include "terrace/writers/output_formats.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 // Writes curves and points atomically, each with its `kind`, its greatest `height` and its `fall`
 // from there to its lowest. A .geojson is in degrees on WGS 84; a .gpkg is in the grid's CRS, with
@@ -17,6 +17,7 @@ void write_curves(const std::filesystem::path& path, std::span<const Curve> curv
                   const GridGeometry& geometry);
 
 // The same file in memory.
-Bytes curve_bytes(FileKind kind, std::span<const Curve> curves, const GridGeometry& geometry);
+Bytes curve_bytes(const OutputFormat& format, std::span<const Curve> curves,
+                  const GridGeometry& geometry);
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -7,7 +7,7 @@
 #include "terrace/core/mesh.hpp"
 #include "terrace/writers/output_formats.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 // Writes a mesh atomically, its faces anticlockwise seen from above. An .obj or a binary .ply is
 // in the grid's CRS at full precision. A .glb is in metres from the mesh's middle, x east, y up
@@ -15,6 +15,6 @@ namespace terrace {
 void write_mesh(const std::filesystem::path& path, const Mesh& mesh, const GridGeometry& geometry);
 
 // The same file in memory.
-Bytes mesh_bytes(FileKind kind, const Mesh& mesh, const GridGeometry& geometry);
+Bytes mesh_bytes(const OutputFormat& format, const Mesh& mesh, const GridGeometry& geometry);
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

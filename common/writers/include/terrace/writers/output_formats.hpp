@@ -2,7 +2,6 @@
 
 // The one table of formats that Terrace writes, for the programs, HTTP and the catalogue.
 
-#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <span>
@@ -13,58 +12,40 @@
 #include "terrace/core/height_field.hpp"
 #include "terrace/core/mesh.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 class Destination;
 class OutputStream;
 struct RasterFacts;
-
-enum class FileKind : std::uint8_t {
-  kGeoTiff,
-  kAsciiGrid,
-  kPng,
-  kObj,
-  kPly,
-  kGlb,
-  kGeoJson,
-  kGeoPackage
-};
 
 using RasterWriter = void (*)(const Destination&, const HeightField&, const RasterFacts&);
 using MeshWriter = void (*)(OutputStream&, const Mesh&, const GridGeometry&);
 using CurveWriter = void (*)(const Destination&, std::span<const Curve>, const GridGeometry&);
 
 struct OutputFormat {
-  FileKind kind;
   std::string_view extension;  // in lower case, with no dot
   std::variant<RasterWriter, MeshWriter, CurveWriter> writer;
   const char* media_type = nullptr;  // null if HTTP does not serve it
   const char* button = nullptr;      // null if the catalogue does not offer it
   std::string_view other_extension;
+  bool needs_prj = false;  // whether the CRS goes in a file beside it
 
   [[nodiscard]] bool is_served() const { return media_type != nullptr; }
   template <class Writer>
   [[nodiscard]] bool has() const {
     return std::holds_alternative<Writer>(writer);
   }
+  [[nodiscard]] bool is_mesh() const { return has<MeshWriter>(); }
+  [[nodiscard]] bool is_curves() const { return has<CurveWriter>(); }
 };
 
 std::span<const OutputFormat> output_formats();
-const OutputFormat& format_of(FileKind kind);
 
 // As in ".obj, .ply or .glb", where `dot` is "."; of those that `wanted` accepts, or of all.
 std::string list_extensions(std::string_view dot,
                             const std::function<bool(const OutputFormat&)>& wanted = {});
 
 // By extension, in any letter case. Throws, listing the extensions, if it is none of them.
-FileKind file_kind_of(const std::filesystem::path& path);
+const OutputFormat& format_of(const std::filesystem::path& path);
 
-inline bool is_mesh(FileKind kind) {
-  return format_of(kind).has<MeshWriter>();
-}
-
-inline bool is_curves(FileKind kind) {
-  return format_of(kind).has<CurveWriter>();
-}
-
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -9,7 +9,7 @@
 #include "terrace/core/units.hpp"
 #include "terrace/writers/output_formats.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 struct RasterFacts {
   Step precision;                   // a GeoTIFF is Float32 down to 1 cm, and Float64 below
@@ -26,6 +26,6 @@ void write_raster(const std::filesystem::path& path, const HeightField& field,
                   const RasterFacts& facts);
 
 // The same file in memory, without any .prj.
-Bytes raster_bytes(FileKind kind, const HeightField& field, const RasterFacts& facts);
+Bytes raster_bytes(const OutputFormat& format, const HeightField& field, const RasterFacts& facts);
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

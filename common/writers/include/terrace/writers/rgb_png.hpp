@@ -2,9 +2,9 @@
 
 #include "terrace/core/bytes.hpp"
 
-namespace terrace {
+namespace terrace::inline writers {
 
 // A square PNG of three bytes a pixel. It has no colour profile, so browsers leave the bytes alone.
 Bytes rgb_png(int side, ByteView pixels);
 
-}  // namespace terrace
+}  // namespace terrace::inline writers

@@ -7,7 +7,7 @@
 #include "terrace/store/derived_cache.hpp"
 #include "terrace/store/store.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 // Serves HTTP and the WebSocket on threads of its own, from construction to destruction.
 class Server {
@@ -26,4 +26,4 @@ class Server {
   std::unique_ptr<Running> running_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline api

@@ -4,7 +4,7 @@
 
 #include "terrace/http/options.hpp"
 
-namespace terrace {
+namespace terrace::inline api {
 
 struct ServerOptions {
   HttpOptions http;
@@ -13,4 +13,4 @@ struct ServerOptions {
   std::size_t response_cache_bytes = std::size_t{128} << 20;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline api

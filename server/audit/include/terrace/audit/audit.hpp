@@ -6,11 +6,11 @@
 
 #include "terrace/store/store.hpp"
 
-namespace terrace {
+namespace terrace::inline audit {
 
 struct Problem {
   std::string dataset;  // empty if it is the store's
-  std::optional<TileKey> tile;
+  std::optional<StoredKey> tile;
   std::string what;
 };
 
@@ -26,4 +26,4 @@ Audit audit_store(
     Snapshot& store, int threads,
     const std::function<void(double)>& progress = [](double /*share*/) {});
 
-}  // namespace terrace
+}  // namespace terrace::inline audit

@@ -5,7 +5,7 @@
 
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 // How a visitor reached the server.
 struct Visit {
@@ -23,4 +23,4 @@ std::string_view catalogue_script();
 // A small shaded-relief PNG of the whole dataset.
 Bytes preview_picture(TileSource& source);
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

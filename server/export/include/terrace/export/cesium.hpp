@@ -7,7 +7,7 @@
 #include "terrace/export/export.hpp"
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 // The text of layer.json. `tile_url` is a template with {z}, {x} and {y}.
 std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url);
@@ -16,4 +16,4 @@ std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url
 // Throws Fault::kNotFound for a tile that the layer does not list.
 Export cesium_tile(TileSource& source, WebTile tile, bool with_normals);
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

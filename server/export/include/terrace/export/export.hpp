@@ -3,7 +3,7 @@
 #include "terrace/core/bytes.hpp"
 #include "terrace/core/units.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 // A file made from a dataset, and a bound on its distance from the source's heights.
 struct Export {
@@ -18,4 +18,4 @@ struct WebTile {
   int y = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -10,7 +10,7 @@
 #include "terrace/core/interpolation.hpp"
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 struct TopoQuery {
   std::vector<LonLat> points;
@@ -26,4 +26,4 @@ TopoQuery parse_topo_query(
 // JSON in which each point has the height of the first source with one there.
 std::string answer_topo_query(const TopoQuery& query, std::span<TileSource> sources);
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -6,7 +6,7 @@
 #include "terrace/core/interpolation.hpp"
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 struct PointHeight {
   double metres = 0;  // NaN in a void, and outside
@@ -17,4 +17,4 @@ struct PointHeight {
 std::vector<PointHeight> heights_at(TileSource& source, std::span<const LonLat> points,
                                     Interpolation method);
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

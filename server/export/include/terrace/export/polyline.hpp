@@ -5,9 +5,9 @@
 
 #include "terrace/core/units.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 // Google's encoded polyline, with five decimals. Throws Fault::kBadRequest if it is not one.
 std::vector<LonLat> decode_polyline(std::string_view text);
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -7,7 +7,7 @@
 #include "terrace/export/export.hpp"
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline exports {
 
 enum class RgbEncoding : std::uint8_t { kTerrarium, kTerrainRgb };
 
@@ -19,4 +19,4 @@ std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
 // Throws Fault::kNotFound outside the dataset's bounds and zooms.
 Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding, int threads = 1);
 
-}  // namespace terrace
+}  // namespace terrace::inline exports

@@ -16,7 +16,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/http/options.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 
 using Clock = std::chrono::steady_clock;
 
@@ -106,4 +106,4 @@ class Admission {
 // What a client is told when there is no room.
 Error overload();
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -8,7 +8,7 @@
 #include "terrace/http/admission.hpp"
 #include "terrace/http/ready_response.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 
 using Task = std::function<void()>;
 
@@ -64,4 +64,4 @@ class Application {
   virtual void report(const std::exception& exception) = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline http

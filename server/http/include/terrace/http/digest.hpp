@@ -4,9 +4,9 @@
 
 #include "terrace/core/bytes.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 
 Bytes sha256(ByteView bytes);
 std::string to_hex(ByteView bytes);
 
-}  // namespace terrace
+}  // namespace terrace::inline http

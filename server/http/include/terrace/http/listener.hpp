@@ -5,7 +5,7 @@
 
 #include "terrace/http/application.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 
 // Raises the limit on open files, and lowers that on connections if it still does not fit.
 HttpOptions fitted_to_system(HttpOptions options);
@@ -28,4 +28,4 @@ class HttpListener {
   std::unique_ptr<Loop> loop_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -11,7 +11,7 @@
 
 #include "terrace/core/error.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 
 using Headers = std::map<std::string, std::string, std::less<>>;
 
@@ -74,4 +74,4 @@ HttpResponse json_response(std::string json);
 HttpResponse error_response(int status, std::string_view message);
 HttpResponse error_response(const Error& error);
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -6,7 +6,7 @@
 #include "terrace/core/address.hpp"
 #include "terrace/core/limits.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 
 struct HttpOptions {
   Address listen{"127.0.0.1", 8470};  // port 0 picks a free one
@@ -23,4 +23,4 @@ struct HttpOptions {
   std::chrono::seconds drain_timeout = limits::kDrainTimeout;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace terrace {
+namespace terrace::inline http {
 
 // What stands for each `{name}` of a pattern.
 using PathParts = std::map<std::string_view, std::string>;
@@ -15,4 +15,4 @@ using PathParts = std::map<std::string_view, std::string>;
 // that segment leaves. A last `**` takes any more segments. Empty if the path does not fit.
 std::optional<PathParts> match_path(std::string_view pattern, std::span<const std::string> path);
 
-}  // namespace terrace
+}  // namespace terrace::inline http

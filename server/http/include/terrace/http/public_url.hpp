@@ -2,7 +2,7 @@
 
 #include "terrace/http/message.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 
 // The headers that `public_url` reads besides Host, for Vary.
 inline constexpr const char* kProxyHeaders =
@@ -11,4 +11,4 @@ inline constexpr const char* kProxyHeaders =
 // The server's root as the client sees it, through any reverse proxy; with no final slash.
 std::string public_url(const HttpRequest& request);
 
-}  // namespace terrace
+}  // namespace terrace::inline http

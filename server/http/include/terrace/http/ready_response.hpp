@@ -4,7 +4,7 @@
 
 #include "terrace/http/message.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 
 // A response as it goes on the wire. Any number of connections may send one.
 struct ReadyResponse {
@@ -25,4 +25,4 @@ using SharedResponse = std::shared_ptr<const ReadyResponse>;
 // An error response, with the headers that its status calls for.
 SharedResponse refusal(HttpResponse response);
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -4,7 +4,7 @@
 
 #include "terrace/http/message.hpp"
 
-namespace terrace {
+namespace terrace::inline http {
 
 // The answer to OPTIONS.
 HttpResponse preflight_response();
@@ -16,4 +16,4 @@ HttpResponse with_http_semantics(const HttpRequest& request, HttpResponse respon
 // A quoted tag of the response's body, and of its headers, as they state the error.
 std::string entity_tag(const HttpResponse& response);
 
-}  // namespace terrace
+}  // namespace terrace::inline http

@@ -3,7 +3,7 @@
 #include "terrace/core/edit.hpp"
 #include "terrace/ingest/ingest.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 struct EditResult {
   std::uint64_t revision = 0;
@@ -16,4 +16,4 @@ struct EditResult {
 EditResult ingest_edit(Transaction& transaction, const std::string& dataset_name, const Edit& edit,
                        Ticks earlier_loss = 0, IngestOptions options = {});
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -10,7 +10,7 @@
 #include "terrace/ingest/recent_tiles.hpp"
 #include "terrace/store/store.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // New heights on a dataset's grid.
 struct SampleSource {
@@ -50,4 +50,4 @@ inline IngestResult ingest(Transaction& transaction, DatasetInfo dataset,
   return ingest(transaction, std::move(dataset), {&source, 1}, options);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -5,12 +5,9 @@
 
 #include "terrace/base/lru.hpp"
 #include "terrace/core/bytes.hpp"
-#include "terrace/core/tile_key.hpp"
+#include "terrace/quadtree/mesh_tile.hpp"
 
-namespace terrace {
-
-struct MeshTile;
-struct Patch;
+namespace terrace::inline ingestion {
 
 // The last few tiles that edits wrote. Edits tend to follow each other closely, and always share
 // their highest ancestors, so this spares nearly half of an edit's time. Threads may share one.
@@ -27,4 +24,4 @@ class RecentTiles {
   Lru<TileKey, std::pair<Bytes, std::shared_ptr<const Patch>>> tiles_{kRemembered};
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -7,7 +7,7 @@
 #include "terrace/proto/plan.hpp"
 #include "terrace/query/tile_source.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 // Part of one stream, sent as a unit.
 struct Chunk {
@@ -45,4 +45,4 @@ class DataCursor {
   std::size_t within_ = 0;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline query

@@ -6,7 +6,7 @@
 
 #include "terrace/core/bytes.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 // An array in the form that the derived cache shares: its bytes as they lie in memory.
 template <class Value>
@@ -30,4 +30,4 @@ class Packed {
   SharedBytes bytes_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline query

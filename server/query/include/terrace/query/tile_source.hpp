@@ -12,7 +12,7 @@
 #include "terrace/store/store.hpp"
 #include "terrace/wavelet/seal.hpp"
 
-namespace terrace {
+namespace terrace::inline query {
 
 // Every stream of one revision of a dataset, stored or derived. Threads may share one.
 // All but `summary` are for tiles that exist.
@@ -110,4 +110,4 @@ inline bool has_voids(const DatasetInfo& dataset, TileKey key, const TileSummary
 // How far the source can be from the surface through the heights of a tile's grid stream.
 Ticks level_error(TileKey key, const TileSummary& summary);
 
-}  // namespace terrace
+}  // namespace terrace::inline query

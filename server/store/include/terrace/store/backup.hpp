@@ -4,7 +4,7 @@
 
 #include "terrace/store/store.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 
 struct BackupTotals {
   std::size_t datasets = 0;
@@ -18,4 +18,4 @@ BackupTotals back_up(
     Snapshot& source, const std::string& target,
     const std::function<void(double)>& progress = [](double /*share*/) {});
 
-}  // namespace terrace
+}  // namespace terrace::inline store

@@ -9,12 +9,11 @@
 #include <memory>
 #include <mutex>
 
+#include "terrace/base/blob_store.hpp"
 #include "terrace/base/lru.hpp"
 #include "terrace/core/bytes.hpp"
 
-namespace terrace {
-
-class BlobCache;
+namespace terrace::inline store {
 
 // What is made from tiles on first use. A key on disk names the exact content that it was made
 // from, so neither an edit nor a restored backup meets a stale entry. One in memory may name a
@@ -37,11 +36,11 @@ class DerivedCache {
  private:
   Bytes load_or_make(const Bytes& key, const std::function<Bytes()>& make, Keep keep);
 
-  std::unique_ptr<BlobCache> disk_;
+  std::unique_ptr<BlobStore> disk_;
   std::atomic<std::uint64_t> made_ = 0;
   std::mutex mutex_;
   Lru<Bytes, SharedBytes> memory_;
   std::map<Bytes, std::shared_future<SharedBytes>> being_made_;
 };
 
-}  // namespace terrace
+}  // namespace terrace::inline store

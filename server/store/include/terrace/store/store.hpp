@@ -12,16 +12,16 @@
 
 #include "terrace/core/bytes.hpp"
 #include "terrace/core/dataset_info.hpp"
-#include "terrace/core/tile_key.hpp"
+#include "terrace/store/stored_key.hpp"
 
-namespace terrace {
+namespace terrace::inline store {
 
 // The numbers are stored.
 enum class TilePart : std::uint8_t {
   kSummary = 0,  // what a query needs to choose tiles
   kMesh = 1,     // the mesh stream
   kMask = 2,     // the mask stream
-  kSeam = 3,     // what an edit needs to rebuild the tile or its neighbours
+  kBorder = 3,   // what an edit needs to rebuild the tile or its neighbours
 };
 
 struct StoredPart {
@@ -30,7 +30,7 @@ struct StoredPart {
 };
 
 struct PartKey {
-  TileKey tile;
+  StoredKey tile;
   TilePart part = TilePart::kSummary;
   auto operator<=>(const PartKey&) const = default;
 };
@@ -69,7 +69,7 @@ class Snapshot {
   virtual std::vector<DatasetHead> heads() = 0;
   virtual std::optional<DatasetInfo> find(std::string_view name) = 0;
   // Throws Fault::kDamaged if the bytes fail their checksum.
-  virtual std::optional<StoredPart> read(const DatasetInfo& dataset, TileKey key,
+  virtual std::optional<StoredPart> read(const DatasetInfo& dataset, StoredKey key,
                                          TilePart part) = 0;
   // The revision that an edit became, if it has been applied.
   virtual std::optional<std::uint64_t> revision_of(const DatasetInfo& dataset,
@@ -85,7 +85,7 @@ class Snapshot {
   std::vector<DatasetInfo> datasets();
   // As above, but what is missing is an error.
   DatasetInfo require(std::string_view name);
-  StoredPart require(const DatasetInfo& dataset, TileKey key, TilePart part);
+  StoredPart require(const DatasetInfo& dataset, StoredKey key, TilePart part);
 };
 
 // The one write in progress. It sees its own changes; nobody else does before `commit`.
@@ -93,7 +93,7 @@ class Snapshot {
 class Transaction : public Snapshot {
  public:
   // Marks the part as written by `dataset.revision`.
-  virtual void write(const DatasetInfo& dataset, TileKey key, TilePart part, ByteView bytes) = 0;
+  virtual void write(const DatasetInfo& dataset, StoredKey key, TilePart part, ByteView bytes) = 0;
   // Records a new revision, and the edit that made it, if any.
   virtual void put(const DatasetInfo& dataset, std::string_view edit_id) = 0;
   virtual void remove(std::uint64_t identity) = 0;
@@ -131,4 +131,4 @@ bool store_exists(const std::string& location);
 // Creates the file or the tables if they are missing. Refuses a newer version's, untouched.
 std::unique_ptr<Store> open_store(const std::string& location);
 
-}  // namespace terrace
+}  // namespace terrace::inline store

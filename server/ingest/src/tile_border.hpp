@@ -3,25 +3,25 @@
 #include <array>
 #include <optional>
 
+#include "pyramid_store.hpp"
 #include "terrace/quadtree/error_saturation.hpp"
-#include "terrace/store/store.hpp"
 #include "working_tile.hpp"
 
-namespace terrace {
+namespace terrace::inline ingestion {
 
 // What an edit needs of a tile besides its mesh stream. With it, a neighbour can be rebuilt
 // without decoding this tile.
-struct Seam {
+struct TileBorder {
   std::array<Ticks, kBorderVertices> heights{};  // the fill of voids too
   BorderRungs rungs{};                           // saturated within the tile only
   Provenance provenance;
 
-  static Seam of(const WorkingTile& draft);
+  static TileBorder of(const WorkingTile& draft);
   [[nodiscard]] Bytes to_bytes() const;
-  static Seam from_bytes(ByteView bytes);
+  static TileBorder from_bytes(ByteView bytes);
 };
 
-std::optional<Seam> read_seam(Snapshot& store, const DatasetInfo& dataset, TileKey key);
+std::optional<TileBorder> read_border(PyramidStore& store, TileKey key);
 
 // Calls visit(border index in the neighbour, vertex here) for each vertex that a tile shares with
 // its neighbour at (dx, dy). At (0, 0) that is its whole border.
@@ -40,4 +40,4 @@ void for_each_around(Visit visit) {
   for (int i = 0; i < 9; ++i) visit(i % 3 - 1, i / 3 - 1);
 }
 
-}  // namespace terrace
+}  // namespace terrace::inline ingestion

@@ -1,15 +1,14 @@
 #pragma once
 
-// Bases for a snapshot or a transaction that shows another's tiles differently.
+// A base for a snapshot that shows another's tiles differently.
 
 #include "terrace/store/store.hpp"
 
 namespace terrace {
 
-template <class Interface>
-class Forwarding : public Interface {
+class Forwarding : public Snapshot {
  public:
-  explicit Forwarding(Interface& real) : real_(real) {}
+  explicit Forwarding(Snapshot& real) : real_(real) {}
 
   std::vector<DatasetHead> heads() override { return real_.heads(); }
   std::optional<DatasetInfo> find(std::string_view name) override { return real_.find(name); }
@@ -25,23 +24,10 @@ class Forwarding : public Interface {
   std::vector<std::string> structural_faults() override { return real_.structural_faults(); }
 
  protected:
-  [[nodiscard]] Interface& real() const { return real_; }
+  [[nodiscard]] Snapshot& real() const { return real_; }
 
  private:
-  Interface& real_;
-};
-
-class ForwardingTransaction : public Forwarding<Transaction> {
- public:
-  using Forwarding::Forwarding;
-
-  void put(const DatasetInfo& dataset, std::string_view edit_id) override {
-    real().put(dataset, edit_id);
-  }
-  void remove(std::uint64_t identity) override { real().remove(identity); }
-  void add_grant(const Grant& grant) override { real().add_grant(grant); }
-  bool remove_grant(std::string_view id) override { return real().remove_grant(id); }
-  void commit() override { real().commit(); }
+  Snapshot& real_;
 };
 
 }  // namespace terrace

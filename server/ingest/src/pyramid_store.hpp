@@ -1,0 +1,60 @@
+#pragma once
+
+#include <atomic>
+
+#include "terrace/ingest/layer_parts.hpp"
+#include "terrace/quadtree/tile_summary.hpp"
+
+namespace terrace::inline ingestion {
+
+// One pyramid of a dataset, by keys whose level 0 is that of its finest samples. Threads may share
+// one.
+class PyramidStore {
+ public:
+  // Only a Transaction can be written to. `dataset` is as it is stored.
+  PyramidStore(Snapshot& store, const DatasetInfo& dataset) : store_(store), dataset_(dataset) {}
+  virtual ~PyramidStore() = default;
+
+  virtual std::optional<Bytes> read(TileKey key, TilePart part) = 0;
+  virtual void write(TileKey key, TilePart part, ByteView bytes) = 0;
+
+  Bytes require(TileKey key, TilePart part);
+  std::optional<TileSummary> summary(TileKey key);
+
+ protected:
+  [[nodiscard]] const DatasetInfo& dataset() const { return dataset_; }
+  std::optional<Bytes> read_stored(StoredKey key, TilePart part);
+  void write_stored(StoredKey key, TilePart part, ByteView bytes);
+
+ private:
+  Snapshot& store_;
+  const DatasetInfo& dataset_;
+};
+
+// One of DatasetInfo::layers.
+class LayerTiles final : public PyramidStore {
+ public:
+  LayerTiles(Snapshot& store, const DatasetInfo& dataset, std::size_t layer)
+      : PyramidStore(store, dataset), layer_(layer) {}
+
+  std::optional<Bytes> read(TileKey key, TilePart part) override;
+  void write(TileKey key, TilePart part, ByteView bytes) override;
+
+  // The highest level on which samples have become valid, if any have.
+  [[nodiscard]] int highest_new_ground() const { return highest_new_ground_; }
+
+ private:
+  std::size_t layer_;
+  std::atomic<int> highest_new_ground_ = 0;
+};
+
+// The tiles that are served. If there are layers, a write first hands the old part to the first.
+class ServedTiles final : public PyramidStore {
+ public:
+  using PyramidStore::PyramidStore;
+
+  std::optional<Bytes> read(TileKey key, TilePart part) override;
+  void write(TileKey key, TilePart part, ByteView bytes) override;
+};
+
+}  // namespace terrace::inline ingestion

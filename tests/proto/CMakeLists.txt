@@ -1,0 +1,1 @@
+terrace_test(proto terrace::proto)

@@ -1,0 +1,2 @@
+terrace_test(export terrace::export terrace::geodesy terrace::ingest)
+target_include_directories(export_test PRIVATE ${PROJECT_SOURCE_DIR}/server/export/src)
