@@ -1,2 +1,2 @@
 find_package(nlohmann_json REQUIRED)
-terrace_module(describe PUBLIC terrace::core nlohmann_json::nlohmann_json PRIVATE terrace::geodesy)
+terrace_module(describe PUBLIC terrace::terrain nlohmann_json::nlohmann_json PRIVATE terrace::geodesy)

@@ -61,6 +61,12 @@ v1::Dataset to_message(const DatasetInfo& dataset) {
   message.set_finest_level(dataset.finest_level);
   message.set_coarsest_level(dataset.coarsest_level);
   message.set_global_grid(dataset.global_grid);
+  for (const SourceLayer& layer : dataset.layers) {
+    v1::Dataset::Layer& added = *message.add_layers();
+    added.set_level(layer.level);
+    *added.mutable_extent() = to_message(layer.extent);
+    for (const Window& part : layer.parts) *added.add_parts() = to_message(part);
+  }
   message.set_description(dataset.description);
   message.set_attribution(dataset.attribution);
   if (!dataset.mesh.plain()) write_settings(dataset.mesh, *message.mutable_mesh());
@@ -98,6 +104,13 @@ DatasetInfo from_message(const v1::Dataset& message, const DatasetInfo* known) {
       dataset.coarsest_level > limits::kMaxLevel + dataset.finest_level ||
       !within_reach(refined(dataset.extent, -dataset.finest_level))) {
     throw_damaged("a dataset's levels are out of range");
+  }
+  for (const v1::Dataset::Layer& layer : message.layers()) {
+    if (layer.level() < dataset.finest_level || layer.level() > dataset.coarsest_level)
+      throw_damaged("a dataset's layer is on none of its levels");
+    dataset.layers.push_back({layer.level(), from_message(layer.extent())});
+    for (const v1::Window& part : layer.parts())
+      dataset.layers.back().parts.push_back(from_message(part));
   }
   if (message.has_mesh()) dataset.mesh = read_settings(message.mesh());
   if (!message.has_grid() && known != nullptr && known->identity == dataset.identity) {

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <map>
 
 #include "terrace/proto/messages.hpp"
@@ -79,6 +80,35 @@ v1::Plan::Region region_message(const Region& region) {
   return message;
 }
 
+// Without the insets that its region does not meet.
+DatasetInfo as_far_as_met(const Plan& plan, const Query& query) {
+  DatasetInfo dataset = plan.dataset;
+  for (SourceLayer& layer : dataset.layers) {
+    if (layer.level >= 0) continue;
+    std::vector<Window> parts = parts_of(layer);
+    std::erase_if(parts, [&](const Window& part) {
+      return !query.tiles.empty() || !plan.meets(layer.level, part);
+    });
+    layer = {layer.level};
+    for (const Window& part : parts) layer.extent = layer.extent.joined(part);
+    if (parts.size() > 1) layer.parts = std::move(parts);
+  }
+  std::erase_if(dataset.layers, [](const SourceLayer& layer) { return layer.extent.empty(); });
+  return dataset;
+}
+
+std::vector<GroundAxes> read_ground(const v1::Plan& message) {
+  const auto& numbers = message.ground();
+  if ((numbers.size() != 0 && numbers.size() != 4 && numbers.size() != 4 * 9) ||
+      !std::ranges::all_of(numbers, [](float number) { return std::isfinite(number); })) {
+    throw_damaged("a plan's axes are malformed");
+  }
+  std::vector<GroundAxes> ground;
+  for (int i = 0; i < numbers.size(); i += 4)
+    ground.push_back({{numbers[i], numbers[i + 1]}, {numbers[i + 2], numbers[i + 3]}});
+  return ground;
+}
+
 View read_view(const v1::Plan& message, const Plan& plan) {
   const View view{message.level(),
                   static_cast<int>(std::min<std::uint32_t>(message.stride(), UINT8_MAX))};
@@ -122,6 +152,13 @@ std::vector<Prefix> Plan::targets() const {
   return prefixes;
 }
 
+bool Plan::meets(int level, const Window& samples) const {
+  const Window around{samples.x0 - 1, samples.y0 - 1, samples.x1 + 1, samples.y1 + 1};
+  const int finer = view.level - level;
+  return region.overlap(finer > 0 ? coarsened_around(around, finer) : refined(around, -finer)) !=
+         Overlap::kNone;
+}
+
 bool Plan::same_terrain(const Plan& other) const {
   const auto same_stream = [](const PlannedStream& a, const PlannedStream& b) {
     return a.target == b.target && a.error == b.error;
@@ -133,7 +170,7 @@ bool Plan::same_terrain(const Plan& other) const {
 
 v1::Plan to_message(const Plan& plan, const Query& query) {
   v1::Plan message;
-  *message.mutable_dataset() = to_message(plan.dataset);
+  *message.mutable_dataset() = to_message(as_far_as_met(plan, query));
   message.mutable_dataset()->clear_name();
   message.mutable_dataset()->clear_description();
   message.mutable_dataset()->clear_attribution();
@@ -149,6 +186,9 @@ v1::Plan to_message(const Plan& plan, const Query& query) {
   message.set_level(plan.view.level);
   message.set_stride(plan.view.stride);
   message.set_joined(plan.joined);
+  for (const auto& [x, y] : plan.ground) {
+    for (const double metres : {x.x, x.y, y.x, y.y}) message.add_ground(static_cast<float>(metres));
+  }
   for (const TileFacts& facts : plan.tiles) {
     v1::Plan::Tile& tile = *message.add_tiles();
     tile.set_exists(facts.exists);
@@ -170,7 +210,8 @@ Plan from_message(const v1::Plan& message, const Query& query, const DatasetInfo
             .rough_voids = message.rough_voids(),
             .streams = read_stream_records(as_bytes(message.streams()), query),
             .data_bytes = message.data_bytes(),
-            .joined = message.joined()};
+            .joined = message.joined(),
+            .ground = read_ground(message)};
   plan.dataset.name = query.dataset;
   plan.view = read_view(message, plan);
   plan.region = read_region(message.region(), seen_from(plan.dataset, plan.view.level).extent);

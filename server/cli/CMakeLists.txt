@@ -1,5 +1,5 @@
 find_package(spdlog REQUIRED)
 
 terrace_program(terrace-server
-  terrace::audit terrace::describe terrace::geodesy terrace::ingest terrace::source_flags terrace::api
+  terrace::audit terrace::describe terrace::export terrace::geodesy terrace::ingest terrace::source_flags terrace::api
   terrace::quadtree terrace::tracks spdlog::spdlog)

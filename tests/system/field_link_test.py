@@ -77,7 +77,7 @@ def test_a_stalled_link_is_noticed_and_a_slow_one_is_kept(truth, server, tmp_pat
 def test_a_link_that_never_returns_is_given_up(truth, server, tmp_path):
     with LinkProxy(server.port, cuts=[900] + [0] * 99) as link:
         message = refusal("terrace", "get", link.url + "/hills", "--max-error", 1, "--patience", 1, "-o", tmp_path / "out.tif")
-    assert "what has arrived is kept" in message and link.connections < 12
+    assert "cannot reach the server" in message and "is kept" not in message and link.connections < 12
 
 
 def test_a_copied_cache_is_an_offline_pack(truth, server, tmp_path):

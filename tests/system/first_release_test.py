@@ -8,7 +8,7 @@ import numpy as np
 import programs
 import pytest
 from programs import ROOT, Server, get, run
-from rasters import hills
+from rasters import Raster, hills
 
 FIRST_RELEASE = "9cd3999"
 
@@ -91,3 +91,18 @@ def test_later_kinds_stay_where_the_first_release_does_not_look_and_unknown_ones
         cache.close()
         assert checked_get(url, truth, tmp_path, 2, "--offline") == 0
         checked_get(url, truth, tmp_path, 1)
+
+
+@pytest.mark.slow
+def test_check_mends_what_the_first_release_left_stale(old_bin, tmp_path):
+    store, ground = tmp_path / "store.db", hills(420, 250).heights
+    bent = ground[17:51, 155:387] + 20
+    bent[7:, 90:] = np.nan
+    for step, (heights, x, y, cell) in enumerate(
+            [(ground[::8, ::8], 0, 0, 8), (bent, 155, 17, 1), (ground[234:239, 57:151], 57, 234, 1)]):
+        source = Raster(heights, (500000 + x - cell / 2, cell, 0, 5200000 - y + cell / 2, 0, -cell))
+        subprocess.run([old_bin / "terrace-server", "import", store, "site", source.write(tmp_path / "in.tif")],
+                       capture_output=True, check=True)
+        run("terrace-server", "check", store, status=int(step == 2))
+    assert "as revision 4" in run("terrace-server", "check", store, "--repair").stdout
+    run("terrace-server", "check", store)

@@ -36,6 +36,16 @@ def mesh_error(path: Path, truth: Raster) -> float:
     return error
 
 
+def mesh_distance(path: Path, truth: Raster) -> float:
+    """The largest error at the samples that a mesh covers. Its vertices must be samples too."""
+    vertices, triangles = read_mesh(path)
+    if len(triangles) == 0:
+        return 0.0
+    x0, dx, _, y0, _, dy = truth.transform
+    samples = np.rint((vertices[:, :2] - (x0, y0)) / (dx, dy) - 0.5).astype(int)
+    return _measure(samples[triangles], vertices[triangles, 2], truth.heights)[1]
+
+
 def require_closed(path: Path) -> None:
     """For a mesh of a rectangle with no void, on any grids: only the rim's edges have one triangle."""
     vertices, triangles = read_mesh(path)

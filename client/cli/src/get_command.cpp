@@ -61,7 +61,7 @@ void run_get(const GetFlags& flags) {
     return;
   }
   const Terrain terrain = fetch_with_progress(client, request, flags);
-  write_output(flags, terrain, client.bytes_received());
+  write_output(flags, request, terrain, client.bytes_received());
 }
 
 }  // namespace

@@ -2,21 +2,22 @@
 
 #include <cmath>
 #include <limits>
+#include <map>
 
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/parsing.hpp"
+#include "terrace/describe/caveats.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/geodesy/crs_transform.hpp"
+#include "terrace/geodesy/ground_axes.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/geodesy/projector.hpp"
+#include "terrace/terrain/point_sampler.hpp"
 
 namespace terrace::inline client_cli {
 namespace {
 
 constexpr double kNoHeight = std::numeric_limits<double>::quiet_NaN();
-// The most that the sizes of a cubic's weights add up to, by which it can magnify an error.
-constexpr double kCubicGain = 1.5625;
-
 double rounded_to(double value, double steps) {
   return std::round(value * steps) / steps;
 }
@@ -36,6 +37,69 @@ Json row_of(const PointHeights& heights, const HeightPoint& point) {
   return row;
 }
 
+using PlacedPoints = std::vector<std::pair<HeightPoint*, MapPoint>>;
+
+// By the level of the finest source at each. Those outside the dataset are left out.
+std::map<int, PlacedPoints> points_by_level(PointHeights& heights) {
+  const DatasetInfo& dataset = heights.dataset;
+  const Projector projector(dataset.geometry, dataset.extent);
+  const PointSampler sampler(dataset);
+  std::map<int, PlacedPoints> levels;
+  for (HeightPoint& point : heights.points) {
+    point.height = kNoHeight;
+    const auto at = projector.to_grid(point.station.point);
+    if (const auto place = at ? sampler.locate(*at) : std::nullopt)
+      levels[place->level].emplace_back(&point, dataset.geometry.to_map(*at));
+  }
+  if (!levels.empty()) return levels;
+  throw Error(Fault::kBadRequest,
+              "no point lies within the dataset; give longitude first, and see its extent with "
+              "'terrace info'");
+}
+
+Terrain fetch_around(Client& client, const PointFlags& flags, const DatasetInfo& dataset, int level,
+                     const PlacedPoints& points) {
+  const MapPoint cell = cell_metres(seen_from(dataset, level));
+  // A cubic reaches two cells each way, and a projection may understate their size.
+  Corridor near{.within = {2.5 * std::hypot(cell.x, cell.y)}};
+  for (const auto& [point, place] : points)
+    near.track.push_back({{longitude_near(point->station.point.lon, 0), point->station.point.lat}});
+  // A raster may be pieced from any streams in the cache, and brings no finer level with it.
+  const bool offline = flags.client.offline;
+  return client.fetch(
+      {std::move(near), MaxError{{flags.max_error.value / error_gain(flags.interpolation)}},
+       offline || dataset.layered() ? Via::kGrid : Via::kMesh,
+       offline ? std::nullopt : std::optional(level), true},
+      {stop_on_signal()});
+}
+
+// False if the heights came from more than one revision.
+bool fetch_one_revision(Client& client, const PointFlags& flags, PointHeights& heights) {
+  const DatasetInfo described = heights.dataset;
+  const std::map<int, PlacedPoints> levels = points_by_level(heights);
+  heights.max_error = {};
+  heights.caveats.clear();
+  for (const auto& [level, points] : levels) {
+    const Terrain terrain = fetch_around(client, flags, described, level, points);
+    if (level != levels.begin()->first && terrain.dataset().revision != heights.dataset.revision)
+      return false;
+    heights.dataset.revision = terrain.dataset().revision;
+    for (const auto& [point, place] : points) {
+      const auto height = terrain.height_at(place, flags.interpolation);
+      if (height) point->height = height->value.value;
+    }
+    const double ticks =
+        error_gain(flags.interpolation) * terrain.max_error()->value * kTicksPerMetre;
+    heights.max_error = std::max(heights.max_error, to_metres(round_error_up(ticks)));
+    const int held_level = described.finest_level - terrain.dataset().finest_level;
+    if (held_level > level) {
+      heights.caveats = {
+          "some points have finer data than the cache holds; fetch them online for it"};
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 void PointFlags::add_to(Command& command) {
@@ -48,49 +112,29 @@ void PointFlags::add_to(Command& command) {
   client.resolve_place = resolve_place;
 }
 
-MapPoint cell_metres(const GridGeometry& grid) {
-  const MapPoint unit = grid.metres_per_unit({0, 0});
+MapPoint cell_metres(const DatasetInfo& dataset) {
+  const GridGeometry& grid = dataset.geometry;
+  const MapPoint unit = ground_metres_per_unit(
+      grid, grid.geographic ? MapPoint() : grid.to_map(centre_of(dataset.extent)));
   return {std::hypot(grid.column.x * unit.x, grid.column.y * unit.y),
           std::hypot(grid.row.x * unit.x, grid.row.y * unit.y)};
 }
 
 void fetch_heights(Client& client, const PointFlags& flags, PointHeights& heights) {
-  const int level = heights.dataset.finest_level;
-  const DatasetInfo dataset = seen_from(heights.dataset, level);
-  const Projector projector(dataset.geometry, dataset.extent);
-  const MapPoint cell = cell_metres(dataset.geometry);
-  // A cubic reaches two cells each way, and a projection may understate their size.
-  Corridor near{.within = {2.5 * std::hypot(cell.x, cell.y)}};
-  std::vector<std::pair<HeightPoint*, GridPoint>> inside;
-  const GridPoint middle = centre_of(dataset.extent);
-  for (HeightPoint& point : heights.points) {
-    point.height = kNoHeight;
-    const auto at = projector.to_grid(point.station.point);
-    if (at && 2 * std::abs(at->x - middle.x) <= static_cast<double>(dataset.extent.width()) &&
-        2 * std::abs(at->y - middle.y) <= static_cast<double>(dataset.extent.height())) {
-      inside.emplace_back(&point, *at);
-      near.track.push_back({{longitude_near(point.station.point.lon, 0), point.station.point.lat}});
+  // Points on several levels take several fetches, between which an edit may land.
+  constexpr int kTries = 3;
+  for (int tried = 1; !fetch_one_revision(client, flags, heights); ++tried) {
+    if (tried == kTries) {
+      throw Error(Fault::kConflict, flags.client.offline
+                                        ? "the cache has these points from different revisions; "
+                                          "ask for fewer at once, or fetch them online"
+                                        : "the dataset keeps changing; ask for fewer points");
     }
+    heights.dataset = client.info();
   }
-  if (inside.empty()) {
-    throw Error(Fault::kBadRequest,
-                "no point lies within the dataset; give longitude first, and see its extent with "
-                "'terrace info'");
-  }
-  const double gain = flags.interpolation == Interpolation::kCubic ? kCubicGain : 1;
-  // A raster may be pieced from any streams in the cache.
-  const Via via = flags.client.offline ? Via::kGrid : Via::kMesh;
-  const Terrain terrain = client.fetch(
-      {std::move(near), MaxError{{flags.max_error.value / gain}}, via, level}, {stop_on_signal()});
-  const std::function sample = [&](SamplePos at) {
-    const auto height = terrain.height_at(
-        dataset.geometry.to_map({static_cast<double>(at.x), static_cast<double>(at.y)}));
-    return height ? height->value.value : kNoHeight;
-  };
-  for (const auto& [point, at] : inside)
-    point->height = interpolate(flags.interpolation, at, sample);
-  heights.max_error = to_metres(round_error_up(gain * terrain.max_error()->value * kTicksPerMetre));
-  heights.dataset = terrain.dataset();
+  if (flags.max_error.value > 0 && flags.max_error < heights.max_error)
+    heights.caveats.push_back(looser_than_asked(heights.max_error));
+  for (const std::string& caveat : heights.caveats) print_note(caveat);
 }
 
 std::string heights_csv(const PointHeights& heights) {
@@ -112,6 +156,7 @@ std::string heights_json(const PointHeights& heights) {
   return to_line({{"revision", heights.dataset.revision},
                   {"vertical_datum", datum.empty() ? Json() : Json(datum)},
                   {"max_error", heights.max_error.value},
+                  {"notes", heights.caveats},
                   {"points", points}}) +
          "\n";
 }

@@ -35,10 +35,11 @@ struct PointHeights {
   bool along_track = false;
   DatasetInfo dataset;
   Metres max_error;  // against the source, interpolated in the same way
+  std::vector<std::string> caveats;
 };
 
-// The sides of a cell in metres, where cells are largest.
-MapPoint cell_metres(const GridGeometry& grid);
+// The sides of a cell in metres: on the equator for a grid in degrees, else in the middle.
+MapPoint cell_metres(const DatasetInfo& dataset);
 
 // Fetches the ground around the points, and fills in their heights and the error.
 void fetch_heights(Client& client, const PointFlags& flags, PointHeights& heights);

@@ -5,6 +5,7 @@
 #include "commands.hpp"
 #include "point_heights.hpp"
 #include "terrace/cartography/profile_plot.hpp"
+#include "terrace/command/terminal.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/files/pending_file.hpp"
@@ -45,12 +46,12 @@ Metres parse_step(std::string_view text) {
 
 // Distances run on from line to line, without the gaps between them.
 std::vector<HeightPoint> points_along(const Track& track, std::optional<Metres> given_step,
-                                      const GridGeometry& grid) {
+                                      const DatasetInfo& dataset) {
   std::vector<double> lengths;
   for (const std::vector<LonLat>& line : track)
     lengths.push_back(stations_of(line).back().distance.value);
   const double total = std::reduce(lengths.begin(), lengths.end());
-  const MapPoint cell = cell_metres(grid);
+  const MapPoint cell = cell_metres(dataset);
   // The default shows every cell, and some points of a short track, and keeps within the limit.
   const double step = given_step ? given_step->value
                                  : std::max(std::min({cell.x, cell.y, total / 100}),
@@ -73,11 +74,11 @@ std::vector<HeightPoint> points_along(const Track& track, std::optional<Metres> 
 }
 
 void run_profile(const ProfileFlags& flags) {
-  const Track track = read_track(flags.track);
+  const Track track = read_track(flags.track, print_note);
   if (!flags.output.empty()) check_writable(flags.output);
   Client client(flags.url, flags.client);
   PointHeights heights{.along_track = true, .dataset = client.info()};
-  heights.points = points_along(track, flags.step, heights.dataset.geometry);
+  heights.points = points_along(track, flags.step, heights.dataset);
   fetch_heights(client, flags, heights);
   if (!flags.output.empty()) replace_file(flags.output, as_bytes(flags.writer(heights)));
   if (flags.json) {

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <iostream>
 
 #include "commands.hpp"
@@ -29,11 +30,24 @@ void run_push(const PushFlags& flags) {
   const Mosaic& mosaic = mosaics.front();
   Edit edit = flags.edit;
   edit.window = mosaic.extent();
+  // The server carries a window that runs off a globe's last column round to its first.
+  const std::int64_t turn = mosaic.columns_per_turn().value_or(0);
+  const std::int64_t middle = edit.window.x0 + turn / 2;
+  Window joined;
+  for (const Window& part : mosaic.parts())
+    joined = joined.joined(part.x1 <= middle ? part.shifted(turn, 0) : part);
+  if (joined.width() < edit.window.width()) edit.window = joined;
   edit.level = mosaic.level();
   edit.if_identity = dataset.identity;
   check_edit_window(edit.window);
   edit.metres.resize(edit.window.area());
   mosaic.read(edit.window, edit.metres);
+  if (edit.window != mosaic.extent()) {
+    std::vector<double> wrapped(edit.metres.size());
+    mosaic.read(edit.window.shifted(-turn, 0), wrapped);
+    std::ranges::transform(edit.metres, wrapped, edit.metres.begin(),
+                           [](double own, double other) { return std::isnan(own) ? other : own; });
+  }
   const Window window = edit.window;
   const std::uint64_t revision = client.push(std::move(edit));
   if (mosaic.level() > dataset.finest_level) {

@@ -1,5 +1,6 @@
 #include "request_flags.hpp"
 
+#include "terrace/command/terminal.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/files/pending_file.hpp"
@@ -82,7 +83,7 @@ Request RequestFlags::request() const {
     throw UsageError("only the sketch stream has curves; leave out --via, or write a raster");
   }
   if (!output.empty()) check_writable(output);
-  return {track.empty() ? place : Corridor{read_track(track), within}, *quality,
+  return {track.empty() ? place : Corridor{read_track(track, print_note), within}, *quality,
           via.value_or(curves ? Via::kSketch
                        : mesh ? Via::kMesh
                               : Via::kGrid),

@@ -12,17 +12,17 @@ bool shows_curves(const std::filesystem::path& path) {
   return format_of(path).is_curves() || format_of(path).extension == "png";
 }
 
-std::size_t write_sketch(const std::filesystem::path& path, const Terrain& terrain, Metres error) {
+std::size_t write_sketch(const std::filesystem::path& path, const Terrain& terrain,
+                         const GridGeometry& grid, Metres error) {
   const SketchedRegion sketch = sketch_of(terrain);
   const std::vector<Curve> features = sketch.features();
   if (format_of(path).is_curves()) {
-    write_curves(path, features, terrain.dataset().geometry);
+    write_curves(path, features, grid);
   } else {
     const auto read = [&](const Window& nodes, int level, std::span<double> metres) {
       draw_ground(fill_surface(sketch.curves), sketch.is_ground, nodes, level, metres);
     };
-    write_sketch_map(path,
-                     {terrain.dataset().geometry, terrain.region().frame(), features, error, read});
+    write_sketch_map(path, {grid, terrain.region().frame(), features, error, read});
   }
   return features.size();
 }

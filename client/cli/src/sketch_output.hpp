@@ -11,7 +11,8 @@ namespace terrace::inline client_cli {
 // Whether the file shows the curves themselves, rather than the surface filled from them.
 bool shows_curves(const std::filesystem::path& path);
 // Returns how many curves and points it holds.
-std::size_t write_sketch(const std::filesystem::path& path, const Terrain& terrain, Metres error);
+std::size_t write_sketch(const std::filesystem::path& path, const Terrain& terrain,
+                         const GridGeometry& grid, Metres error);
 
 Mesh filled_mesh(const Terrain& terrain);
 HeightField filled_raster(const Terrain& terrain);

@@ -31,7 +31,7 @@ void run_watch(const RequestFlags& flags) {
   std::uint64_t reported = 0;
   while (const std::optional<Terrain> terrain = subscription.next(stop)) {
     const std::uint64_t received = subscription.bytes_received();
-    write_output(flags, *terrain, received - reported);
+    write_output(flags, request, *terrain, received - reported);
     reported = received;
   }
 }

@@ -5,8 +5,8 @@
 #include <glm/geometric.hpp>
 #include <glm/trigonometric.hpp>
 
-#include "terrace/core/error.hpp"
 #include "terrace/core/wgs84.hpp"
+#include "terrace/geodesy/ground_axes.hpp"
 #include "terrace/geodesy/projector.hpp"
 
 namespace terrace::inline scene {
@@ -36,32 +36,12 @@ double latitude_of(glm::dvec3 p) {
   return std::atan2(z, ring);
 }
 
-// Web Mercator, for one, doubles every length at 60 degrees.
-MapPoint true_unit_metres(const GridGeometry& geometry, MapPoint middle) {
-  const MapPoint nominal = geometry.metres_per_unit(middle);
-  if (geometry.geographic) return nominal;
-  try {
-    const Projector projector(geometry);
-    const auto here = projector.to_lon_lat(geometry.to_grid(middle));
-    const auto east = projector.to_lon_lat(geometry.to_grid({middle.x + 1, middle.y}));
-    const auto north = projector.to_lon_lat(geometry.to_grid({middle.x, middle.y + 1}));
-    if (!here || !east || !north) return nominal;
-    const auto metres_to = [&](LonLat there) {
-      return glm::distance(on_ellipsoid({here->lon, here->lat}, 0),
-                           on_ellipsoid({there.lon, there.lat}, 0));
-    };
-    return {metres_to(*east), metres_to(*north)};
-  } catch (const Error&) {
-    return nominal;  // a local grid, which is tied to no place on the Earth
-  }
-}
-
 }  // namespace
 
 World::World(const DatasetInfo& dataset)
     : geometry_(dataset.geometry),
       middle_(geometry_.to_map(centre_of(dataset.extent))),
-      unit_metres_(true_unit_metres(geometry_, middle_)),
+      unit_metres_(ground_metres_per_unit(geometry_, middle_)),
       globe_(columns_per_turn(geometry_, dataset.extent).has_value()) {
   const auto metres = [](MapPoint step, MapPoint unit) {
     return std::hypot(step.x * unit.x, step.y * unit.y);

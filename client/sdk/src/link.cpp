@@ -39,7 +39,7 @@ void Link::give_up(const LinkLost& loss) const {
       "cannot reach the server at " + to_string(url_.address) + " (" + loss.what() + ")";
   if (retries_.reached()) {
     throw Error(Fault::kUnavailable, Reason::kLinkLost, cause,
-                "what has arrived is kept, so ask again to carry on");
+                "ask again, and whatever has arrived will not be sent twice");
   }
   throw Error(Fault::kUnavailable, Reason::kServerUnreachable, cause,
               "check the URL and that the server is running");

@@ -198,6 +198,7 @@ void ClientCache::save(const Query& query, const Delivery& delivery,
     facts.description = known->description;
     facts.attribution = known->attribution;
     facts.mesh = known->mesh;
+    if (known->revision == facts.revision && !known->layers.empty()) facts.layers = known->layers;
   }
   put_message(values.emplace_back(), to_message(facts));
   entries.push_back({key_of(Entry::kDataset), values.back()});

@@ -27,7 +27,8 @@ namespace {
 // The track's lines, end to end.
 std::vector<LonLat> read_flight_track(const std::filesystem::path& path) {
   std::vector<LonLat> points;
-  for (const auto& line : read_track(path)) points.insert(points.end(), line.begin(), line.end());
+  for (const auto& line : read_track(path, print_note))
+    points.insert(points.end(), line.begin(), line.end());
   if (points.size() >= 2) return points;
   throw Error(Fault::kBadRequest,
               in_quotes(path.string()) + " has one point; give a track to fly along");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrace/geodesy/ground_axes.hpp"
 #include "terrace/geodesy/projector.hpp"
 
 namespace terrace::inline cartography {
@@ -74,7 +75,7 @@ double PixelField::distance_to_multiple(int x, int y, double interval) const {
 
 MapSheet::MapSheet(const SketchMap& map) : map_(map) {
   const GridGeometry& grid = map.geometry;
-  const MapPoint unit = grid.metres_per_unit(grid.to_map(centre_of(map.window)));
+  const MapPoint unit = ground_metres_per_unit(grid, grid.to_map(centre_of(map.window)));
   const GridPoint samples{static_cast<double>(std::max<std::int64_t>(map.window.width() - 1, 1)),
                           static_cast<double>(std::max<std::int64_t>(map.window.height() - 1, 1))};
   const double across = samples.x * std::hypot(grid.column.x * unit.x, grid.column.y * unit.y);
@@ -118,6 +119,10 @@ PixelField MapSheet::heights() const {
 std::array<PixelField, 2> MapSheet::longitudes_and_latitudes() const {
   // Projecting every pixel would be slow, and the graticule is as good as straight over this many.
   constexpr int kMesh = 16;
+  if (map_.geometry.local()) {
+    const PixelField none = field_from(width_, height_, [](GridPoint) -> double { return NAN; });
+    return {none, none};
+  }
   const Projector projector(map_.geometry, map_.window);
   const GridGeometry& grid = map_.geometry;
   const double middle = projector.to_lon_lat(centre_of(map_.window)).value_or(LonLat()).lon;

@@ -62,8 +62,10 @@ class MapPainter {
     shade();
     draw_isolines(heights_, interval_, 0.7, kContourInk, 0.55);
     draw_isolines(heights_, kContoursPerIndex * interval_, 1.5, kContourInk, 0.7);
-    for (const PixelField& degrees : degrees_)
-      draw_isolines(degrees, graticule_interval(degrees), 0.8, kBlackInk, 0.45);
+    const bool on_earth = !map_.geometry.local();
+    for (const PixelField& degrees : degrees_) {
+      if (on_earth) draw_isolines(degrees, graticule_interval(degrees), 0.8, kBlackInk, 0.45);
+    }
     canvas_.picture(sheet_.width(), ground_);
     for (const Curve& curve : map_.curves) {
       for (std::size_t i = 1; i < curve.vertices.size(); ++i) {
@@ -71,8 +73,10 @@ class MapPainter {
                     sheet_.to_pixel(curve.vertices[i].position));
       }
     }
-    label_graticule(degrees_[0], 1, 0, "EW");
-    label_graticule(degrees_[1], 0, 1, "NS");
+    if (on_earth) {
+      label_graticule(degrees_[0], 1, 0, "EW");
+      label_graticule(degrees_[1], 0, 1, "NS");
+    }
     for (const CurveKind kind : {CurveKind::kSummit, CurveKind::kPass, CurveKind::kPit})
       draw_points(kind);
     label_contours();

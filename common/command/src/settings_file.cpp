@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <fstream>
+#include <sstream>
 
 #include "terrace/command/command.hpp"
 #include "terrace/core/error.hpp"
@@ -31,11 +32,13 @@ std::vector<std::pair<std::string, std::string>> read_settings_file(const std::s
   if (!file || std::filesystem::is_directory(path, ignored))
     throw UsageError(in_quotes(path) + " cannot be read; give a file of 'flag = value' lines");
   std::vector<std::pair<std::string, std::string>> settings;
-  for (std::string line; std::getline(file, line);) {
+  std::string text{std::istreambuf_iterator(file), {}};
+  std::ranges::replace(text, '\r', '\n');
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) {
     if (line.find('\0') != std::string::npos)
       throw UsageError(in_quotes(path) + " is not plain text; save it as UTF-8");
     if (line.starts_with("\xEF\xBB\xBF")) line.erase(0, 3);
-    if (line.ends_with('\r')) line.pop_back();
     const std::string_view setting = without_comment(line);
     if (trimmed(setting).empty()) continue;
     const std::size_t equals = setting.find('=');

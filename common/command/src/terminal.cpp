@@ -75,4 +75,8 @@ std::string bytes_text(std::uint64_t bytes) {
   return bytes < 1'000'000 ? in_units(1e3) + " kB" : in_units(1e6) + " MB";
 }
 
+void print_note(const std::string& note) {
+  std::cerr << "note: " << note << '\n';
+}
+
 }  // namespace terrace::inline command

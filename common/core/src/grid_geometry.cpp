@@ -35,4 +35,15 @@ MapPoint GridGeometry::metres_per_unit(MapPoint point) const {
           across * (1 - wgs84::kEccentricitySquared) / w * kRadians};
 }
 
+std::optional<std::int64_t> columns_per_turn(const GridGeometry& geometry, const Window& extent) {
+  if (!geometry.geographic || geometry.column.y != 0 || geometry.row.x != 0) return std::nullopt;
+  const double columns = 360 / geometry.column.x;
+  const double whole = std::round(columns);
+  if (whole < 1 || whole > static_cast<double>(extent.width()) ||
+      std::abs(columns - whole) > 0.01) {
+    return std::nullopt;
+  }
+  return static_cast<std::int64_t>(whole);
+}
+
 }  // namespace terrace

@@ -22,6 +22,10 @@ Window coarsened_around(const Window& window, int halvings) {
           1 - ((1 - window.y1) >> halvings)};
 }
 
+std::vector<Window> parts_of(const SourceLayer& layer) {
+  return layer.parts.empty() && !layer.extent.empty() ? std::vector{layer.extent} : layer.parts;
+}
+
 GridGeometry grid_of_level(GridGeometry geometry, int level) {
   for (MapPoint* step : {&geometry.column, &geometry.row}) {
     *step = {std::ldexp(step->x, level), std::ldexp(step->y, level)};

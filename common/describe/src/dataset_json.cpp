@@ -13,7 +13,7 @@ Json dataset_json(const DatasetInfo& dataset) {
   const GridGeometry& grid = dataset.geometry;
   const Window& extent = dataset.extent;
   const MeshSettings& mesh = dataset.mesh;
-  const DegreeBox box = bounds_in_degrees(dataset);
+  const DegreeBox box = grid.local() ? DegreeBox() : bounds_in_degrees(dataset);
   const MapPoint corner =
       grid.to_map({static_cast<double>(extent.x0) - 0.5, static_cast<double>(extent.y0) - 0.5});
   return {
@@ -23,7 +23,7 @@ Json dataset_json(const DatasetInfo& dataset) {
       {"revision", dataset.revision},
       {"width", extent.width()},
       {"height", extent.height()},
-      {"bbox", {box.west, box.south, box.east, box.north}},
+      {"bbox", grid.local() ? Json() : Json{box.west, box.south, box.east, box.north}},
       {"crs", grid.crs},
       {"geotransform", {corner.x, grid.column.x, grid.row.x, corner.y, grid.column.y, grid.row.y}},
       {"vertical_datum", dataset.vertical_datum.empty() ? Json() : Json(dataset.vertical_datum)},

@@ -19,6 +19,7 @@ std::string size_text(const DatasetInfo& dataset) {
 }
 
 std::string bbox_text(const DatasetInfo& dataset) {
+  if (dataset.geometry.local()) return "on a local site grid";
   const DegreeBox box = bounds_in_degrees(dataset);
   const auto rounded = [](double degrees) {
     return decimal(std::round(degrees * 1e5) / 1e5 + 0.0);
@@ -57,7 +58,7 @@ std::vector<std::pair<std::string, std::string>> dataset_facts(const DatasetInfo
     precision += " moved heights by up to " + metres_text(dataset.loss);
   }
   return {{"revision", std::to_string(dataset.revision)},
-          {"extent", bbox_text(dataset) + " (W,S,E,N)"},
+          {"extent", bbox_text(dataset) + (grid.local() ? "" : " (W,S,E,N)")},
           {"samples", samples.str()},
           {"CRS", grid.crs},
           {"datum", dataset.vertical_datum.empty() ? "unknown" : dataset.vertical_datum},

@@ -91,6 +91,13 @@ void silence_hdf5() {
   if (!std::exchange(silent, true) && set_printer != nullptr) set_printer(0, nullptr, nullptr);
 }
 
+std::string first_line_of(const std::string& message) {
+  constexpr std::size_t kShown = 300;
+  std::string line = message.substr(0, std::min(message.find('\n'), kShown));
+  line.erase(line.find_last_not_of(". ") + 1);
+  return printable(line);
+}
+
 }  // namespace
 
 GdalScope::GdalScope() {
@@ -98,8 +105,11 @@ GdalScope::GdalScope() {
   std::call_once(once, set_up_gdal);
   CPLPushErrorHandlerEx(
       [](CPLErr level, CPLErrorNum number, const char* message) {
-        if (level < CE_Failure) return;
+        constexpr std::size_t kMostWarnings = 3;
         auto& scope = *static_cast<GdalScope*>(CPLGetErrorHandlerUserData());
+        if (level == CE_Warning && scope.warnings_.size() < kMostWarnings)
+          scope.warnings_.push_back(first_line_of(message));
+        if (level < CE_Failure) return;
         if (!scope.failed()) scope.failure_ = *message != 0 ? message : "failed";
         if (number == CPLE_FileIO) scope.failed_to_read_ = true;
       },
@@ -111,10 +121,7 @@ GdalScope::~GdalScope() {
 }
 
 std::string GdalScope::detail() const {
-  constexpr std::size_t kShown = 300;
-  std::string line = failure_.substr(0, std::min(failure_.find('\n'), kShown));
-  line.erase(line.find_last_not_of(". ") + 1);
-  return failed() ? " (" + printable(line) + ")" : "";
+  return failed() ? " (" + first_line_of(failure_) + ")" : "";
 }
 
 void GdalCloser::operator()(GDALDataset* dataset) const {
@@ -123,6 +130,12 @@ void GdalCloser::operator()(GDALDataset* dataset) const {
 
 void GdalCloser::operator()(VSILFILE* file) const {
   static_cast<void>(VSIFCloseL(file));
+}
+
+bool has_position(GDALDataset& dataset) {
+  constexpr std::array<double, 6> kUnplaced{0, 1, 0, 0, 0, 1};
+  std::array<double, 6> transform{};
+  return dataset.GetGeoTransform(transform.data()) == CE_None && transform != kUnplaced;
 }
 
 GdalDataset open_raster(const std::string& path) {

@@ -3,6 +3,7 @@
 #include <array>
 #include <numbers>
 
+#include "crs_identity.hpp"
 #include "terrace/files/spelling.hpp"
 #include "terrace/gdal/gdal_session.hpp"
 #include "terrace/gdal/gdal_text.hpp"
@@ -11,41 +12,11 @@
 namespace terrace::inline gdal_access {
 namespace {
 
-bool equivalent(const OGRSpatialReference& a, const OGRSpatialReference& b) {
-  const std::array<const char*, 3> options{"CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS",
-                                           "IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES", nullptr};
-  return a.IsSame(&b, options.data()) != 0;
-}
-
-std::string epsg_name(const OGRSpatialReference& crs, const char* node = nullptr) {
-  const char* authority = crs.GetAuthorityName(node);
-  const char* code = crs.GetAuthorityCode(node);
-  return authority != nullptr && code != nullptr && authority == std::string_view("EPSG")
-             ? std::string("EPSG:") + code
-             : "";
-}
-
-// A file's own code may be missing, or contradict its parameters.
-std::string identify(const OGRSpatialReference& crs) {
-  std::string claimed = epsg_name(crs);
-  if (!claimed.empty() && equivalent(crs, parse_crs(claimed))) return claimed;
-
-  constexpr int kEquivalent = 70;  // PROJ's confidence for a match in all but name
-  int count = 0;
-  int* confidence = nullptr;
-  OGRSpatialReferenceH* matches = crs.FindMatches(nullptr, &count, &confidence);
-  std::string found;
-  for (int i = 0; i < count && found.empty(); ++i) {
-    const OGRSpatialReference& match = *OGRSpatialReference::FromHandle(matches[i]);
-    if (confidence[i] >= kEquivalent || equivalent(crs, match)) found = epsg_name(match);
-  }
-  OSRFreeSRSArray(matches);
-  CPLFree(confidence);
-  if (!found.empty()) return found;
-
-  OGRSpatialReference guessed(crs);
-  if (guessed.AutoIdentifyEPSG() == OGRERR_NONE) found = epsg_name(guessed);
-  return !found.empty() && equivalent(crs, parse_crs(found)) ? found : wkt_of(crs);
+// GDAL also calls a CRS local when it cannot make sense of it, and then has no name for it.
+bool is_site_grid(const OGRSpatialReference& crs) {
+  const char* name = crs.GetName();
+  return crs.IsLocal() != 0 && name != nullptr &&
+         !is_one_of(lower_case(name), {"", "unknown", "unnamed", "arbitrary"});
 }
 
 std::string vertical_datum_of(const OGRSpatialReference& crs) {
@@ -77,8 +48,9 @@ const std::optional<SourceCrs>& CrsCatalogue::find(const std::string& definition
 
 std::optional<SourceCrs> CrsCatalogue::understand(const std::string& definition) {
   const GdalScope gdal;
-  OGRSpatialReference crs = parse_crs(definition);
-  if (crs.IsGeographic() == 0 && crs.IsProjected() == 0) return std::nullopt;
+  OGRSpatialReference crs = parse_crs(
+      lower_case(definition) == "local" ? R"(LOCAL_CS["Site grid",UNIT["metre",1]])" : definition);
+  if (crs.IsGeographic() == 0 && crs.IsProjected() == 0 && !is_site_grid(crs)) return std::nullopt;
 
   SourceCrs result;
   if (crs.GetAxesCount() == 3) {

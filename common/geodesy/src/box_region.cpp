@@ -46,7 +46,11 @@ Region graticule_region(const DegreeBox& box, const DatasetInfo& dataset) {
   if (const auto turn = columns_per_turn(grid, extent)) {
     Window cells = cells_after(0);
     if (cells.width() >= *turn) {
-      return {.window = extent.clipped({extent.x0, cells.y0, extent.x1, cells.y1})};
+      // A whole turn starts where the box does.
+      const std::int64_t start = ((cells.x0 - extent.x0) % *turn + *turn) % *turn;
+      if (start <= 1 || start == *turn - 1)
+        return {.window = extent.clipped({extent.x0, cells.y0, extent.x1, cells.y1})};
+      cells.x1 = cells.x0 + *turn;
     }
     if (cells.x0 < extent.x0) cells = cells.shifted(*turn, 0);
     if (cells.x1 > extent.x1 && cells.x0 >= extent.x0 + *turn) cells = cells.shifted(-*turn, 0);

@@ -11,6 +11,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/core/wgs84.hpp"
+#include "terrace/geodesy/geodesic_line.hpp"
 #include "terrace/geodesy/projector.hpp"
 
 namespace terrace::inline geodesy {
@@ -43,8 +44,10 @@ SpacePoint in_space(LonLat place) {
 struct Leg {
   Leg(LonLat first, LonLat last)
       : from(first), to(last), start(in_space(first)), chord(in_space(last) - start) {
-    const double turn = (std::abs(to.lon - from.lon) + std::abs(to.lat - from.lat)) * kDegree;
-    bulge = kLargestRadius * turn * turn / 8;
+    // Of a circle that bends a little more than any geodesic does.
+    constexpr double kRadius = 6'300'000;
+    const double half = std::min(chord.length() / 2, kRadius);
+    bulge = 1.02 * half * half / (kRadius + std::sqrt(kRadius * kRadius - half * half));
   }
 
   [[nodiscard]] double distance_to(const SpacePoint& point) const {
@@ -165,7 +168,7 @@ class CorridorSearch {
       near.push_back(leg);
       return false;
     }
-    const LonLat middle{(leg.from.lon + leg.to.lon) / 2, (leg.from.lat + leg.to.lat) / 2};
+    const LonLat middle = halfway(leg.from, leg.to);
     return gather({leg.from, middle}, ball, bulge, near) ||
            gather({middle, leg.to}, ball, bulge, near);
   }
@@ -228,10 +231,7 @@ Region corridor_region(const Corridor& corridor, const DatasetInfo& dataset) {
   std::vector<Leg> legs;
   for (const auto& line : corridor.track) {
     if (line.size() == 1) legs.emplace_back(line[0], line[0]);
-    for (std::size_t i = 1; i < line.size(); ++i) {
-      legs.emplace_back(line[i - 1],
-                        LonLat{longitude_near(line[i].lon, line[i - 1].lon), line[i].lat});
-    }
+    for (std::size_t i = 1; i < line.size(); ++i) legs.emplace_back(line[i - 1], line[i]);
   }
   const Window& extent = dataset.extent;
   CorridorSearch search(dataset, corridor.within);

@@ -1,5 +1,6 @@
 #include "terrace/geodesy/crs_transform.hpp"
 
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -9,12 +10,31 @@
 namespace terrace::inline geodesy {
 namespace {
 
+// Null if there is none.
+ProjPointer<PJ> make_operation(const std::string& from, const std::string& to, bool may_guess) {
+  const ProjPointer<PJ> source(proj_create(proj_context(), from.c_str()));
+  const ProjPointer<PJ> target(proj_create(proj_context(), to.c_str()));
+  const std::array<const char*, 2> options{"ALLOW_BALLPARK=NO", nullptr};
+  ProjPointer<PJ> official;
+  if (may_guess) {
+    official.reset(proj_create_crs_to_crs(proj_context(), from.c_str(), to.c_str(), nullptr));
+  } else if (source && target) {
+    official.reset(proj_create_crs_to_crs_from_pj(proj_context(), source.get(), target.get(),
+                                                  nullptr, options.data()));
+    if (official && !is_usable(official.get())) return nullptr;
+  }
+  return ProjPointer<PJ>(official ? proj_normalize_for_visualization(proj_context(), official.get())
+                                  : nullptr);
+}
+
+// Null unless the shift between their datums is known.
+PJ* known_operation(const std::string& from, const std::string& to) {
+  return cached_operation("known " + from, to, [&] { return make_operation(from, to, false); });
+}
+
 PJ* horizontal_operation(const std::string& from, const std::string& to) {
   return cached_operation(from, to, [&] {
-    const ProjPointer<PJ> official(
-        proj_create_crs_to_crs(proj_context(), from.c_str(), to.c_str(), nullptr));
-    ProjPointer<PJ> easting_first(
-        official ? proj_normalize_for_visualization(proj_context(), official.get()) : nullptr);
+    ProjPointer<PJ> easting_first = make_operation(from, to, true);
     if (!easting_first) {
       throw Error(Fault::kBadRequest, "cannot convert from " + in_quotes(from) + " to " +
                                           in_quotes(to) + " (" + last_proj_message() +
@@ -41,15 +61,42 @@ void transform(PJ* operation, PJ_DIRECTION direction, std::span<MapPoint> points
 }  // namespace
 
 CrsTransform::CrsTransform(std::string_view from, std::string_view to) : from_(from), to_(to) {
-  if (from_ != to_) horizontal_operation(from_, to_);
+  if (from_ == to_) return;
+  if (GridGeometry{from_}.local() || GridGeometry{to_}.local()) {
+    throw Error(Fault::kBadRequest,
+                "a local site grid is tied to no place on the Earth and to no other grid, and this "
+                "needs that; work in its own samples and coordinates, or import it with a --crs");
+  }
+  const std::string wgs84(kWgs84);
+  through_wgs84_ = from_ != wgs84 && to_ != wgs84 && known_operation(from_, to_) == nullptr;
+  // Throws now, if there is no way.
+  forward({});
+}
+
+void CrsTransform::convert(bool backwards, std::span<MapPoint> points) const {
+  if (from_ == to_) return;
+  const std::string wgs84(kWgs84);
+  const PJ_DIRECTION direction = backwards ? PJ_INV : PJ_FWD;
+  if (through_wgs84_) {
+    transform(horizontal_operation(wgs84, backwards ? to_ : from_), PJ_INV, points);
+    transform(horizontal_operation(wgs84, backwards ? from_ : to_), PJ_FWD, points);
+  } else if (from_ == wgs84 || to_ == wgs84) {
+    transform(horizontal_operation(from_, to_), direction, points);
+  } else {
+    transform(known_operation(from_, to_), direction, points);
+  }
 }
 
 void CrsTransform::forward(std::span<MapPoint> points) const {
-  if (from_ != to_) transform(horizontal_operation(from_, to_), PJ_FWD, points);
+  convert(false, points);
 }
 
 void CrsTransform::inverse(std::span<MapPoint> points) const {
-  if (from_ != to_) transform(horizontal_operation(from_, to_), PJ_INV, points);
+  convert(true, points);
+}
+
+bool has_shift_to_wgs84(const std::string& crs) {
+  return crs == kWgs84 || known_operation(crs, std::string(kWgs84)) != nullptr;
 }
 
 double longitude_near(double longitude, double reference) {

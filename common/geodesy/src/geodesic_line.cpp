@@ -21,6 +21,13 @@ geod_geodesicline leg_between(LonLat from, LonLat to) {
 
 }  // namespace
 
+LonLat halfway(LonLat from, LonLat to) {
+  const geod_geodesicline leg = leg_between(from, to);
+  LonLat middle;
+  geod_position(&leg, leg.s13 / 2, &middle.lat, &middle.lon, nullptr);
+  return middle;
+}
+
 std::vector<Station> stations_of(std::span<const LonLat> line) {
   std::vector<Station> stations;
   double distance = 0;

@@ -37,6 +37,12 @@ std::string last_proj_message() {
   return printable(proj_session().message);
 }
 
+bool is_usable(const PJ* operation) {
+  // Several candidates come back as one object of no type, which holds only usable ones.
+  return proj_get_type(operation) == PJ_TYPE_UNKNOWN ||
+         proj_coordoperation_is_instantiable(proj_context(), operation) != 0;
+}
+
 PJ* cached_operation(const std::string& from, const std::string& to,
                      const std::function<ProjPointer<PJ>()>& make) {
   auto& operations = proj_session().operations;

@@ -26,6 +26,9 @@ PJ_CONTEXT* proj_context();
 // What PROJ last complained of on this thread, on one line.
 std::string last_proj_message();
 
+// Whether all the grids that an operation needs are installed.
+bool is_usable(const PJ* operation);
+
 // This thread's operation between two named systems; `make` builds it, or throws, if it is not
 // among the last few used. Valid until the next call.
 PJ* cached_operation(const std::string& from, const std::string& to,

@@ -60,15 +60,4 @@ GridPoint centre_of(const Window& window) {
           static_cast<double>(window.y0 + window.y1 - 1) / 2};
 }
 
-std::optional<std::int64_t> columns_per_turn(const GridGeometry& geometry, const Window& extent) {
-  if (!geometry.geographic || geometry.column.y != 0 || geometry.row.x != 0) return std::nullopt;
-  const double columns = 360 / geometry.column.x;
-  const double whole = std::round(columns);
-  if (whole < 1 || whole > static_cast<double>(extent.width()) ||
-      std::abs(columns - whole) > 0.01) {
-    return std::nullopt;
-  }
-  return static_cast<std::int64_t>(whole);
-}
-
 }  // namespace terrace::inline geodesy

@@ -34,8 +34,9 @@ ProjPointer<PJ> crs_with_heights(const std::string& datum) {
   return ProjPointer<PJ>(proj_create(proj_context(), both.c_str()));
 }
 
-// A grid that the best conversion needs and this machine lacks; empty if there is none.
-std::string missing_grid(const PJ* from, const PJ* to) {
+// A grid that the best conversion near a place needs and this machine lacks; empty if there is
+// none.
+std::string missing_grid(const PJ* from, const PJ* to, std::optional<LonLat> near) {
   PJ_CONTEXT* context = proj_context();
   const ProjPointer<PJ_OPERATION_FACTORY_CONTEXT> factory(
       proj_create_operation_factory_context(context, nullptr));
@@ -43,9 +44,21 @@ std::string missing_grid(const PJ* from, const PJ* to) {
                                                            PROJ_GRID_AVAILABILITY_IGNORED);
   proj_operation_factory_context_set_spatial_criterion(context, factory.get(),
                                                        PROJ_SPATIAL_CRITERION_PARTIAL_INTERSECTION);
+  if (near) {
+    constexpr double kReach = 1e-6;
+    proj_operation_factory_context_set_area_of_interest(context, factory.get(), near->lon - kReach,
+                                                        near->lat - kReach, near->lon + kReach,
+                                                        near->lat + kReach);
+  }
   const ProjPointer<PJ_OBJ_LIST> all(proj_create_operations(context, from, to, factory.get()));
   if (!all || proj_list_get_count(all.get()) == 0) return {};
-  const ProjPointer<PJ> best(proj_list_get(context, all.get(), 0));
+  ProjPointer<PJ> best(proj_list_get(context, all.get(), 0));
+  for (int i = 1; near && i < proj_list_get_count(all.get()); ++i) {
+    ProjPointer<PJ> other(proj_list_get(context, all.get(), i));
+    const double accuracy = proj_coordoperation_get_accuracy(context, other.get());
+    if (accuracy >= 0 && accuracy < proj_coordoperation_get_accuracy(context, best.get()))
+      best = std::move(other);
+  }
   for (int i = 0; i < proj_coordoperation_get_grid_used_count(context, best.get()); ++i) {
     const char* name = nullptr;
     int available = 0;
@@ -57,13 +70,24 @@ std::string missing_grid(const PJ* from, const PJ* to) {
 }
 
 [[noreturn]] void throw_unconvertible(const std::string& from, const std::string& to,
-                                      const std::string& cause) {
+                                      std::optional<LonLat> near) {
+  const ProjPointer<PJ> source = crs_with_heights(from);
+  const ProjPointer<PJ> target = crs_with_heights(to);
+  const std::string grid =
+      source && target ? printable(missing_grid(source.get(), target.get(), near)) : "";
+  const std::string place = near ? " at " + decimal(near->lon) + "," + decimal(near->lat) : "";
+  const std::string cause =
+      grid.empty() ? "PROJ knows no geoid grid between them" + place + "; convert the file"
+                   : "the geoid grid " + grid +
+                         " is missing; install it for every user, the server's too, with 'sudo "
+                         "projsync --system-directory --file " +
+                         grid + "'";
   throw Error(Fault::kBadRequest,
               "cannot convert heights from " + in_quotes(from) + " to " + in_quotes(to) + ": " +
                   cause + ", or import with one --vertical-datum to take all heights as they are");
 }
 
-PJ* vertical_operation(const std::string& from, const std::string& to) {
+PJ* vertical_operation(const std::string& from, const std::string& to, std::optional<LonLat> near) {
   return cached_operation(from, to, [&] {
     const ProjPointer<PJ> source = crs_with_heights(from);
     const ProjPointer<PJ> target = crs_with_heights(to);
@@ -74,16 +98,8 @@ PJ* vertical_operation(const std::string& from, const std::string& to) {
       operation.reset(proj_create_crs_to_crs_from_pj(proj_context(), source.get(), target.get(),
                                                      nullptr, options.data()));
     }
-    // Several candidates come back as one object of no type, which holds only usable ones.
-    if (operation && (proj_get_type(operation.get()) == PJ_TYPE_UNKNOWN ||
-                      proj_coordoperation_is_instantiable(proj_context(), operation.get()) != 0)) {
-      return operation;
-    }
-    const std::string grid = source && target ? missing_grid(source.get(), target.get()) : "";
-    throw_unconvertible(from, to,
-                        grid.empty() ? "PROJ knows no geoid grid between them; convert the file"
-                                     : "the geoid grid " + printable(grid) +
-                                           " is missing; install it with projsync");
+    if (operation && is_usable(operation.get())) return operation;
+    throw_unconvertible(from, to, near);
   });
 }
 
@@ -116,24 +132,21 @@ std::string canonical_vertical_datum(std::string_view name) {
                                       "or a vertical CRS as EPSG:n");
 }
 
-VerticalShift::VerticalShift(std::string_view from, std::string_view to) : from_(from), to_(to) {
-  if (from_ != to_) vertical_operation(from_, to_);
+VerticalShift::VerticalShift(std::string_view from, std::string_view to, std::optional<LonLat> near)
+    : from_(from), to_(to) {
+  if (from_ != to_) vertical_operation(from_, to_, near);
 }
 
 void VerticalShift::apply(std::span<const LonLat> points, std::span<double> metres) const {
   if (from_ == to_) return;
-  PJ* operation = vertical_operation(from_, to_);
+  PJ* operation = vertical_operation(from_, to_, std::nullopt);
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (std::isnan(metres[i])) continue;
     const LonLat point{longitude_near(points[i].lon, 0), points[i].lat};
     proj_errno_reset(operation);
     metres[i] =
         proj_trans(operation, PJ_FWD, proj_coord(point.lat, point.lon, metres[i], HUGE_VAL)).xyz.z;
-    if (!std::isfinite(metres[i])) {
-      throw_unconvertible(from_, to_,
-                          "no installed geoid grid covers " + decimal(point.lon) + "," +
-                              decimal(point.lat) + "; install one with projsync");
-    }
+    if (!std::isfinite(metres[i])) throw_unconvertible(from_, to_, point);
   }
 }
 

@@ -35,6 +35,13 @@ bool is_picture(GDALDataset& dataset) {
          (colour == GCI_PaletteIndex && first.GetRasterDataType() == GDT_Byte);
 }
 
+int alpha_band_of(GDALDataset& dataset) {
+  for (GDALRasterBand* band : dataset.GetBands()) {
+    if (band->GetColorInterpretation() == GCI_AlphaBand) return band->GetBand();
+  }
+  return 0;
+}
+
 int choose_band(GDALDataset& dataset, std::optional<int> asked, const SourceFile& file) {
   if (!asked && is_picture(dataset)) {
     file.refuse(
@@ -43,9 +50,7 @@ int choose_band(GDALDataset& dataset, std::optional<int> asked, const SourceFile
   }
   std::vector<std::string> names;
   for (GDALRasterBand* band : dataset.GetBands()) names.emplace_back(band->GetDescription());
-  if (names.size() == 2 && dataset.GetRasterBand(2)->GetColorInterpretation() == GCI_AlphaBand) {
-    names.pop_back();
-  }
+  if (names.size() > 1 && alpha_band_of(dataset) == dataset.GetRasterCount()) names.pop_back();
   return choose_layer(names, "band", asked, file);
 }
 

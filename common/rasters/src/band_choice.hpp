@@ -10,6 +10,9 @@ namespace terrace::inline rasters {
 
 bool is_picture(GDALDataset& dataset);
 
+// From 1; 0 if there is none. GDAL makes a mask of it only for some types and counts of bands.
+int alpha_band_of(GDALDataset& dataset);
+
 // The band that holds heights, from 1. Throws, listing the bands, unless it is `asked` or plain.
 int choose_band(GDALDataset& dataset, std::optional<int> asked, const SourceFile& file);
 

@@ -15,10 +15,13 @@ namespace {
 
 class BandReader {
  public:
-  BandReader(GDALRasterBand& band, SourceFile file, RasterShelf& shelf)
+  BandReader(GDALRasterBand& band, SourceFile file, RasterShelf& shelf,
+             std::shared_ptr<GdalWarnings> warnings)
       : file_(std::move(file)),
         shelf_(shelf),
+        warnings_(std::move(warnings)),
         band_(band.GetBand()),
+        alpha_(alpha_band_of(*band.GetDataset())),
         window_{0, 0, band.GetXSize(), band.GetYSize()},
         masked_((band.GetMaskFlags() & GMF_PER_DATASET) != 0 || band.GetMaskFlags() == 0) {
     const char* kind = band.GetMetadataItem("PIXELTYPE", "IMAGE_STRUCTURE");
@@ -57,10 +60,13 @@ class BandReader {
 
   void decode(const Window& window, std::span<double> values) const {
     std::vector<std::uint8_t> mask(masked_ ? values.size() : 0);
+    std::vector<double> opacity(alpha_ != 0 && alpha_ != band_ ? values.size() : 0);
     shelf_.open.use(file_, [&](GDALDataset& dataset) {
       GDALRasterBand* band = dataset.GetRasterBand(band_);
       fetch(band, window, values.data(), GDT_Float64);
       if (masked_) fetch(band->GetMaskBand(), window, mask.data(), GDT_Byte);
+      if (!opacity.empty())
+        fetch(dataset.GetRasterBand(alpha_), window, opacity.data(), GDT_Float64);
     });
     const double largest = huge_is_void_ ? kHuge : std::numeric_limits<double>::max();
     for (double& value : values) {
@@ -69,6 +75,9 @@ class BandReader {
     }
     for (std::size_t i = 0; i < mask.size(); ++i) {
       if (mask[i] == 0) values[i] = kVoidHeight;
+    }
+    for (std::size_t i = 0; i < opacity.size(); ++i) {
+      if (!(opacity[i] > 0)) values[i] = kVoidHeight;
     }
   }
 
@@ -83,6 +92,7 @@ class BandReader {
         gdal.failed()) {
       file_.refuse_as_damaged(gdal.detail());
     }
+    warnings_->add(gdal.warnings());
   }
 
   [[nodiscard]] SpilledRaster spill() const {
@@ -102,7 +112,9 @@ class BandReader {
 
   SourceFile file_;
   RasterShelf& shelf_;
+  std::shared_ptr<GdalWarnings> warnings_;
   int band_;
+  int alpha_;
   Window window_;
   bool masked_;
   bool signed_bytes_ = false;
@@ -146,16 +158,14 @@ std::string implied_vertical_datum(GDALDataset& dataset) {
 }
 
 GridGeometry stored_geometry(GDALDataset& dataset, const SourceFile& file) {
-  constexpr std::array<double, 6> kUnplaced{0, 1, 0, 0, 0, 1};
-  std::array<double, 6> t{};
-  if (dataset.GetGeoTransform(t.data()) != CE_None || t == kUnplaced) {
+  if (!has_position(dataset)) {
     file.refuse(
         "does not say where its cells lie, or they are not evenly spaced; add a world file, or "
         "put it on a grid with gdalwarp");
   }
-  const OGRSpatialReference* crs = dataset.GetSpatialRef();
-  return {.crs = crs != nullptr ? wkt_of(*crs) : "",
-          .origin = {t[0] + (t[1] + t[2]) / 2, t[3] + (t[4] + t[5]) / 2},
+  std::array<double, 6> t{};
+  dataset.GetGeoTransform(t.data());
+  return {.origin = {t[0] + (t[1] + t[2]) / 2, t[3] + (t[4] + t[5]) / 2},
           .column = {t[1], t[4]},
           .row = {t[2], t[5]}};
 }
@@ -186,20 +196,26 @@ StoredRaster describe_raster(GDALDataset& dataset, const SourceFile& file, std::
   const std::string driver = dataset.GetDriverName();
   const char* format = dataset.GetDriver()->GetMetadataItem(GDAL_DMD_LONGNAME);
   const char* positive = heights.GetMetadataItem("positive");
-  if (driver == "netCDF") check_netcdf_axes(dataset, heights, file);
-  StoredRaster raster{.format = format != nullptr ? format : driver,
-                      .window = {0, 0, heights.GetXSize(), heights.GetYSize()},
-                      .band = heights.GetBand(),
-                      .geometry = stored_geometry(dataset, file),
-                      .lon_lat_axes = has_lon_lat_axes(dataset),
-                      .unit = heights.GetUnitType(),
-                      .vertical_datum = implied_vertical_datum(dataset),
-                      .scale = as_written(heights.GetScale()),
-                      .offset = as_written(heights.GetOffset()),
-                      .depths = positive != nullptr && lower_case(positive) == "down",
-                      .float32 = type == GDT_Float32 || GDALGetDataTypeSizeBytes(type) <= 2,
-                      .read = std::bind_front(&BandReader::read,
-                                              std::make_shared<BandReader>(heights, file, shelf))};
+  const auto warnings = std::make_shared<GdalWarnings>();
+  StoredRaster raster{
+      .format = format != nullptr ? format : driver,
+      .window = {0, 0, heights.GetXSize(), heights.GetYSize()},
+      .band = heights.GetBand(),
+      .lon_lat_axes = has_lon_lat_axes(dataset),
+      .unit = heights.GetUnitType(),
+      .vertical_datum = implied_vertical_datum(dataset),
+      .scale = as_written(heights.GetScale()),
+      .offset = as_written(heights.GetOffset()),
+      .depths = positive != nullptr && lower_case(positive) == "down",
+      .float32 = type == GDT_Float32 || GDALGetDataTypeSizeBytes(type) <= 2,
+      .read = std::bind_front(&BandReader::read,
+                              std::make_shared<BandReader>(heights, file, shelf, warnings))};
+  if (driver != "netCDF" || !place_by_netcdf_axes(dataset, heights, file, raster)) {
+    raster.geometry = stored_geometry(dataset, file);
+    raster.gdal_warnings = warnings;
+  }
+  if (const OGRSpatialReference* crs = dataset.GetSpatialRef()) raster.geometry.crs = wkt_of(*crs);
+  warnings->add(gdal.warnings());
   if (gdal.failed_to_read()) file.refuse_as_damaged(gdal.detail());
   return raster;
 }

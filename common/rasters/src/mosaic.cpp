@@ -4,11 +4,11 @@
 #include <cassert>
 #include <cmath>
 #include <map>
+#include <ranges>
 #include <utility>
 
-#include "global_closure.hpp"
+#include "disagreement.hpp"
 #include "mosaic_layer.hpp"
-#include "overlap_offsets.hpp"
 #include "source_levels.hpp"
 #include "source_opening.hpp"
 #include "terrace/core/levels.hpp"
@@ -41,6 +41,37 @@ std::string vertical_datum_of(const SourceList& sources) {
   return datum;
 }
 
+// The first of `layers` that has a height gives it.
+void read_layers(std::span<const MosaicLayer* const> layers, const Window& window,
+                 std::span<double> metres, std::span<std::uint8_t> coarseness) {
+  assert(std::ssize(metres) == window.area());
+  assert(coarseness.empty() || coarseness.size() == metres.size());
+  std::ranges::fill(metres, kVoidHeight);
+  std::ranges::fill(coarseness, 0);
+  std::int64_t voids = window.area();
+  thread_local std::vector<double> heights;
+  for (const MosaicLayer* layer : layers) {
+    for (const SourceOutline& footprint : layer->placement().footprints) {
+      const Window part = footprint.shown.clipped(window);
+      if (part.empty()) continue;
+      heights.resize(part.area());
+      layer->read(footprint, part, heights);
+      const std::uint8_t coarse = coarseness.empty() ? 0 : layer->coarseness();
+      const double* height = heights.data();
+      for (std::int64_t y = part.y0; y < part.y1; ++y) {
+        const std::int64_t row = window.offset_of({part.x0, y});
+        for (std::int64_t at = row; at < row + part.width(); ++at, ++height) {
+          if (!std::isnan(metres[at]) || std::isnan(*height)) continue;
+          metres[at] = *height;
+          if (coarse != 0) coarseness[at] = coarse;
+          --voids;
+        }
+      }
+      if (voids == 0) return;
+    }
+  }
+}
+
 }  // namespace
 
 struct Mosaic::State {
@@ -48,15 +79,13 @@ struct Mosaic::State {
   State(std::shared_ptr<OpenedFiles> files, const SourceList& sources,
         const std::optional<DatasetInfo>& target, std::string datum, int on_level);
   void remark_on_datum(const Source& source);
-  void read_layers(const Window& window, std::span<double> metres,
-                   std::span<std::uint8_t> coarseness) const;
 
   std::shared_ptr<OpenedFiles> opened;
   ImportReport notes;
   MosaicLayout layout;
   std::string vertical_datum;
   int level;
-  std::optional<Window> globe;  // on a global grid
+  Window target_extent;
   std::deque<MosaicLayer> layers;
   std::vector<const MosaicLayer*> best_first;
 };
@@ -85,7 +114,7 @@ Mosaic::State::State(std::shared_ptr<OpenedFiles> files, const SourceList& sourc
       layout(lay_out(sources, target)),
       vertical_datum(std::move(datum)),
       level(on_level) {
-  if (target && target->global_grid) globe = target->extent;
+  if (target) target_extent = target->extent;
   for (std::size_t i = 0; i < sources.size(); ++i) {
     remark_on_datum(*sources[i]);
     layers.emplace_back(*sources[i], layout.placements[i], layout.geometry, vertical_datum);
@@ -146,9 +175,7 @@ std::vector<Window> Mosaic::parts() const {
   std::vector<Window> windows;
   for (const MosaicLayer& layer : state_->layers) {
     for (const SourceOutline& footprint : layer.placement().footprints) {
-      if (footprint.shown.empty()) continue;
-      Window& part = windows.emplace_back(footprint.shown);
-      if (state_->globe && part.x1 == state_->globe->x1) ++part.x1;
+      if (!footprint.shown.empty()) windows.push_back(footprint.shown);
     }
   }
   return windows;
@@ -164,44 +191,38 @@ std::string Mosaic::vertical_datum() const {
 
 void Mosaic::read(const Window& window, std::span<double> metres,
                   std::span<std::uint8_t> coarseness) const {
-  state_->read_layers(window, metres, coarseness);
-  if (!state_->globe) return;
-  close_globe(
-      *state_->globe,
-      [&](const Window& part, std::span<double> heights) {
-        state_->read_layers(part, heights, {});
-      },
-      window, metres);
+  read_layers(state_->best_first, window, metres, coarseness);
 }
 
-void Mosaic::State::read_layers(const Window& window, std::span<double> metres,
-                                std::span<std::uint8_t> coarseness) const {
-  assert(std::ssize(metres) == window.area());
-  assert(coarseness.empty() || coarseness.size() == metres.size());
-  std::ranges::fill(metres, kVoidHeight);
-  std::ranges::fill(coarseness, 0);
-  std::int64_t voids = window.area();
-  thread_local std::vector<double> heights;
-  for (const MosaicLayer* layer : best_first) {
+std::vector<MosaicSource> Mosaic::sources() const {
+  std::vector<MosaicSource> all;
+  for (const MosaicLayer* const& layer : std::views::reverse(state_->best_first)) {
+    MosaicSource source{
+        layer->source().file().name, {}, std::bind_front(read_layers, std::span(&layer, 1))};
     for (const SourceOutline& footprint : layer->placement().footprints) {
-      const Window part = footprint.shown.clipped(window);
-      if (part.empty()) continue;
-      heights.resize(part.area());
-      layer->read(footprint, part, heights);
-      const std::uint8_t coarse = coarseness.empty() ? 0 : layer->coarseness();
-      const double* height = heights.data();
-      for (std::int64_t y = part.y0; y < part.y1; ++y) {
-        const std::int64_t row = window.offset_of({part.x0, y});
-        for (std::int64_t at = row; at < row + part.width(); ++at, ++height) {
-          if (!std::isnan(metres[at]) || std::isnan(*height)) continue;
-          metres[at] = *height;
-          if (coarse != 0) coarseness[at] = coarse;
-          --voids;
-        }
-      }
-      if (voids == 0) return;
+      if (!footprint.shown.empty()) source.parts.push_back(footprint.shown);
     }
+    if (!source.parts.empty()) all.push_back(std::move(source));
   }
+  return all;
+}
+
+std::optional<std::int64_t> Mosaic::columns_per_turn() const {
+  return terrace::columns_per_turn(geometry(), state_->target_extent);
+}
+
+std::vector<std::string> Mosaic::compare_with(const GroundReader& ground) const {
+  // Each costs decoding some of the dataset's tiles.
+  constexpr std::size_t kMostCompared = 64;
+  std::vector<std::string> warnings;
+  const std::size_t stride = state_->layers.size() / kMostCompared + 1;
+  for (std::size_t i = 0; i < state_->layers.size(); ++i) {
+    const MosaicLayer& layer = state_->layers[i];
+    auto warning = compare_places(layer, geometry(), state_->target_extent);
+    if (!warning && i % stride == 0) warning = compare_with_ground(layer, ground);
+    if (warning) warnings.push_back(*std::move(warning));
+  }
+  return warnings;
 }
 
 ImportReport Mosaic::report() const {
@@ -224,7 +245,7 @@ ImportReport Mosaic::report() const {
                                (level() < 0 ? " is an inset" : " is a coarser surround") +
                                ", on level " + std::to_string(level()));
     }
-    layer.source().warn_of_fills(report);
+    layer.source().warn_of_reading(report);
   }
   warn_of_offsets(state_->layers, report);
   return report;

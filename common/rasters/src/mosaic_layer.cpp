@@ -10,10 +10,11 @@ namespace terrace::inline rasters {
 MosaicLayer::MosaicLayer(const Source& source, Placement placement, GridGeometry grid,
                          const std::string& vertical_datum)
     : source_(source), placement_(std::move(placement)), grid_(std::move(grid)) {
-  if (!placement_.on_grid) resampler_.emplace(source, grid_);
+  if (!placement_.on_grid) resampler_.emplace(source, placement_.abutters, grid_);
   const std::string& own = source.facts().vertical_datum;
   if (!own.empty() && !vertical_datum.empty() && own != vertical_datum) {
-    shift_.emplace(own, vertical_datum);
+    shift_.emplace(own, vertical_datum,
+                   Projector(source.geometry()).to_lon_lat(centre_of(source.window())));
   }
 }
 

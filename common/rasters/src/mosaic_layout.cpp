@@ -51,17 +51,26 @@ std::vector<double> middle_longitudes(const SourceList& sources, double anchor) 
 }
 
 // A lattice over the source's cells from edge to edge, which also finds a pole or a fold inside.
-Window resampled_window(const Source& source, const GridMapping& mapping,
+Window resampled_window(const Source& source, const Abutters& abutters, const GridMapping& mapping,
                         const GridGeometry& grid) {
   const int steps = source.geometry().crs == grid.crs ? 2 : 32;
-  const auto at = [&](int step, std::int64_t size) {
-    return std::lerp(1e-6 - 0.5, static_cast<double>(size) - 0.5 - 1e-6, 1.0 * step / steps);
+  // A sample right on an edge is left out, unless that would leave a gap between two sources.
+  constexpr double kMargin = 1e-6;
+  const Window& own = source.window();
+  Window with_abutters = own;
+  for (const Abutter& other : abutters) {
+    // Past its own first meridian, a point would be taken for one at the far end.
+    if (other.source != &source) with_abutters = with_abutters.joined(other.window);
+  }
+  const auto at = [&](int step, std::int64_t first, std::int64_t size) {
+    return std::lerp((first < 0 ? -kMargin : kMargin) - 0.5,
+                     static_cast<double>(size) - 0.5 - kMargin, 1.0 * step / steps);
   };
   std::vector<GridPoint> points;
   for (int j = 0; j <= steps; ++j) {
     for (int i = 0; i <= steps; ++i) {
       points.push_back(
-          mapping.map(GridPoint{at(i, source.window().x1), at(j, source.window().y1)}));
+          mapping.map(GridPoint{at(i, with_abutters.x0, own.x1), at(j, with_abutters.y0, own.y1)}));
     }
   }
   if (grid.geographic && !source.geometry().geographic) {
@@ -80,7 +89,8 @@ Window resampled_window(const Source& source, const GridMapping& mapping,
           around.y1 - 1 + bulge};
 }
 
-Placement place(const Source& source, const GridGeometry& grid, double middle_longitude) {
+Placement place(const Source& source, const GridGeometry& grid, double middle_longitude,
+                Abutters abutters = {}) {
   const GridMapping mapping(source.geometry(), grid, grid.to_grid({middle_longitude, 0}));
   const GridPoint middle = centre_of(source.window());
   const GridPoint centre = mapping.map(middle);
@@ -117,7 +127,7 @@ Placement place(const Source& source, const GridGeometry& grid, double middle_lo
   if (reach < limits::kMaxCoordinate) {
     whole = placement.on_grid
                 ? source.window().shifted(std::llround(first.x), std::llround(first.y))
-                : resampled_window(source, mapping, grid);
+                : resampled_window(source, abutters, mapping, grid);
   }
   constexpr std::int64_t kMost = limits::kMaxCoordinate;
   if (!(reach < kMost) || !std::isfinite(placement.doublings) ||
@@ -134,6 +144,7 @@ Placement place(const Source& source, const GridGeometry& grid, double middle_lo
                            std::llround(std::floor(bottom + 1e-6)) + 1});
   }
   placement.footprints = {{whole, shown}};
+  placement.abutters = std::move(abutters);
   return placement;
 }
 
@@ -188,8 +199,9 @@ MosaicLayout lay_out(const SourceList& sources, const std::optional<DatasetInfo>
   const double anchor = grid.to_map(centre_of(target ? target->extent : finest.window())).x;
   const std::vector<double> longitudes =
       grid.geographic ? middle_longitudes(sources, anchor) : std::vector<double>(sources.size());
+  std::vector<Abutters> abutters = find_abutters(sources);
   for (std::size_t i = 0; i < sources.size(); ++i) {
-    layout.placements.push_back(place(*sources[i], grid, longitudes[i]));
+    layout.placements.push_back(place(*sources[i], grid, longitudes[i], std::move(abutters[i])));
   }
   fold(layout.placements, grid, target ? target->extent : Window{});
   for (const Placement& placement : layout.placements) {

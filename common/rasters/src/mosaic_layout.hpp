@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "source.hpp"
+#include "abutting.hpp"
 #include "terrace/core/dataset_info.hpp"
 
 namespace terrace::inline rasters {
@@ -25,6 +25,7 @@ struct Placement {
   double least_doublings = 0;  // the same, along the axis where the source is finest
   // Two where the source lies across the seam of a grid that circles the Earth.
   std::vector<SourceOutline> footprints;
+  Abutters abutters;
 
   [[nodiscard]] Window coverage() const;
 };

@@ -33,8 +33,9 @@ double bilinear_at(GridPoint point, const Window& window, std::span<const double
 
 }  // namespace
 
-Resampler::Resampler(const Source& source, const GridGeometry& grid)
+Resampler::Resampler(const Source& source, Abutters abutters, const GridGeometry& grid)
     : source_(source),
+      abutters_(std::move(abutters)),
       grid_(grid),
       to_source_(grid, source.geometry(), centre_of(source.window())) {}
 
@@ -44,19 +45,49 @@ void Resampler::read(const Window& window, std::span<double> metres) const {
   measure(window, metres, samples_around(points).clipped(source_.window()));
 }
 
+std::vector<double> Resampler::read_with_rim(const Window& window) const {
+  const Window& own = source_.window();
+  std::vector<double> heights(window.area(), kVoidHeight);
+  std::vector<double> part_heights;
+  const auto paste = [&](const Source& from, const Window& place) {
+    const Window part = window.clipped(place);
+    if (part.empty()) return;
+    part_heights.resize(part.area());
+    from.read(part.shifted(-place.x0, -place.y0), part_heights);
+    for (auto y = part.y0; y < part.y1; ++y) {
+      for (auto x = part.x0; x < part.x1; ++x) {
+        const double height = part_heights[part.offset_of({x, y})];
+        if (place == own || (!own.contains(SamplePos{x, y}) && !std::isnan(height)))
+          heights[window.offset_of({x, y})] = height;
+      }
+    }
+  };
+  paste(source_, own);
+  if (own.contains(window)) return heights;
+  for (const auto& [other, place] : abutters_) paste(*other, place);
+  return heights;
+}
+
 void Resampler::interpolate(std::span<const GridPoint> points, std::span<double> metres) const {
   constexpr std::int64_t kMostSamples = std::int64_t{1} << 20;
-  const Window under = samples_around(points).clipped(source_.window());
+  const Window& own = source_.window();
+  const Window under = samples_around(points).clipped({-1, -1, own.x1 + 1, own.y1 + 1});
   if (under.area() > kMostSamples) {
     const std::size_t half = points.size() / 2;
     interpolate(points.first(half), metres.first(half));
     interpolate(points.subspan(half), metres.subspan(half));
     return;
   }
-  std::vector<double> heights(under.area());
-  if (!under.empty()) source_.read(under, heights);
-  for (std::size_t i = 0; i < points.size(); ++i)
-    metres[i] = bilinear_at(points[i], under, heights);
+  const std::vector<double> heights = read_with_rim(under);
+  // A mapping is out by up to a thousandth of a cell, which must open no gap to an abutter.
+  const auto is_own = [](double at, std::int64_t size) {
+    return at > -0.502 && at < static_cast<double>(size) - 0.498;
+  };
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    metres[i] = is_own(points[i].x, own.x1) && is_own(points[i].y, own.y1)
+                    ? bilinear_at(points[i], under, heights)
+                    : kVoidHeight;
+  }
 }
 
 void Resampler::measure(const Window& window, std::span<const double> metres,

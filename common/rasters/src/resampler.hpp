@@ -2,16 +2,17 @@
 
 #include <atomic>
 
+#include "abutting.hpp"
 #include "grid_mapping.hpp"
-#include "source.hpp"
 
 namespace terrace::inline rasters {
 
 // A source on a grid that is not its own. A sample is void unless the source's cell under it has
 // a height; then it is interpolated bilinearly between those of the four around it that have one.
+// Past its edge, those are its abutters'.
 class Resampler {
  public:
-  Resampler(const Source& source, const GridGeometry& grid);
+  Resampler(const Source& source, Abutters abutters, const GridGeometry& grid);
 
   // Safe from several threads.
   void read(const Window& window, std::span<double> metres) const;
@@ -20,10 +21,12 @@ class Resampler {
   [[nodiscard]] Metres worst_error() const { return {worst_error_}; }
 
  private:
+  [[nodiscard]] std::vector<double> read_with_rim(const Window& window) const;
   void interpolate(std::span<const GridPoint> points, std::span<double> metres) const;
   void measure(const Window& window, std::span<const double> metres, const Window& under) const;
 
   const Source& source_;
+  Abutters abutters_;
   GridGeometry grid_;
   GridMapping to_source_;
   mutable std::atomic<double> worst_error_ = 0;

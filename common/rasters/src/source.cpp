@@ -34,6 +34,14 @@ Source::Source(SourceFile file, StoredRaster raster, const SourceOptions& option
   raster_.geometry.unit_metres = crs.geographic ? 1 : crs.unit;
   check_position(crs, options.crs.has_value());
   snap_to_the_globe(notes);
+  if (geometry().local()) {
+    notes.notices.push_back(about("is on the local site grid " + in_quotes(crs.name) +
+                                  ", so it has no longitudes; --crs overrides that"));
+  } else if (!has_shift_to_wgs84(crs.horizontal)) {
+    notes.warnings.push_back(about(
+        "is on a datum with no known shift to WGS 84, so longitudes may be out by hundreds of "
+        "metres; give its true CRS, or one with +towgs84, in --crs"));
+  }
 
   const double unit = settle_unit(options, crs, notes);
   const bool depths = crs.depths || raster_.depths;
@@ -84,7 +92,7 @@ SourceCrs Source::settle_crs(const SourceOptions& options, CrsCatalogue& catalog
     if (!given) {
       throw Error(Fault::kBadRequest, "--crs " + in_quotes(*options.crs) +
                                           " is no geographic or projected CRS; give one as "
-                                          "EPSG:n, WKT or a PROJ string");
+                                          "EPSG:n, WKT or a PROJ string, or 'local'");
     }
     if (own && own->horizontal != given->horizontal) {
       notes.notices.push_back(about("says " + own->name + ", which --crs overrides"));
@@ -100,7 +108,9 @@ SourceCrs Source::settle_crs(const SourceOptions& options, CrsCatalogue& catalog
   }
   if (own) return *own;
   if (!raster_.lon_lat_axes)
-    file_.refuse("has no CRS; give it with --crs, such as --crs EPSG:32633");
+    file_.refuse(
+        "has no CRS; give it with --crs, such as --crs EPSG:32633, or --crs local for a site's own "
+        "grid");
   notes.notices.push_back(about(
       "has no CRS, and its longitudes and latitudes are taken as WGS 84; --crs overrides that"));
   return *catalogue.find(std::string(kWgs84));
@@ -114,6 +124,7 @@ void Source::check_position(const SourceCrs& crs, bool crs_was_given) {
   if (crs.geographic && std::abs(crs.unit - 1) > 1e-9) {
     file_.refuse("has angles that are not degrees; reproject it with gdalwarp, or give --crs");
   }
+  if (grid.local()) return;
   const auto right = static_cast<double>(window().x1 - 1);
   const auto bottom = static_cast<double>(window().y1 - 1);
   // A row of cells may straddle a pole.
@@ -189,7 +200,11 @@ void Source::read(const Window& part, std::span<double> metres) const {
   if (met_fill) met_fill_ = true;
 }
 
-void Source::warn_of_fills(ImportReport& notes) const {
+void Source::warn_of_reading(ImportReport& notes) const {
+  for (const std::string& line :
+       raster_.gdal_warnings ? raster_.gdal_warnings->all() : std::set<std::string>()) {
+    notes.warnings.push_back(about("made GDAL warn: " + line));
+  }
   if (!met_fill_) return;
   std::int64_t unearthly = 0;
   double example = 0;

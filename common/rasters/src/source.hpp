@@ -27,8 +27,9 @@ class Source {
   // A part of window(); NaN marks a void. Safe from several threads.
   void read(const Window& part, std::span<double> metres) const;
 
-  // Warns of the undeclared fill values that reading has met. To count each once, it reads again.
-  void warn_of_fills(ImportReport& notes) const;
+  // Passes on GDAL's warnings, and warns of the undeclared fill values that reading has met. To
+  // count each of those once, it reads again.
+  void warn_of_reading(ImportReport& notes) const;
 
  private:
   SourceCrs settle_crs(const SourceOptions& options, CrsCatalogue& catalogue, ImportReport& notes);

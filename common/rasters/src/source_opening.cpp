@@ -1,6 +1,8 @@
 #include "source_opening.hpp"
 
 #include "band_choice.hpp"
+#include "lined_dem.hpp"
+#include "quality_layers.hpp"
 #include "source_listing.hpp"
 #include "terrace/files/spelling.hpp"
 #include "text_grid.hpp"
@@ -59,6 +61,7 @@ std::optional<StoredRaster> read_stored(SourceFile file, std::optional<int> band
   // Under a name that ends in .gz, NetCDF-4 would be taken for plain HDF5, which has no position.
   if (extension == ".nc" && file.path.starts_with("/vsigzip/"))
     file.path = "NETCDF:\"" + file.path + '"';
+  if (auto raster = read_lined_dem(file, band, shelf)) return raster;
   if (const GdalDataset dataset = open_raster(file.path)) {
     if (gdal.failed_to_read()) file.refuse_as_damaged(gdal.detail());
     std::array<double, 6> transform{};
@@ -67,7 +70,9 @@ std::optional<StoredRaster> read_stored(SourceFile file, std::optional<int> band
         (!raster_by_name && dataset->GetGeoTransform(transform.data()) != CE_None) ||
         is_one_of(extension, {".jpg", ".jpeg", ".gif", ".pdf"});
     if (preview && !file.named) return std::nullopt;
-    return describe_raster(*dataset, file, band, shelf);
+    StoredRaster raster = describe_raster(*dataset, file, band, shelf);
+    if (raster.gdal_warnings) raster.gdal_warnings->add(gdal.warnings());
+    return raster;
   }
   if (is_side_file(file.name)) file.refuse("only describes a raster; name the raster beside it");
   if (auto raster = read_text_grid(file, band, shelf.spill)) return raster;
@@ -82,7 +87,9 @@ std::deque<Source> open_sources(const std::vector<std::filesystem::path>& paths,
                                 RasterShelf& shelf, ImportReport& notes) {
   if (paths.empty()) throw Error(Fault::kBadRequest, "there is nothing to import; name a file");
   std::deque<Source> sources;
-  for (SourceFile& file : list_source_files(paths)) {
+  std::vector<SourceFile> files = list_source_files(paths);
+  leave_out_quality_layers(files, notes);
+  for (SourceFile& file : files) {
     if (auto raster = read_stored(file, options.band, shelf)) {
       sources.emplace_back(std::move(file), *std::move(raster), options, catalogue, notes);
     } else {
@@ -92,6 +99,7 @@ std::deque<Source> open_sources(const std::vector<std::filesystem::path>& paths,
   if (sources.empty()) {
     SourceFile{paths.front()}.refuse("holds no raster of heights; name the DEM itself");
   }
+  refuse_unlike_layers(sources);
   return sources;
 }
 

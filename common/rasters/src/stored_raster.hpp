@@ -2,6 +2,9 @@
 
 #include <cmath>
 #include <functional>
+#include <memory>
+#include <mutex>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -10,6 +13,24 @@
 #include "terrace/core/height_field.hpp"
 
 namespace terrace::inline rasters {
+
+// What GDAL has warned of in opening and reading one file. Threads may share one.
+class GdalWarnings {
+ public:
+  void add(const std::vector<std::string>& lines) {
+    constexpr std::size_t kMostKept = 5;
+    const std::lock_guard lock(mutex_);
+    if (lines_.size() < kMostKept) lines_.insert(lines.begin(), lines.end());
+  }
+  [[nodiscard]] std::set<std::string> all() const {
+    const std::lock_guard lock(mutex_);
+    return lines_;
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  std::set<std::string> lines_;
+};
 
 // One band as its file describes it, before any option or judgement is applied.
 struct StoredRaster {
@@ -28,6 +49,7 @@ struct StoredRaster {
   std::vector<std::string> doubts;  // warnings, each to follow the file's name
   // Fills in stored values, with NaN where the file declares a void. Safe from several threads.
   std::function<void(const Window&, std::span<double>)> read;
+  std::shared_ptr<GdalWarnings> gdal_warnings;  // null if they would only mislead
 };
 
 // In the CRS's own units.

@@ -16,14 +16,42 @@ bool holds_no_row(std::string_view line) {
   return first == std::string_view::npos || opens_comment(line.substr(first));
 }
 
+// Whether the text ends inside a field that a quotation mark opened. One later in a field, as for
+// inches, opens nothing.
+bool ends_in_quotes(std::string_view text) {
+  bool quoted = false;
+  for (auto at = text.find('"'); at != std::string_view::npos; at = text.find('"', at + 1)) {
+    const std::size_t before = at == 0 ? at : text.find_last_not_of(' ', at - 1);
+    const bool opens = at == 0 || before == std::string_view::npos ||
+                       std::string_view(",;|\t\"").find(text[before]) != std::string_view::npos;
+    quoted = !quoted && opens;
+  }
+  return quoted;
+}
+
 }  // namespace
+
+std::optional<std::string_view> XyzPoints::next_row() {
+  constexpr std::int64_t kMostLinesInField = 100;
+  auto line = reader_.next_line();
+  if (!line || opens_comment(*line) || !ends_in_quotes(*line)) return line;
+  joined_ = *line;
+  for (std::int64_t lines = 0; ends_in_quotes(joined_); ++lines) {
+    line = reader_.next_line();
+    if (!line || lines == kMostLinesInField) {
+      reader_.refuse_line("opens a quotation that is not closed; mend it", lines + (line ? 1 : 0));
+    }
+    joined_.append(" ").append(*line);
+  }
+  return joined_;
+}
 
 XyzPoints::XyzPoints(const SourceFile& file) : reader_(open_text(file)) {
   constexpr std::size_t kMostTitleLines = 100;
   if (reader_.opening().find('\0') != std::string_view::npos) return;
   std::vector<std::string> above;
   std::optional<std::string_view> line;
-  while ((line = reader_.next_line()) && (holds_no_row(*line) || !find_separators(*line))) {
+  while ((line = next_row()) && (holds_no_row(*line) || !find_separators(*line))) {
     if (above.size() == kMostTitleLines) return;
     above.emplace_back(*line);
   }
@@ -54,7 +82,7 @@ XyzPoints::XyzPoints(const SourceFile& file) : reader_(open_text(file)) {
 
 std::optional<XyzPoint> XyzPoints::next() {
   if (first_) return std::exchange(first_, std::nullopt);
-  while (const auto line = reader_.next_line()) {
+  while (const auto line = next_row()) {
     if (holds_no_row(*line)) continue;
     split(*line);
     return parse_row();
@@ -79,15 +107,20 @@ bool XyzPoints::find_separators(std::string_view line) {
 }
 
 void XyzPoints::split(std::string_view line) {
-  if (separators_ == "," && line.find('"') != std::string_view::npos) {
-    // A comma in quotation marks belongs to its field.
+  if (line.find('"') != std::string_view::npos) {
+    // A separator in quotation marks belongs to its field.
     fields_.clear();
     bool quoted = false;
     std::size_t start = 0;
     for (std::size_t end = 0; end <= line.size(); ++end) {
-      if (end < line.size() && line[end] == '"') quoted = !quoted;
-      if (end < line.size() && (quoted || line[end] != ',')) continue;
-      fields_.push_back(trimmed(line.substr(start, end - start)));
+      if (end < line.size()) {
+        if (line[end] == '"')
+          quoted =
+              !quoted && (trimmed(line.substr(start, end - start)).empty() || line[end - 1] == '"');
+        if (quoted || separators_.find(line[end]) == std::string_view::npos) continue;
+      }
+      const std::string_view field = trimmed(line.substr(start, end - start));
+      if (separators_ != kBlanks || !field.empty()) fields_.push_back(field);
       start = end + 1;
     }
   } else {

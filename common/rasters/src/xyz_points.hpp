@@ -29,12 +29,15 @@ class XyzPoints {
   std::optional<XyzPoint> next();
 
  private:
+  // A line, with those that a quoted field runs on into. Valid until the next call.
+  std::optional<std::string_view> next_row();
   bool find_separators(std::string_view line);
   void split(std::string_view line);
   bool find_columns(std::string_view header);
   XyzPoint parse_row();
 
   TextReader reader_;
+  std::string joined_;
   std::string_view separators_;
   std::vector<std::string_view> fields_;
   std::size_t row_fields_ = 0;

@@ -15,7 +15,9 @@ std::string to_the_millimetre(Metres metres) {
 }  // namespace
 
 void add_source_flags(Command& command, SourceOptions& source, Step& precision) {
-  command.option("--crs", "CRS", "The files' CRS, such as EPSG:32611", into(source.crs));
+  command.option("--crs", "CRS",
+                 "The files' CRS, such as EPSG:32611, or local for a site's own grid",
+                 into(source.crs));
   command.option("--z-unit", "m|ft|us-ft", "The unit of the files' heights",
                  into(source.z_unit, height_unit_named));
   command.option("--nodata", "V", "A stored value that marks voids",

@@ -179,9 +179,26 @@ Triangulation Surface::triangulate(const Region& region) const {
     patches[i] =
         decode_mesh(needed[i]->id.tile, needed[i]->id.footprint, needed[i]->surface.view());
   });
-  VoidMap voids;
-  for (const auto& [key, mask] : masks_.all()) voids.add(key, VoidMask::decode(mask->part.view()));
-  return terrace::triangulate(patches, region, voids, delivery_.plan.view.stride);
+  // A corridor's edge follows its blocks, whatever the raster's samples.
+  const int stride = region.runs.empty() ? delivery_.plan.view.stride : 0;
+  return terrace::triangulate(patches, region, voids(), stride);
+}
+
+VoidMap Surface::voids() const {
+  VoidMap map;
+  for (const auto& [key, mask] : masks_.all()) map.add(key, VoidMask::decode(mask->part.view()));
+  return map;
+}
+
+bool Surface::has_ground(const Region& region) const {
+  if (delivery_.plan.via == Via::kSketch) return !delivery_.streams.empty();
+  if (masks_.all().empty()) return !tiles_.all().empty();
+  const VoidMap map = voids();
+  return std::ranges::any_of(tiles_.all(), [&](const auto& tile) {
+    return std::ranges::any_of(region.parts_within(tile.first.owned()), [&](const Window& part) {
+      return map.cover_of(part) != Cover::kVoid;
+    });
+  });
 }
 
 }  // namespace terrace

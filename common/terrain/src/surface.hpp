@@ -57,6 +57,8 @@ class Surface {
   // With one search in place of three. Empty unless the point's cell
   // lies in one tile that has no mask, inside a plain rectangle.
   [[nodiscard]] std::optional<GroundFacet> plain_facet_at(GridPoint point, SamplePos cell) const;
+  // Whether it has a height at any sample of `region`.
+  [[nodiscard]] bool has_ground(const Region& region) const;
   // Sets the samples of `part` that the answer covers, in an array of `window`.
   void paint(const Window& part, const Window& window, std::span<double> metres) const;
   [[nodiscard]] Triangulation triangulate(const Region& region) const;
@@ -74,6 +76,8 @@ class Surface {
   // The rectangle of `side` whose samples the answer's tiles own. A mesh's last row and column
   // can come from the border of the tiles before them.
   [[nodiscard]] Window owned_part(const Window& side) const;
+
+  [[nodiscard]] VoidMap voids() const;
 
   Delivery delivery_;
   Executor executor_;

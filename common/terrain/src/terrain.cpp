@@ -47,7 +47,13 @@ HeightField strided_raster(const std::shared_ptr<const Terrain::State>& state) {
 }  // namespace
 
 void Terrain::State::add(Delivery delivery, const Surface* earlier, const Executor& executor) {
+  const std::vector<SourceLayer> earlier_layers = std::move(dataset.layers);
   dataset = seen_from(delivery.plan.dataset, delivery.plan.view.level);
+  // Each answer knows only the insets that it meets.
+  for (const SourceLayer& layer : earlier_layers) {
+    if (std::ranges::count(dataset.layers, layer) == 0) dataset.layers.push_back(layer);
+  }
+  sampler.emplace(dataset);
   stride = delivery.plan.view.stride;
   frame = region.window.joined(region.wrapped.shifted(wrap(), 0));
   const GridGeometry steps{.column = dataset.geometry.column, .row = dataset.geometry.row};
@@ -72,11 +78,40 @@ std::optional<SampleHeight> Terrain::State::at(SamplePos sample) const {
     if (region.wrapped.empty()) return std::nullopt;
     sample.x -= wrap();
   }
+  return held_at(sample);
+}
+
+std::optional<SampleHeight> Terrain::State::held_at(SamplePos sample) const {
   if (pieced && !region.contains(sample)) return std::nullopt;
   for (const Surface& answer : answers) {
     if (const auto height = answer.at(sample)) return height;
   }
   return std::nullopt;
+}
+
+GroundAxes Terrain::State::axes_at(MapPoint place) const {
+  const Plan& plan = answers.front().delivery().plan;
+  if (plan.ground.empty()) {
+    const MapPoint unit = dataset.geometry.metres_per_unit(place);
+    return {{unit.x, 0}, {0, unit.y}};
+  }
+  if (plan.ground.size() == 1) return plan.ground.front();
+  const GridPoint point = to_frame(place);
+  const Window& window = plan.region.window;
+  const auto weight = [](double at, std::int64_t first, std::int64_t count, std::size_t node) {
+    const double half = std::max(static_cast<double>(count - 1), 1.0) / 2;
+    const double nodes = std::clamp((at - static_cast<double>(first)) / half, 0.0, 2.0);
+    return std::max(0.0, 1 - std::abs(nodes - static_cast<double>(node)));
+  };
+  GroundAxes sum{{}, {}};
+  for (std::size_t i = 0; i < plan.ground.size(); ++i) {
+    const double share = weight(point.x, window.x0, window.width(), i % 3) *
+                         weight(point.y, window.y0, window.height(), i / 3);
+    const auto& [x, y] = plan.ground[i];
+    sum = {{sum.x.x + share * x.x, sum.x.y + share * x.y},
+           {sum.y.x + share * y.x, sum.y.y + share * y.y}};
+  }
+  return sum;
 }
 
 std::optional<GroundFacet> Terrain::State::ground_at(GridPoint point) const {
@@ -140,15 +175,50 @@ std::optional<Height> Terrain::height_at(MapPoint place) const {
   return Height{to_metres(ground->facet.height), to_metres(ground->error)};
 }
 
+std::optional<Height> Terrain::height_at(MapPoint place, Interpolation method) const {
+  GridPoint point = state_->to_frame(place);
+  if (!region().wrapped.empty() && point.x >= static_cast<double>(region().window.x1))
+    point.x -= static_cast<double>(state_->wrap());
+  const std::optional<LevelPoint> located = state_->sampler->locate(point, 0);
+  if (!located) return std::nullopt;
+  const std::int64_t spacing = std::int64_t{1} << located->level;
+  Ticks error = 0;
+  const auto ticks =
+      state_->sampler->height(*located, method, [&](SamplePos own) -> std::optional<double> {
+        const SamplePos sample{own.x * spacing, own.y * spacing};
+        if (!region().contains(sample)) return std::nullopt;
+        const SampleHeight height = state_->held_at(sample).value_or(SampleHeight{NAN});
+        error = std::max(error, height.error);
+        return height.ticks;
+      });
+  if (!ticks || std::isnan(*ticks)) return std::nullopt;
+  return Height{to_metres(*ticks), to_metres(round_error_up(error_gain(method) * error))};
+}
+
+bool Terrain::empty() const {
+  return std::ranges::none_of(state_->answers,
+                              [&](const Surface& answer) { return answer.has_ground(region()); });
+}
+
+int Terrain::finer_levels() const {
+  int finest = state_->stride;
+  for (const SourceLayer& layer : dataset().layers) {
+    for (const Window& part : layer.level < finest ? parts_of(layer) : std::vector<Window>()) {
+      if (region().overlap(refined(part, layer.level)) != Overlap::kNone) finest = layer.level;
+    }
+  }
+  return state_->stride - finest;
+}
+
 std::optional<Direction> Terrain::normal_at(MapPoint place) const {
   const auto ground = state_->ground_at(state_->to_frame(place));
   if (!ground) return std::nullopt;
   const GridGeometry& grid = dataset().geometry;
-  const MapPoint unit = grid.metres_per_unit(place);
-  const Direction a{grid.column.x * unit.x, grid.column.y * unit.y,
-                    to_metres(ground->facet.rise_x).value};
-  const Direction b{grid.row.x * unit.x, grid.row.y * unit.y,
-                    to_metres(ground->facet.rise_y).value};
+  const GroundAxes axes = state_->axes_at(place);
+  const MapPoint column = axes.to_metres(grid.column);
+  const MapPoint row = axes.to_metres(grid.row);
+  const Direction a{column.x, column.y, to_metres(ground->facet.rise_x).value};
+  const Direction b{row.x, row.y, to_metres(ground->facet.rise_y).value};
   const Direction n{a.y * b.up - a.up * b.y, a.up * b.x - a.x * b.up, a.x * b.y - a.y * b.x};
   const double length = std::copysign(std::sqrt(n.x * n.x + n.y * n.y + n.up * n.up), n.up);
   return length == 0 ? Direction() : Direction{n.x / length, n.y / length, n.up / length};
@@ -160,8 +230,14 @@ BoundedMesh Terrain::mesh() const {
                 "this terrain is pieced from several answers, which share no "
                 "mesh; fetch the region in one request");
   }
-  Triangulation made = state_->answers.front().triangulate(region());
-  if (!region().wrapped.empty()) join_wrapped_part(made.mesh, region(), state_->wrap());
+  // Each side on its own, since those of a whole turn would be taken for one piece of ground.
+  const Surface& surface = state_->answers.front();
+  Triangulation made = surface.triangulate({region().window, {}, region().runs});
+  if (!region().wrapped.empty()) {
+    const Triangulation wrapped = surface.triangulate({region().wrapped, {}, region().runs});
+    join_wrapped_part(made.mesh, wrapped.mesh, region(), state_->wrap());
+    made.error = std::max(made.error, wrapped.error);
+  }
   return {std::move(made.mesh), to_metres(made.error)};
 }
 

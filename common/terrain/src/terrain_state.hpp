@@ -1,6 +1,7 @@
 #pragma once
 
 #include "surface.hpp"
+#include "terrace/terrain/point_sampler.hpp"
 
 namespace terrace {
 
@@ -13,6 +14,7 @@ struct Terrain::State {
   bool pieced = false;  // from answers for other regions, which may reach past this one
 
   DatasetInfo dataset;  // as the answers see it
+  std::optional<PointSampler> sampler;
   int stride = 0;
   Window frame;
   // What one unit of the CRS along x, and along y, is in samples.
@@ -27,6 +29,9 @@ struct Terrain::State {
 
   [[nodiscard]] GridPoint to_frame(MapPoint place) const;
   [[nodiscard]] std::optional<SampleHeight> at(SamplePos sample) const;
+  // The same for a sample as the dataset counts it.
+  [[nodiscard]] std::optional<SampleHeight> held_at(SamplePos sample) const;
+  [[nodiscard]] GroundAxes axes_at(MapPoint place) const;
   [[nodiscard]] std::optional<GroundFacet> ground_at(GridPoint point) const;
 };
 

@@ -31,10 +31,12 @@ std::vector<ColumnEdge> edges_on_column(const Mesh& mesh, std::int64_t x) {
 
 }  // namespace
 
-void join_wrapped_part(Mesh& mesh, const Region& region, std::int64_t shift) {
-  for (MeshVertex& vertex : mesh.vertices) {
-    if (region.wrapped.contains(vertex.position)) vertex.position.x += shift;
-  }
+void join_wrapped_part(Mesh& mesh, const Mesh& wrapped, const Region& region, std::int64_t shift) {
+  const auto first = static_cast<std::uint32_t>(mesh.vertices.size());
+  for (const auto& [position, height] : wrapped.vertices)
+    mesh.vertices.push_back({{position.x + shift, position.y}, height});
+  for (const auto& [a, b, c] : wrapped.triangles)
+    mesh.triangles.push_back({first + a, first + b, first + c});
   const std::vector<ColumnEdge> left = edges_on_column(mesh, region.window.x1 - 1);
   const std::vector<ColumnEdge> right = edges_on_column(mesh, region.wrapped.x0 + shift);
   // A zip down both columns. An edge that faces a void all along gets no triangle.

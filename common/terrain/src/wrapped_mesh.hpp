@@ -5,8 +5,8 @@
 
 namespace terrace {
 
-// Moves the mesh of a region's wrapped part to the right of its window, and closes the column of
+// Adds the mesh of a region's wrapped part to the right of its window, and closes the column of
 // cells between them. No sample lies inside that column, so the bound holds.
-void join_wrapped_part(Mesh& mesh, const Region& region, std::int64_t shift);
+void join_wrapped_part(Mesh& mesh, const Mesh& wrapped, const Region& region, std::int64_t shift);
 
 }  // namespace terrace

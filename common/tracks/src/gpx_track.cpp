@@ -48,7 +48,24 @@ LonLat gpx_point(const XMLElement* node, const SourceFile& file) {
 void add_gpx_line(const XMLElement* parent, std::string_view point_tag, TrackParts& parts) {
   parts.start_line();
   for (const XMLElement* point : elements_called(parent, point_tag)) {
-    parts.add_to_line(gpx_point(point, parts.file()));
+    if (lower_case(trimmed(value_called(point, "fix"))) == "none") {
+      parts.skip_point();
+      continue;
+    }
+    const LonLat place = gpx_point(point, parts.file());
+    // Garmin's value for no position comes out as 180 degrees north.
+    if (place.lat > 179.999 && place.lon > 179.999) {
+      parts.skip_point();
+      continue;
+    }
+    parts.add_to_line(place);
+    // A Garmin route has only its stops as points, and the road from each in an extension.
+    for (const XMLElement* extensions : elements_called(point, "extensions")) {
+      for (const XMLElement* road : elements_called(extensions, "routepointextension")) {
+        for (const XMLElement* bend : elements_called(road, "rpt"))
+          parts.add_to_line(gpx_point(bend, parts.file()));
+      }
+    }
   }
 }
 

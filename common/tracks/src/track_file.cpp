@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <fstream>
+#include <ranges>
 
 #include "terrace/core/limits.hpp"
 #include "terrace/files/spelling.hpp"
@@ -45,9 +46,21 @@ LonLat TrackParts::checked(LonLat point) {
 }
 
 Track TrackParts::finish() {
-  if (!lines_.empty() && lines_.back().empty()) lines_.pop_back();
-  if (points_ == 0) file_.refuse("has no points; give a file with a track, a route or a line");
-  return std::move(lines_.empty() ? waypoints_ : lines_);
+  std::erase(lines_, std::vector<LonLat>());
+  Track track = std::move(lines_.empty() ? waypoints_ : lines_);
+  // Without a fix, many devices log 0, 0. A track that does pass there has other points near it.
+  constexpr double kNearZeroDegrees = 2;
+  const auto is_zero = [](LonLat point) { return point.lon == 0 && point.lat == 0; };
+  const auto is_near = [&](LonLat point) {
+    return !is_zero(point) && std::hypot(point.lon, point.lat) <= kNearZeroDegrees;
+  };
+  auto points = std::views::join(track);
+  if (std::ranges::none_of(points, is_near) && !std::ranges::all_of(points, is_zero)) {
+    for (std::vector<LonLat>& line : track) skipped_ += std::erase_if(line, is_zero);
+    std::erase(track, std::vector<LonLat>());
+  }
+  if (track.empty()) file_.refuse("has no points; give a file with a track, a route or a line");
+  return track;
 }
 
 std::vector<Track> TrackParts::finish_polygons() {
@@ -90,8 +103,16 @@ TrackParts read_parts(const SourceFile& file) {
 
 }  // namespace
 
-Track read_track(const std::filesystem::path& path) {
-  return read_parts(local_file(path)).finish();
+Track read_track(const std::filesystem::path& path,
+                 const std::function<void(const std::string&)>& note) {
+  const SourceFile file = local_file(path);
+  TrackParts parts = read_parts(file);
+  Track track = parts.finish();
+  if (note && parts.skipped() > 0) {
+    note(in_quotes(file.name) + " has " + std::to_string(parts.skipped()) +
+         (parts.skipped() == 1 ? " point" : " points") + " logged without a fix, left out");
+  }
+  return track;
 }
 
 std::vector<Track> read_polygons(const std::filesystem::path& path) {

@@ -15,6 +15,9 @@ class TrackParts {
   [[nodiscard]] const SourceFile& file() const { return file_; }
   void start_line();
   void add_to_line(LonLat point);
+  // For a point that says it has no fix.
+  void skip_point() { ++skipped_; }
+  [[nodiscard]] std::size_t skipped() const { return skipped_; }
   void add_waypoint(LonLat point);
   // Lines between these two calls are the rings of one polygon.
   void start_polygon();
@@ -31,6 +34,7 @@ class TrackParts {
   std::vector<Track> polygons_;
   std::size_t first_ring_ = 0;
   std::size_t points_ = 0;
+  std::size_t skipped_ = 0;
 };
 
 void read_gpx(const std::string& text, TrackParts& parts);

@@ -7,6 +7,7 @@
 
 #include "mesh_writers.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/geodesy/ground_axes.hpp"
 #include "terrace/geodesy/projector.hpp"
 
 namespace terrace::inline writers {
@@ -16,24 +17,31 @@ static_assert(std::endian::native == std::endian::little);
 
 using Float3 = std::array<float, 3>;
 
-// In metres from the mesh's middle, with y up. `asset` is told where that is.
-std::vector<Float3> local_points(const Mesh& mesh, const GridGeometry& grid,
-                                 nlohmann::json& asset) {
+// The grid in metres east and north of the mesh's middle. `asset` is told where that is.
+GridGeometry on_the_ground(const Mesh& mesh, const GridGeometry& grid, nlohmann::json& asset) {
   Window window;
   for (const auto& [at, height] : mesh.vertices)
     window = window.joined({at.x, at.y, at.x + 1, at.y + 1});
-  const MapPoint origin = grid.to_map(centre_of(window));
-  const MapPoint metres = grid.metres_per_unit(origin);
+  const MapPoint middle = grid.to_map(centre_of(window));
+  const GroundAxes axes = ground_axes(grid, middle);
+  const MapPoint metres = ground_metres_per_unit(grid, middle);
   asset["extras"] = {{"crs", grid.crs},
-                     {"origin", {origin.x, origin.y, 0}},
-                     {"metres_per_unit", {metres.x, metres.y}}};
+                     {"origin", {middle.x, middle.y, 0}},
+                     {"metres_per_unit", {metres.x, metres.y}},
+                     {"axes", {{axes.x.x, axes.x.y}, {axes.y.x, axes.y.y}}}};
+  return {.origin = axes.to_metres({grid.origin.x - middle.x, grid.origin.y - middle.y}),
+          .column = axes.to_metres(grid.column),
+          .row = axes.to_metres(grid.row)};
+}
+
+// With y up.
+std::vector<Float3> local_points(const Mesh& mesh, const GridGeometry& grid) {
   std::vector<Float3> points;
   points.reserve(mesh.vertices.size());
   for (const MeshVertex& vertex : mesh.vertices) {
     const MapPoint place = map_point_of(vertex, grid);
-    points.push_back({static_cast<float>((place.x - origin.x) * metres.x),
-                      static_cast<float>(vertex.height.value),
-                      static_cast<float>((origin.y - place.y) * metres.y)});
+    points.push_back({static_cast<float>(place.x), static_cast<float>(vertex.height.value),
+                      static_cast<float>(-place.y)});
   }
   return points;
 }
@@ -103,8 +111,10 @@ void write_glb(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
   gltf["scenes"][0]["nodes"][0] = 0;
   gltf["nodes"][0]["name"] = "terrain";
   std::vector<Float3> points;
+  GridGeometry ground;
   if (!mesh.triangles.empty()) {
-    points = local_points(mesh, grid, gltf["asset"]);
+    ground = on_the_ground(mesh, grid, gltf["asset"]);
+    points = local_points(mesh, ground);
     describe_terrain(gltf, points, mesh.triangles.size());
   }
   std::string json = gltf.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
@@ -127,8 +137,8 @@ void write_glb(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
   out.binary(static_cast<std::uint32_t>(buffer));
   out.binary(std::to_array("BIN"));
   for (const Float3& point : points) out.binary(point);
-  for (const Float3& normal : vertex_normals(points, mesh, grid)) out.binary(normal);
-  for (const auto& triangle : mesh.triangles) out.binary(facing_up(triangle, grid));
+  for (const Float3& normal : vertex_normals(points, mesh, ground)) out.binary(normal);
+  for (const auto& triangle : mesh.triangles) out.binary(facing_up(triangle, ground));
 }
 
 }  // namespace terrace::inline writers

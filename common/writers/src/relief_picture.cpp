@@ -3,6 +3,8 @@
 #include "png_writer.hpp"
 #include "raster_writers.hpp"
 #include "terrace/cartography/relief_shading.hpp"
+#include "terrace/geodesy/ground_axes.hpp"
+#include "terrace/geodesy/projector.hpp"
 
 namespace terrace::inline writers {
 namespace {
@@ -24,8 +26,8 @@ void for_each_sloped_row(const HeightField& field, Visit visit) {
   std::int64_t y = field.window.y0;
   const auto advance = [&](std::span<const double> below) {
     if (!row.empty()) {
-      MapPoint metres = grid.metres_per_unit(
-          grid.to_map({static_cast<double>(field.window.x0), static_cast<double>(y++)}));
+      MapPoint metres = ground_metres_per_unit(
+          grid, grid.to_map({centre_of(field.window).x, static_cast<double>(y++)}));
       metres.x = std::max(metres.x, metres.y / 100);  // cells have no width at a pole
       const MapPoint across{grid.column.x * metres.x, grid.column.y * metres.y};
       const MapPoint down{grid.row.x * metres.x, grid.row.y * metres.y};

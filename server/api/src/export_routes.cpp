@@ -14,9 +14,14 @@ namespace {
 
 HttpResponse file_response(const char* media_type, const Export& file) {
   const Metres error = to_metres(round_error_up(file.max_error.value * kTicksPerMetre));
-  return {200,
-          {{"Content-Type", media_type}, {"Terrace-Max-Error", decimal(error.value)}},
-          std::string(as_text(file.bytes))};
+  HttpResponse response{200,
+                        {{"Content-Type", media_type}, {"Terrace-Max-Error", decimal(error.value)}},
+                        std::string(as_text(file.bytes))};
+  for (const std::string& caveat : file.caveats) {
+    std::string& notes = response.headers["Terrace-Notes"];
+    notes += (notes.empty() ? "" : " | ") + caveat;
+  }
+  return response;
 }
 
 // Headers as lines of "name:value", an empty line, and the body.

@@ -25,7 +25,9 @@ Reply describe(Service& service, const v1::Describe& message, const std::string&
   for (const DatasetInfo& dataset : message.dataset().empty()
                                         ? visible_datasets(*snapshot, only_dataset)
                                         : std::vector{snapshot->require(message.dataset())}) {
-    *catalogue.add_datasets() = to_message(dataset);
+    v1::Dataset& entry = *catalogue.add_datasets() = to_message(dataset);
+    // Those of many datasets could pass the limit on a message's fields.
+    if (message.dataset().empty()) entry.clear_layers();
   }
   return reply;
 }

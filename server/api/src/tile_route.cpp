@@ -83,7 +83,8 @@ HttpResponse tile_response(RouteCall& call) {
   if (kind == "mesh") {
     response = mesh_response(source, key, error_range(target));
   } else if (kind == "grid") {
-    response = grid_response(source, key, level_error(key, *summary), error_range(target));
+    response = grid_response(source, key, level_error(source.dataset(), key, *summary),
+                             error_range(target));
   } else if (kind == "mask") {
     const SharedBytes mask = source.mask(key);
     response = part_of(*mask, 0, mask->size());

@@ -5,6 +5,7 @@
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/export/open_topo_data.hpp"
+#include "terrace/terrain/point_sampler.hpp"
 
 namespace terrace::inline api {
 namespace {
@@ -62,7 +63,9 @@ HttpResponse heights_response(Service& service, Snapshot& snapshot, const std::s
     loss = std::max(loss, stored.dataset().loss);
   }
   HttpResponse response = json_response(answer_topo_query(query, sources));
-  response.headers.emplace("Terrace-Max-Error", decimal(to_metres(loss).value));
+  response.headers.emplace(
+      "Terrace-Max-Error",
+      decimal(to_metres(round_error_up(error_gain(query.interpolation) * loss)).value));
   return response;
 }
 

@@ -4,6 +4,7 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/parallel_for.hpp"
+#include "terrace/ingest/soundness.hpp"
 #include "tile_audit.hpp"
 
 namespace terrace::inline audit {
@@ -89,7 +90,10 @@ void audit_dataset(Snapshot& store, const DatasetHead& head, int threads, Audit&
   if (head != DatasetHead{dataset.name, dataset.identity, dataset.revision}) {
     throw Error(Fault::kDamaged, "its record is of another dataset or revision");
   }
-  const Findings findings = audit_tiles(store, dataset, threads, progress);
+  const double first_share = dataset.layered() ? 0.5 : 1;
+  const Findings findings =
+      audit_tiles(store, dataset, threads, [&](double share) { progress(share * first_share); });
+  const std::size_t earlier_problems = audit.problems.size();
   if (findings.empty()) throw Error(Fault::kDamaged, "it has no tiles");
   audit.tiles += findings.size();
   for (const auto& [key, finding] : findings) {
@@ -100,6 +104,11 @@ void audit_dataset(Snapshot& store, const DatasetHead& head, int threads, Audit&
   if (!edits.empty() && edits.back().revision > dataset.revision) {
     throw Error(Fault::kDamaged, "it records an edit that it does not hold");
   }
+  if (audit.problems.size() > earlier_problems) return;
+  const IngestOptions options{.threads = threads,
+                              .progress = [&](double share) { progress((1 + share) / 2); }};
+  for (StaleGround& stale : find_stale_ground(store, dataset, options))
+    audit.problems.push_back({head.name, stale.tile, std::move(stale.what), true});
 }
 
 }  // namespace

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <iostream>
 
 #include "commands.hpp"
@@ -5,6 +6,7 @@
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_text.hpp"
+#include "terrace/export/point_heights.hpp"
 #include "terrace/ingest/ingest.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
 #include "terrace/rasters/mosaic.hpp"
@@ -46,6 +48,25 @@ std::int64_t count_voids(Snapshot& snapshot, const DatasetInfo& dataset) {
   return std::max<std::int64_t>(voids, 0);
 }
 
+void warn_of_misfits(Snapshot& store, const DatasetInfo& dataset, const Mosaic& mosaic) {
+  DerivedCache cache("", 0);
+  TileSource source(store, cache, dataset);
+  const auto ground = [&](std::span<const SamplePos> samples) {
+    std::vector<GridPoint> points;
+    for (const auto [x, y] : samples) {
+      points.push_back({std::ldexp(static_cast<double>(x), mosaic.level()),
+                        std::ldexp(static_cast<double>(y), mosaic.level())});
+    }
+    std::vector<double> metres;
+    for (const PointHeight height :
+         heights_at(source, std::span<const GridPoint>(points), Interpolation::kBilinear)) {
+      metres.push_back(height.metres);
+    }
+    return metres;
+  };
+  print_report({.warnings = mosaic.compare_with(ground)});
+}
+
 void run_import(const ImportFlags& flags) {
   const std::stop_token stop = stop_on_signal();
   // Files are opened first, so that a bad one leaves no new store behind.
@@ -71,6 +92,10 @@ void run_import(const ImportFlags& flags) {
   dataset.attribution = flags.attribution.value_or(dataset.attribution);
   apply_mesh_flags(flags.mesh, dataset);
 
+  if (existing) {
+    for (const Mosaic& mosaic : mosaics) warn_of_misfits(*transaction, *existing, mosaic);
+  }
+
   ProgressBar bar;
   const auto progress = [&](double share) {
     if (stop.stop_requested()) {
@@ -79,10 +104,9 @@ void run_import(const ImportFlags& flags) {
     bar.show(share, "importing");
   };
   std::vector<SampleSource> sources;
-  sources.reserve(mosaics.size());
   for (const Mosaic& mosaic : mosaics) {
-    sources.push_back({mosaic.parts(), std::bind_front(&Mosaic::read, &mosaic), flags.precision, 0,
-                       mosaic.level()});
+    for (const MosaicSource& source : mosaic.sources())
+      sources.push_back({source.parts, source.read, flags.precision, 0, mosaic.level()});
   }
   dataset = ingest(*transaction, dataset, sources, {.threads = flags.threads, .progress = progress})
                 .dataset;

@@ -1,10 +1,12 @@
 #include <iostream>
+#include <map>
 
 #include "commands.hpp"
 #include "store_opening.hpp"
 #include "terrace/audit/audit.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/describe/dataset_json.hpp"
+#include "terrace/ingest/soundness.hpp"
 #include "terrace/store/backup.hpp"
 
 namespace terrace::inline server_cli {
@@ -14,6 +16,7 @@ struct UpkeepFlags {
   std::string store;
   std::string target;
   bool json = false;
+  bool repair = false;
   int threads = 1;
 };
 
@@ -30,10 +33,11 @@ std::string counted(std::size_t count, const std::string& noun) {
 
 Json audit_json(const Audit& audit) {
   Json problems = Json::array();
-  for (const auto& [dataset, tile, what] : audit.problems) {
+  for (const auto& [dataset, tile, what, repairable] : audit.problems) {
     problems.push_back({{"dataset", dataset.empty() ? Json() : Json(dataset)},
                         {"tile", tile ? Json(to_string(*tile)) : Json()},
-                        {"problem", what}});
+                        {"problem", what},
+                        {"repairable", repairable}});
   }
   return {{"ok", problems.empty()},
           {"datasets", audit.datasets},
@@ -44,18 +48,44 @@ Json audit_json(const Audit& audit) {
 std::string problem_text(const Problem& problem) {
   return (problem.tile ? "tile " + to_string(*problem.tile) + " of " : "") +
          (problem.dataset.empty() ? "the store" : in_quotes(problem.dataset)) +
-         " is damaged: " + problem.what;
+         (problem.repairable ? " is stale: " : " is damaged: ") + problem.what;
+}
+
+// Returns each mended dataset's name, with its new revision.
+std::map<std::string, std::uint64_t> repair_datasets(Store& store, const Audit& audit,
+                                                     const IngestOptions& options) {
+  std::map<std::string, std::uint64_t> mended;
+  for (const Problem& problem : audit.problems) {
+    if (!problem.repairable || mended.contains(problem.dataset)) continue;
+    const auto transaction = store.begin();
+    const DatasetInfo dataset = transaction->require(problem.dataset);
+    const std::optional<IngestResult> result = repair(*transaction, dataset, options);
+    transaction->commit();
+    mended[problem.dataset] = result ? result->dataset.revision : dataset.revision;
+  }
+  return mended;
 }
 
 void run_check(const UpkeepFlags& flags) {
   ProgressBar bar;
   const auto progress = interruptible_progress(bar, "checking");
-  const Audit audit =
-      audit_store(*open_existing_store(flags.store)->snapshot(), flags.threads, progress);
+  const auto store = open_existing_store(flags.store);
+  Audit audit = audit_store(*store->snapshot(), flags.threads, progress);
+  std::map<std::string, std::uint64_t> mended;
+  if (flags.repair) {
+    mended = repair_datasets(
+        *store, audit,
+        {.threads = flags.threads, .progress = interruptible_progress(bar, "repairing")});
+  }
+  if (!mended.empty()) audit = audit_store(*store->snapshot(), flags.threads, progress);
   bar.erase();
   if (flags.json) {
-    std::cout << to_line(audit_json(audit)) << '\n';
+    Json json = audit_json(audit);
+    if (flags.repair) json["repaired"] = mended;
+    std::cout << to_line(json) << '\n';
   } else {
+    for (const auto& [name, revision] : mended)
+      std::cout << "Repaired " << in_quotes(name) << ", as revision " << revision << '\n';
     for (const Problem& problem : audit.problems) std::cout << problem_text(problem) << '\n';
     std::cout << "Checked " << counted(audit.tiles, "tile") << " in "
               << counted(audit.datasets, "dataset") << ": "
@@ -63,9 +93,13 @@ void run_check(const UpkeepFlags& flags) {
               << '\n';
   }
   if (audit.problems.empty()) return;
-  throw Error(Fault::kDamaged, problem_text(audit.problems.front()) +
-                                   "; restore the store from a backup, or remove the dataset and "
-                                   "import it again");
+  const Problem& worst = *std::ranges::min_element(audit.problems, {}, &Problem::repairable);
+  throw Error(Fault::kDamaged,
+              problem_text(worst) +
+                  (worst.repairable && !flags.repair
+                       ? "; mend it with 'terrace-server check --repair'"
+                       : "; restore the store from a backup, or remove the dataset and import it "
+                         "again"));
 }
 
 void run_backup(const UpkeepFlags& flags) {
@@ -85,9 +119,11 @@ void run_backup(const UpkeepFlags& flags) {
 void define_upkeep(Command& root) {
   const auto flags = std::make_shared<UpkeepFlags>();
   const std::string store_help = "An SQLite file or a postgresql:// URL";
-  Command check = root.subcommand("check", "Verify a store's checksums and invariants");
+  Command check =
+      root.subcommand("check", "Verify a store, and that it serves what its sources give");
   check.examples({"terrace-server check terrain.db"});
   check.argument("STORE", store_help, into(flags->store));
+  check.flag("--repair", "Rebuild stale ground from the sources, as a new revision", flags->repair);
   check.flag("--json", "Print JSON", flags->json);
   add_threads_flag(check, flags->threads);
   check.action([flags] { run_check(*flags); });

@@ -71,8 +71,9 @@ std::string degrees_text(double degrees) {
   return decimal(std::round(degrees * 1e6) / 1e6 + 0.0);
 }
 
-// A region and an error that are sure to give a file of a handy size.
-void suggest(const DatasetInfo& dataset, const WebMapExtent& map_extent, Blanks& blanks) {
+// The blanks that need longitudes. The region is sure to give a file of a handy size.
+void suggest(const DatasetInfo& dataset, Blanks& blanks) {
+  const WebMapExtent map_extent(dataset);
   constexpr double kSuggestedSamples = 900;
   const DegreeBox whole = map_extent.boxes().front();
   const LonLat middle{(whole.west + whole.east) / 2, (whole.south + whole.north) / 2};
@@ -85,8 +86,7 @@ void suggest(const DatasetInfo& dataset, const WebMapExtent& map_extent, Blanks&
   blanks["bbox"] = degrees_text(box.west) + "," + degrees_text(box.south) + "," +
                    degrees_text(box.east) + "," + degrees_text(box.north);
   blanks["middle"] = degrees_text(middle.lat) + "," + degrees_text(middle.lon);
-  const Ticks thousandth = (dataset.highest - dataset.lowest) / 1000;
-  blanks["error"] = decimal(to_metres(kLadder[rung_covering(thousandth)]).value);
+  blanks["lift"] = EllipsoidLift(dataset, map_extent).account();
 }
 
 std::string facts_of(const DatasetInfo& dataset) {
@@ -98,12 +98,14 @@ std::string facts_of(const DatasetInfo& dataset) {
 }
 
 std::string card_of(const DatasetInfo& dataset, Blanks blanks) {
-  const WebMapExtent map_extent(dataset);
+  const bool on_earth = !dataset.geometry.local();
+  const Ticks thousandth = (dataset.highest - dataset.lowest) / 1000;
   blanks.insert({{"name", dataset.name},
                  {"description", dataset.description},
                  {"attribution", dataset.attribution},
-                 {"lift", EllipsoidLift(dataset, map_extent).account()}});
-  suggest(dataset, map_extent, blanks);
+                 {"bbox", ""},
+                 {"error", decimal(to_metres(kLadder[rung_covering(thousandth)]).value)}});
+  if (on_earth) suggest(dataset, blanks);
   std::string html = filled(kCardTop, blanks) + facts_of(dataset) + filled(kForm, blanks);
   for (const OutputFormat& format : output_formats()) {
     if (format.button == nullptr) continue;
@@ -116,6 +118,11 @@ std::string card_of(const DatasetInfo& dataset, Blanks blanks) {
   if (!blanks["token"].empty())
     html += filled(R"(<input type="hidden" name="token" value="`token`">)", blanks);
   html += "</form>\n";
+  if (!on_earth) {
+    return html +
+           "<p>A local site grid has no longitudes, so web maps cannot show "
+           "it.</p></div></article>\n";
+  }
   for (const auto& [client, snippet] : kSnippets) {
     html += "<details><summary>" + std::string(client) + "</summary><pre>" +
             filled(snippet, blanks) + "</pre><button class=\"copy\">Copy</button></details>\n";

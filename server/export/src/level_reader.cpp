@@ -55,10 +55,8 @@ double LevelReader::Decoded::metres(int x, int y) const {
   return to_metres(heights[vertex_index(x, y)]).value;
 }
 
-double LevelReader::Decoded::error(TileKey key, int skipped) const {
-  return to_metres(
-             std::max({prefix_error, level_error(key, summary), summary.lattice_errors[skipped]}))
-      .value;
+double LevelReader::Decoded::error(int skipped) const {
+  return to_metres(std::max(least_error, summary.lattice_errors[skipped])).value;
 }
 
 LevelReader::LevelReader(TileSource& source, int level, Metres tolerance)
@@ -70,16 +68,17 @@ LevelReader::LevelReader(TileSource& source, int level, Metres tolerance)
       columns_per_turn_(columns_per_turn(source.dataset().geometry, source.dataset().extent)) {}
 
 LevelReader::Decoded LevelReader::decode(TileKey key, const TileSummary& summary) {
+  const Ticks least = level_error(dataset(), key, summary);
   // A tile that is interpolated under a leaf has no stream.
-  if (rung_ == 0 || !source_.stored_summary(key)) return {source_.heights(key), summary};
+  if (rung_ == 0 || !source_.stored_summary(key)) return {source_.heights(key), summary, least};
   const SharedBytes stream = source_.mesh(key);
   const Slice last = last_slice_at(list_slices(*stream), rung_);
   // Neighbours share a whole tile through the cache, which soon repays decoding a little more.
-  if (2 * last.end > stream->size()) return {source_.heights(key), summary};
+  if (2 * last.end > stream->size()) return {source_.heights(key), summary, least};
   const std::vector<Ticks> ticks =
       heights_of(decode_mesh(key, {}, ByteView(*stream).first(last.end)), 1);
   const Packed<Ticks> heights(std::make_shared<const Bytes>(Packed<Ticks>::bytes_of(ticks)));
-  return {heights, summary, last.error + 1};
+  return {heights, summary, std::max(least, last.error + 1)};
 }
 
 void LevelReader::prefetch(std::span<const GridPoint> points, int threads) {
@@ -151,7 +150,7 @@ std::optional<LevelCell> LevelReader::cell_in(TileKey key, GridPoint point, int 
                    point.x / side - static_cast<double>(place.x),
                    point.y / side - static_cast<double>(place.y),
                    has_main_diagonal(place.x, place.y),
-                   tile->error(key, level - key.level)};
+                   tile->error(level - key.level)};
 }
 
 std::optional<LevelCell> LevelReader::cell_at(GridPoint point) {
@@ -205,7 +204,7 @@ double LevelReader::for_each_vertex(const Window& window,
     const Decoded* tile = decoded(key);
     if (tile == nullptr) continue;
     const int skipped = level_ - key.level;
-    error = std::max(error, tile->error(key, skipped));
+    error = std::max(error, tile->error(skipped));
     const SamplePos origin = key.position(0, 0);
     const Window part = window.clipped(key.owned()).shifted(-origin.x, -origin.y);
     for (auto row = part.y0 >> level_; row <= ((part.y1 - 1) >> level_) + 1; ++row) {

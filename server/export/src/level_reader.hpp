@@ -69,12 +69,12 @@ class LevelReader {
   struct Decoded {
     Packed<Ticks> heights;
     TileSummary summary;
-    Ticks prefix_error = 0;               // if only a prefix was decoded
+    Ticks least_error = 0;                // of its level, or of a prefix if only that was decoded
     std::optional<Packed<Cover>> covers;  // read on first use
 
     [[nodiscard]] double metres(int x, int y) const;
     // For the surface through every 2^skipped-th vertex.
-    [[nodiscard]] double error(TileKey key, int skipped) const;
+    [[nodiscard]] double error(int skipped) const;
   };
 
   Decoded decode(TileKey key, const TileSummary& summary);

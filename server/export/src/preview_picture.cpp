@@ -3,6 +3,7 @@
 #include "level_reader.hpp"
 #include "terrace/core/interpolation.hpp"
 #include "terrace/export/catalogue_page.hpp"
+#include "terrace/geodesy/ground_axes.hpp"
 #include "terrace/writers/raster_file.hpp"
 
 namespace terrace::inline exports {
@@ -25,7 +26,7 @@ Bytes preview_picture(TileSource& source) {
     }
   }
   const MapPoint size{most.x - least.x, most.y - least.y};
-  const MapPoint unit = grid.metres_per_unit({least.x + size.x / 2, least.y + size.y / 2});
+  const MapPoint unit = ground_metres_per_unit(grid, {least.x + size.x / 2, least.y + size.y / 2});
   const double pixel_metres = std::max(size.x * unit.x, size.y * unit.y) / kLongerSide;
   const double columns = std::max(1.0, std::round(size.x * unit.x / pixel_metres));
   const double rows = std::max(1.0, std::round(size.y * unit.y / pixel_metres));

@@ -5,6 +5,8 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
+#include "terrace/describe/caveats.hpp"
+#include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/terrain/delivery.hpp"
 #include "terrace/terrain/sketched_region.hpp"
@@ -14,9 +16,6 @@
 
 namespace terrace::inline exports {
 namespace {
-
-// Metres. Coarser steps would save little, and flatten whole hills.
-constexpr double kMostRounding = 16;
 
 // Stops at the first tile too many, so that a refusal costs no more than a file.
 std::size_t count_vertices(const Delivery& delivery) {
@@ -42,25 +41,35 @@ std::unique_lock<std::mutex> turn_if_large(std::int64_t samples, std::size_t ver
   return large ? std::unique_lock(turn) : std::unique_lock<std::mutex>();
 }
 
-// A mesh's heights between its vertices have more digits than the source's, and would make a
-// larger file. So what is left of the tolerance goes on rounding them, to a power of two.
-Export rounded_geotiff(const Terrain& terrain, Metres tolerance) {
+// A mesh's heights between its vertices have more digits than the source's, which do not compress.
+// They are rounded to a power of two, and never more coarsely than the source, which would make
+// terraces. Returns the new error.
+Metres round_as_the_source(HeightField& field, Step precision, Metres error, Metres tolerance) {
+  const double step = std::exp2(std::floor(std::log2(to_metres(precision.ticks()).value)));
+  if (error.value == 0 || error.value + step / 2 > to_metres(tolerance_in_ticks(tolerance)).value)
+    return error;
+  field.read = [step, read = field.read](const Window& part, std::span<double> metres) {
+    read(part, metres);
+    for (double& height : metres) height = std::round(height / step) * step;
+  };
+  return {error.value + step / 2};
+}
+
+Export file_of(const Terrain& terrain, const OutputFormat& format, const Place& place,
+               Metres tolerance) {
   const DatasetInfo& dataset = terrain.dataset();
-  Metres error = terrain.max_error().value();
-  HeightField field = terrain.raster();
-  const double spare =
-      std::min(to_metres(tolerance_in_ticks(tolerance)).value - error.value, kMostRounding);
-  const double step = spare > 0 ? std::exp2(std::floor(std::log2(2 * spare))) : 0;
-  if (step >= to_metres(dataset.precision.ticks()).value) {
-    error.value += step / 2;
-    field.read = [step, read = field.read](const Window& part, std::span<double> metres) {
-      read(part, metres);
-      for (double& height : metres) height = std::round(height / step) * step;
-    };
+  const GridGeometry grid = at_longitudes_of(place, dataset.geometry, terrain.region().frame());
+  if (format.is_mesh()) {
+    const BoundedMesh made = terrain.mesh();
+    return {mesh_bytes(format, made.mesh, grid), made.max_error};
   }
-  return {
-      raster_bytes(format_of(".tif"), field, {dataset.precision, dataset.vertical_datum, error}),
-      error};
+  Metres error = terrain.max_error().value();
+  if (format.is_curves()) return {curve_bytes(format, sketch_of(terrain).features(), grid), error};
+  HeightField field = terrain.raster();
+  field.geometry.origin = grid.origin;
+  if (format.extension == "tif")
+    error = round_as_the_source(field, dataset.precision, error, tolerance);
+  return {raster_bytes(format, field, {dataset.precision, dataset.vertical_datum, error}), error};
 }
 
 }  // namespace
@@ -75,7 +84,8 @@ Export region_file(TileSource& source, const OutputFormat& format, const Place& 
                                       std::to_string(limits::kMaxRegionFileSamples) +
                                       " samples; narrow bbox, or use 'terrace get'");
   }
-  // Mesh streams are stored, so even a raster is quickest to make from them.
+  // Mesh streams are stored, so even a raster is quickest to make from them. Facets show in
+  // slopes more than the grid stream's errors do, so heights take only half of the tolerance.
   const Metres asked = tolerance.value_or(Metres{0});
   Request request{place, MaxError{{format.extension == "tif" ? asked.value / 2 : asked.value}},
                   format.is_curves() ? Via::kSketch : Via::kMesh};
@@ -84,17 +94,11 @@ Export region_file(TileSource& source, const OutputFormat& format, const Place& 
   Delivery delivery{std::move(answer.plan), std::move(answer.bytes)};
   const auto turn = turn_if_large(samples, format.is_mesh() ? count_vertices(delivery) : 0);
   const Terrain terrain = terrain_of(std::move(delivery), nullptr, on_threads(options.threads));
-  if (format.extension == "tif") return rounded_geotiff(terrain, asked);
-  if (format.is_mesh()) {
-    const BoundedMesh made = terrain.mesh();
-    return {mesh_bytes(format, made.mesh, terrain.dataset().geometry), made.max_error};
-  }
-  const Metres error = terrain.max_error().value();
-  if (format.is_curves())
-    return {curve_bytes(format, sketch_of(terrain).features(), terrain.dataset().geometry), error};
-  return {
-      raster_bytes(format, terrain.raster(), {dataset.precision, dataset.vertical_datum, error}),
-      error};
+  Export file = file_of(terrain, format, place, asked);
+  request.quality = tolerance ? Quality(MaxError{*tolerance}) : AutoQuality{};
+  file.caveats = caveats_of(request, terrain,
+                            {file.max_error, format.has<RasterWriter>(), format.in_crs_units});
+  return file;
 }
 
 }  // namespace terrace::inline exports

@@ -34,31 +34,48 @@ WorkingTile BaseLevel::stored_draft(TileKey key) {
   return draft;
 }
 
-void BaseLevel::overlay(WorkingTile& draft) {
-  std::vector<double> metres(kTileVertices);
-  Provenance coarseness(kTileVertices);
-  source_.read(draft.tile.key.samples(), metres, coarseness);
-  Rounding round(source_.precision);
+void BaseLevel::overlay(WorkingTile& draft, const SampleSource& source, const Window& part,
+                        std::span<std::uint8_t> taken) {
+  std::vector<double> metres(part.area());
+  Provenance coarseness(part.area());
+  source.read(part, metres, coarseness);
+  Rounding round(source.precision);
   const std::span heights(draft.tile.heights);
   const std::span provenance(draft.provenance);
+  const Window samples = draft.tile.key.samples();
   bool any_found = false;
   bool any_taken = false;
-  bool any_kept = false;
-  for (int i = 0; i < kTileVertices; ++i) {
-    const auto source = std::min<std::uint8_t>(coarseness[i], kInterpolated - 1);
-    any_found |= !std::isnan(metres[i]);
-    if (std::isnan(metres[i]) || source > provenance[i]) {
-      any_kept |= draft.known(i);
-      continue;
+  for (auto y = part.y0; y < part.y1; ++y) {
+    auto i = static_cast<int>(samples.offset_of({part.x0, y}));
+    const auto start = part.offset_of({part.x0, y});
+    for (auto from = start; from < start + part.width(); ++from, ++i) {
+      if (std::isnan(metres[from])) continue;
+      any_found = true;
+      const auto cells = std::min<std::uint8_t>(coarseness[from], kInterpolated - 1);
+      if (cells > provenance[i]) continue;
+      heights[i] = round({metres[from]});
+      provenance[i] = cells;
+      draft.renew(i);
+      taken[i] = 1;
+      any_taken = true;
     }
-    heights[i] = round({metres[i]});
-    provenance[i] = source;
-    draft.renew(i);
-    any_taken = true;
   }
   if (any_found) found_a_height_ = true;
-  draft.new_loss = any_taken ? round.loss() + source_.earlier_loss : 0;
-  draft.summary.loss = std::max(any_kept ? draft.summary.loss : 0, draft.new_loss);
+  if (any_taken) draft.new_loss = std::max(draft.new_loss, round.loss() + source.earlier_loss);
+}
+
+void BaseLevel::overlay(WorkingTile& draft) {
+  const Window samples = draft.tile.key.samples();
+  std::vector<std::uint8_t> taken(kTileVertices);
+  for (const SampleSource& source : sources_) {
+    for (const Window& covered : source.coverage) {
+      if (const Window part = covered.clipped(samples); !part.empty())
+        overlay(draft, source, part, taken);
+    }
+  }
+  int kept = 0;
+  for (int i = 0; i < kTileVertices; ++i) kept += draft.known(i) && taken[i] == 0 ? 1 : 0;
+  draft.summary.loss = std::max(kept > 0 ? draft.summary.loss : 0, draft.new_loss);
 }
 
 std::optional<WorkingTile> BaseLevel::gather(TileKey key) {

@@ -10,12 +10,12 @@ namespace terrace::inline ingestion {
 // Counts a leaf's samples and finds their range. Nothing if it owns none.
 std::optional<WorkingTile> with_leaf_summary(WorkingTile draft);
 
-// Level 0: the source laid over what the store has, with errors measured on every sample.
+// Level 0: the sources laid over what the store has, with errors measured on every sample.
 class BaseLevel final : public LevelRecipe {
  public:
-  BaseLevel(PyramidStore& store, const DatasetInfo& dataset, const SampleSource& source,
+  BaseLevel(PyramidStore& store, const DatasetInfo& dataset, std::span<const SampleSource> sources,
             RecentTiles* recent = nullptr)
-      : store_(store), dataset_(dataset), source_(source), recent_(recent) {}
+      : store_(store), dataset_(dataset), sources_(sources), recent_(recent) {}
 
   std::optional<WorkingTile> gather(TileKey key) override;
   void measure(WorkingTile& draft) override;
@@ -26,10 +26,13 @@ class BaseLevel final : public LevelRecipe {
  private:
   WorkingTile stored_draft(TileKey key);
   void overlay(WorkingTile& draft);
+  // Marks the vertices that it takes.
+  void overlay(WorkingTile& draft, const SampleSource& source, const Window& part,
+               std::span<std::uint8_t> taken);
 
   PyramidStore& store_;
   const DatasetInfo& dataset_;
-  const SampleSource& source_;
+  std::span<const SampleSource> sources_;
   RecentTiles* recent_;
   std::atomic<bool> found_a_height_ = false;
 };

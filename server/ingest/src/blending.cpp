@@ -47,7 +47,26 @@ double pull_at(SamplePos p, const Window& window, const std::vector<double>& off
   return weights == 0 ? 0 : sum / weights * (1 - std::sqrt(nearest) / kBlendCells);
 }
 
-void lay_over(BlendedWindow& ground, const std::vector<double>& ticks, int layer_level, int level) {
+const Pole* pole_on(std::span<const Pole> poles, std::int64_t row, int level) {
+  const auto found = std::ranges::find(poles, row * (std::int64_t{1} << level), &Pole::row);
+  return found == poles.end() ? nullptr : &*found;
+}
+
+void level_poles(BlendedWindow& ground, std::span<const Pole> poles, int level) {
+  for (auto y = ground.window.y0; y < ground.window.y1; ++y) {
+    const Pole* pole = pole_on(poles, y, level);
+    if (pole == nullptr || !pole->ticks) continue;
+    ground.loss = std::max(ground.loss, pole->loss);
+    for (auto x = ground.window.x0; x < ground.window.x1; ++x) {
+      BlendedVertex& vertex = ground[{x, y}];
+      if (vertex.valid() && vertex.ticks != *pole->ticks)
+        vertex = {*pole->ticks, vertex.source_level, Kind::kSample};
+    }
+  }
+}
+
+void lay_over(BlendedWindow& ground, const std::vector<double>& ticks, std::span<const Pole> poles,
+              int layer_level, int level) {
   const Window& window = ground.window;
   std::vector<double> offsets(ticks.size());
   Window touched;
@@ -67,6 +86,7 @@ void lay_over(BlendedWindow& ground, const std::vector<double>& ticks, int layer
   }
   touched = touched.clipped(window);
   for (auto y = touched.y0; y < touched.y1; ++y) {
+    if (pole_on(poles, y, level) != nullptr) continue;
     for (auto x = touched.x0; x < touched.x1; ++x) {
       BlendedVertex& vertex = ground[{x, y}];
       if (!std::isnan(ticks[window.offset_of({x, y})]) || !vertex.valid() ||
@@ -81,7 +101,8 @@ void lay_over(BlendedWindow& ground, const std::vector<double>& ticks, int layer
 
 }  // namespace
 
-BlendedWindow blend_layers(std::deque<LayerReader>& layers, int level, const Window& vertices) {
+BlendedWindow blend_layers(std::deque<LayerReader>& layers, std::span<const Pole> poles, int level,
+                           const Window& vertices) {
   const auto margin = kBlendCells * std::ranges::count_if(layers, [&](const LayerReader& layer) {
                         return layer.level() <= level;
                       });
@@ -98,9 +119,11 @@ BlendedWindow blend_layers(std::deque<LayerReader>& layers, int level, const Win
     laid.emplace_back(layer.level(), std::move(ticks));
   }
   if (!covered && layers.front().level() > level) {
-    fill_from_above(ground, blend_layers(layers, level + 1, coarsened_around(ground.window, 1)));
+    fill_from_above(ground,
+                    blend_layers(layers, poles, level + 1, coarsened_around(ground.window, 1)));
   }
-  for (const auto& [layer_level, ticks] : laid) lay_over(ground, ticks, layer_level, level);
+  for (const auto& [layer_level, ticks] : laid) lay_over(ground, ticks, poles, layer_level, level);
+  level_poles(ground, poles, level);
   return ground;
 }
 

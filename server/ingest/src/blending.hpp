@@ -38,8 +38,17 @@ struct BlendedWindow {
   BlendedVertex& operator[](SamplePos p) { return vertices[window.offset_of(p)]; }
 };
 
+// A row that is one point on the Earth, so that nothing may bend it.
+struct Pole {
+  std::int64_t row = 0;  // of level 0
+  // The height of the finest inset that has one there, if any does.
+  std::optional<double> ticks;
+  Ticks loss = 0;
+};
+
 // `layers` are the coarsest first. The result may cover more than `vertices`, but is right only
 // there. A vertex's value does not depend on the window.
-BlendedWindow blend_layers(std::deque<LayerReader>& layers, int level, const Window& vertices);
+BlendedWindow blend_layers(std::deque<LayerReader>& layers, std::span<const Pole> poles, int level,
+                           const Window& vertices);
 
 }  // namespace terrace::inline ingestion

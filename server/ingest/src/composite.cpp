@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "blending.hpp"
+#include "globe.hpp"
 #include "terrace/core/levels.hpp"
 #include "terrace/quadtree/error_saturation.hpp"
 #include "void_fill.hpp"
@@ -14,8 +14,8 @@ namespace {
 // 2 (kBlendCells + 1), and the ancestors that saturation raises lie within a few more.
 constexpr std::int64_t kSplitMarginCells = 16;
 
-Window with_margin(const Window& window, int level) {
-  const std::int64_t margin = kSplitMarginCells << std::max(level, 0);
+Window with_margin(const Window& window, int level, std::int64_t cells = kSplitMarginCells) {
+  const std::int64_t margin = cells << std::max(level, 0);
   return {window.x0 - margin, window.y0 - margin, window.x1 + margin, window.y1 + margin};
 }
 
@@ -24,12 +24,28 @@ Window with_margin(const Window& window, int level) {
 CompositeLevel::CompositeLevel(Snapshot& store, const DatasetInfo& dataset)
     : served_(store, dataset),
       dataset_(seen_from(dataset, dataset.finest_level)),
-      base_(served_, dataset_, no_source_) {
+      base_(served_, dataset_, {}),
+      turn_(columns_per_turn(dataset.geometry, dataset.extent).value_or(0)
+            << -dataset.finest_level) {
   std::vector<std::size_t> order(dataset.layers.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, std::greater(),
                     [&](std::size_t layer) { return dataset.layers[layer].level; });
-  for (const std::size_t layer : order) layers_.emplace_back(store, dataset, layer);
+  for (const std::size_t layer : order) layers_.emplace_back(store, dataset, layer, turn_);
+  find_poles(dataset);
+}
+
+void CompositeLevel::find_poles(const DatasetInfo& stored) {
+  const std::optional<Globe> globe = globe_on(stored, stored.finest_level);
+  if (!globe) return;
+  for (const std::int64_t y : globe->pole_rows) {
+    Pole& pole = poles_.emplace_back(Pole{y});
+    for (LayerReader& layer : layers_) {
+      if (layer.level() + stored.finest_level >= 0) continue;
+      if (const auto at = layer.find_sample({dataset_.extent.x0, y, dataset_.extent.x1, y + 1}))
+        pole.ticks = layer.read(layer.level(), {at->x, at->y, at->x + 1, at->y + 1}, pole.loss)[0];
+    }
+  }
 }
 
 bool CompositeLevel::is_leaf(TileKey key) {
@@ -38,46 +54,84 @@ bool CompositeLevel::is_leaf(TileKey key) {
   return !stored || stored->levels_below == 0;
 }
 
+bool CompositeLevel::has_ground_near(TileKey key) {
+  return std::ranges::any_of(layers_, [&](LayerReader& layer) {
+    return layer.find_sample(with_margin(key.samples(), layer.level(), 1)).has_value();
+  });
+}
+
 bool CompositeLevel::has_finer_ground(TileKey key) {
-  // Tiles this many levels down are as large as the margin.
-  constexpr int kMarginLevels = 5;
   return std::ranges::any_of(layers_, [&](LayerReader& layer) {
     return layer.level() < key.level &&
-           layer.reaches(with_margin(key.samples(), key.level - 1), key.level - kMarginLevels);
+           layer.find_sample(with_margin(key.samples(), key.level - 1)).has_value();
   });
 }
 
 void CompositeLevel::plan(const Change& change, Rebuild& work) {
-  for (const TileKey root : tiles_owning(dataset_.extent, work.top))
-    plan_under(root, change, false, work);
+  // Each layer can pass a change on by kBlendCells on a level, and all finer levels double that.
+  const std::int64_t cells = 2 * (kBlendCells * std::ssize(layers_) + 2);
+  const int reach = std::max(change.level, std::min(change.highest, dataset_.coarsest_level - 1));
+  for (const std::int64_t shift : std::set{-turn_, std::int64_t{0}, turn_}) {
+    Change moved = change;
+    moved.window = change.window.shifted(shift, 0);
+    const Window affected = with_margin(moved.window, reach, cells);
+    for (const TileKey root : tiles_owning(dataset_.extent, work.top))
+      plan_under(root, moved, affected, false, work);
+  }
 }
 
-void CompositeLevel::plan_under(TileKey key, const Change& change, bool fresh, Rebuild& work) {
+bool CompositeLevel::has_stand_in_within(TileKey key, const Window& affected) {
+  bool found = false;
+  for_each_around([&](int dx, int dy) {
+    const TileKey other = key.neighbour(dx, dy);
+    found = found || (key.level < dataset_.coarsest_level && other != key &&
+                      !other.samples().clipped(affected).empty() &&
+                      !other.owned().clipped(dataset_.extent).empty() && !served_.summary(other));
+  });
+  return found;
+}
+
+void CompositeLevel::plan_under(TileKey key, const Change& change, const Window& affected,
+                                bool fresh, Rebuild& work) {
   if (key.owned().clipped(dataset_.extent).empty()) return;
-  const auto within = [&](int level) {
-    return !with_margin(change.window, level).clipped(key.samples()).empty();
-  };
-  const int reach = std::max(change.level, std::min(change.highest, dataset_.coarsest_level - 1));
-  const bool near = within(std::max(reach, key.level - 1));
-  // A tile below the change takes rungs from the coarser ground around it.
-  const Window around = key.neighbour(-1, -1).samples().joined(key.neighbour(1, 1).samples());
-  const bool beside = !change.window.clipped(around).empty();
-  if (!near && !fresh && !beside) return;
+  const auto meets = [&](const Window& window) { return !window.clipped(key.samples()).empty(); };
+  const bool near = meets(with_margin(change.window, key.level - 1));
+  if (!near && !fresh && !meets(with_margin(affected, key.level, kTileCells))) return;
+  // A tile takes rungs from the coarser ground around it, for which no stored neighbour speaks.
+  const bool takes_rungs = has_stand_in_within(key, affected) && served_.summary(key);
   const bool was_leaf = is_leaf(key);
-  if (!was_leaf || (near && has_finer_ground(key))) {
+  if (!was_leaf || ((near || fresh || meets(affected)) && has_finer_ground(key))) {
     split_.insert(key);
-    if (beside && key.level < change.level) work.dirty[key.level].insert(key);
+    if (takes_rungs) work.dirty[key.level].insert(key);
     // A leaf that splits needs all of its children, however far from the change.
     for (int quadrant = 0; quadrant < 4; ++quadrant)
-      plan_under(key.child(quadrant), change, was_leaf, work);
+      plan_under(key.child(quadrant), change, affected, was_leaf, work);
     return;
   }
-  const bool rewritten = key.level == change.level && !change.window.clipped(key.samples()).empty();
+  const bool rewritten = change.rewrites && key.level == change.level && meets(change.window);
   const auto filled = [&] {
     return std::ranges::any_of(layers_, [&](LayerReader& layer) { return layer.fills(key); });
   };
-  if (fresh || rewritten || ((within(reach) || (beside && key.level < change.level)) && !filled()))
+  if (fresh || rewritten || takes_rungs || (meets(affected) && !filled()))
     work.dirty[key.level].insert(key);
+}
+
+// Ground beside a void leans on the void's fill, so the tiles that share one must choose it afresh.
+void CompositeLevel::widen(std::set<TileKey>& dirty) {
+  std::set<TileKey> sharing;
+  for (const TileKey key : dirty) {
+    for_each_around([&](int dx, int dy) {
+      const TileKey other = key.neighbour(dx, dy);
+      if (dirty.contains(other) || sharing.contains(other)) return;
+      const auto border = read_border(served_, other);
+      if (!border) return;
+      for_each_shared_vertex(dx, dy, [&](int there, Vertex /*here*/) {
+        if (border->provenance[vertex_index(border_vertex(there))] == kNoSource)
+          sharing.insert(other);
+      });
+    });
+  }
+  dirty.merge(sharing);
 }
 
 const BorderRungs* CompositeLevel::stand_in(TileKey key) {
@@ -101,14 +155,19 @@ const BorderRungs* CompositeLevel::stand_in(TileKey key) {
 
 std::optional<WorkingTile> CompositeLevel::gather(TileKey key) {
   const Window vertices = TileKey{0, key.x, key.y}.samples();
-  BlendedWindow ground = blend_layers(layers_, key.level, vertices);
+  BlendedWindow ground = blend_layers(layers_, poles_, key.level, vertices);
   WorkingTile draft{.tile = {.key = key}, .summary = {.loss = ground.loss}};
   const Ticks blend_step = Step::from_metres(kDefaultPrecision).ticks();
   int finest_source = limits::kMaxLevel;
   for (int i = 0; i < kTileVertices; ++i) {
     const BlendedVertex& vertex =
         ground[{vertices.x0 + i % kTileSide, vertices.y0 + i / kTileSide}];
-    if (!vertex.valid()) continue;
+    // A globe's ground goes on for ever, but its tiles end with the cell that closes the turn.
+    const std::int64_t x = key.position(i % kTileSide, 0).x;
+    const Window& extent = dataset_.extent;
+    const bool again =
+        turn_ != 0 && (x < extent.x0 || x > std::max(extent.x1 - 1, extent.x0 + turn_));
+    if (!vertex.valid() || again) continue;
     const Ticks step = vertex.kind == BlendedVertex::Kind::kSample ? 1 : blend_step;
     const double ticks = std::clamp<double>(vertex.ticks, -limits::kMaxHeight, limits::kMaxHeight);
     draft.tile.heights[i] = static_cast<Ticks>(std::round(ticks / step)) * step;

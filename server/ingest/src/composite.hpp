@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base_level.hpp"
-#include "layer_reader.hpp"
+#include "blending.hpp"
 #include "rebuild.hpp"
 
 namespace terrace::inline ingestion {
@@ -19,28 +19,36 @@ class CompositeLevel final : public LevelRecipe {
     Window window;
     int level = 0;
     int highest = 0;
+    bool rewrites = true;  // false if the layer's own samples stay as they are
   };
   // Adds the leaves that a change can alter to `work`, and splits tiles for it.
   void plan(const Change& change, Rebuild& work);
   // For a tile that will have children, though it is not stored yet.
   void split(TileKey key) { split_.insert(key); }
   bool is_leaf(TileKey key);
+  // Whether a layer has samples so near that the tile may have ground.
+  bool has_ground_near(TileKey key);
+  // Whether the tile must be split.
+  bool has_finer_ground(TileKey key);
 
   std::optional<WorkingTile> gather(TileKey key) override;
   void measure(WorkingTile& draft) override { base_.measure(draft); }
   VoidMask mask_of(const WorkingTile& draft) override { return base_.mask_of(draft); }
   const BorderRungs* stand_in(TileKey key) override;
+  void widen(std::set<TileKey>& dirty) override;
 
  private:
-  void plan_under(TileKey key, const Change& change, bool fresh, Rebuild& work);
-  bool has_finer_ground(TileKey key);
+  void find_poles(const DatasetInfo& stored);
+  void plan_under(TileKey key, const Change& change, const Window& affected, bool fresh,
+                  Rebuild& work);
+  bool has_stand_in_within(TileKey key, const Window& affected);
 
   ServedTiles served_;
   DatasetInfo dataset_;
-
-  SampleSource no_source_;
   BaseLevel base_;
   std::deque<LayerReader> layers_;  // the coarsest first
+  std::int64_t turn_ = 0;           // 0 unless the dataset circles the Earth
+  std::vector<Pole> poles_;
   std::set<TileKey> split_;
   std::mutex mutex_;
   std::map<TileKey, std::optional<BorderRungs>> stand_ins_;

@@ -1,27 +1,10 @@
 #include "terrace/ingest/editing.hpp"
 
-#include <cmath>
-
+#include "globe.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/levels.hpp"
 
 namespace terrace::inline ingestion {
-namespace {
-
-SampleSource samples_of(const Edit& edit, Ticks earlier_loss) {
-  const auto read = [&edit](const Window& window, std::span<double> metres,
-                            std::span<std::uint8_t> /*coarseness*/) {
-    std::ranges::fill(metres, NAN);
-    const Window both = window.clipped(edit.window);
-    for (auto y = both.y0; y < both.y1; ++y) {
-      std::copy_n(&edit.metres[edit.window.offset_of({both.x0, y})], both.width(),
-                  &metres[window.offset_of({both.x0, y})]);
-    }
-  };
-  return {{edit.window}, read, edit.precision, earlier_loss, edit.level};
-}
-
-}  // namespace
 
 EditResult ingest_edit(Transaction& transaction, const std::string& dataset_name, const Edit& edit,
                        Ticks earlier_loss, IngestOptions options) {
@@ -36,13 +19,21 @@ EditResult ingest_edit(Transaction& transaction, const std::string& dataset_name
                                       ", not " + std::to_string(*edit.if_revision) +
                                       "; fetch it again and redo the edit");
   }
-  if (edit.window.clipped(refined(dataset.extent, -edit.level)).empty()) {
+  const std::optional<Globe> globe = globe_on(dataset, edit.level);
+  const Window extent = seen_from(dataset, edit.level).extent;
+  const auto is_outside = [&](const Window& part) { return part.clipped(extent).empty(); };
+  if (is_outside(edit.window) &&
+      (!globe || std::ranges::all_of(globe->folded({&edit.window, 1}), is_outside))) {
     throw Error(Fault::kBadRequest,
                 "the edit lies outside the dataset; check its CRS, or add new "
                 "ground with 'terrace-server import'");
   }
   options.edit_id = edit.id;
-  const IngestResult result = ingest(transaction, dataset, samples_of(edit, earlier_loss), options);
+  SampleSource source = array_source(edit.window, edit.metres);
+  source.precision = edit.precision;
+  source.earlier_loss = earlier_loss;
+  source.level = edit.level;
+  const IngestResult result = ingest(transaction, dataset, source, options);
   return {result.dataset.revision, result.tiles_changed};
 }
 

@@ -25,6 +25,8 @@ class LevelRecipe {
   virtual VoidMask mask_of(const WorkingTile& draft) = 0;
   // The border that a tile would have, where a coarser leaf has its ground instead.
   virtual const BorderRungs* stand_in(TileKey /*key*/) { return nullptr; }
+  // Adds the tiles of a level that must be rebuilt along with those in `dirty`.
+  virtual void widen(std::set<TileKey>& /*dirty*/) {}
 };
 
 // Rebuilds some tiles of one level. A tile goes through three stages, and each needs the stage

@@ -31,6 +31,10 @@ std::optional<Bytes> PyramidStore::read_stored(StoredKey key, TilePart part) {
   return stored ? std::optional(std::move(stored->bytes)) : std::nullopt;
 }
 
+std::uint64_t PyramidStore::revision_of(StoredKey key, TilePart part) {
+  return store_.read(dataset_, key, part).value_or(StoredPart()).revision;
+}
+
 void PyramidStore::write_stored(StoredKey key, TilePart part, ByteView bytes) {
   dynamic_cast<Transaction&>(store_).write(dataset_, key, part, bytes);
 }
@@ -41,6 +45,11 @@ std::optional<Bytes> LayerTiles::read(TileKey key, TilePart part) {
   // No bytes say that the first layer lacks a tile that is served.
   if (!own || own->empty()) return std::nullopt;
   return own;
+}
+
+std::uint64_t LayerTiles::last_written(TileKey key) {
+  const auto own = revision_of(StoredKey::of(key, 0), part_of_layer(layer_, TilePart::kMesh));
+  return own == 0 && layer_ == 0 ? revision_of(StoredKey::of(key, 0), TilePart::kMesh) : own;
 }
 
 void LayerTiles::write(TileKey key, TilePart part, ByteView bytes) {

@@ -23,6 +23,7 @@ class PyramidStore {
 
  protected:
   [[nodiscard]] const DatasetInfo& dataset() const { return dataset_; }
+  std::uint64_t revision_of(StoredKey key, TilePart part);
   std::optional<Bytes> read_stored(StoredKey key, TilePart part);
   void write_stored(StoredKey key, TilePart part, ByteView bytes);
 
@@ -40,6 +41,8 @@ class LayerTiles final : public PyramidStore {
   std::optional<Bytes> read(TileKey key, TilePart part) override;
   void write(TileKey key, TilePart part, ByteView bytes) override;
 
+  // The revision that last wrote a tile's heights; 0 if there is no such tile.
+  std::uint64_t last_written(TileKey key);
   // The highest level on which samples have become valid, if any have.
   [[nodiscard]] int highest_new_ground() const { return highest_new_ground_; }
 

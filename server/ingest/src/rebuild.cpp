@@ -52,6 +52,7 @@ Rebuilt rebuild(PyramidStore& store, const DatasetInfo& dataset, Rebuild work, L
   Rebuilt rebuilt;
   for (int level = 0; level <= work.top; ++level) {
     LevelBuilder builder(store, recipe, quadrants, options.threads, options.recent);
+    leaves.widen(work.dirty[level]);
     builder.build(work.dirty[level], [&](std::size_t done) {
       if (options.progress)
         options.progress(std::min(1.0, static_cast<double>(finished + done) / expected));

@@ -105,8 +105,20 @@ Framing frame_query(TileSource& source, const Query& query) {
   if (request.via != Via::kMesh) return {{level}, region};
   // A mesh keeps its bound on every source under it, so it is seen from the deepest leaf.
   const int deepest = std::min(level, base + depths_in(refined(region, level - base)).leaf);
-  if (!region.runs.empty()) return {{deepest}, resolve_on(deepest)};
-  return {{deepest, level - deepest}, refined(region, level - deepest)};
+  const View view{deepest, level - deepest};
+  if (region.runs.empty()) return {view, refined(region, view.stride)};
+  if (view.stride == 0) return {view, region};
+  // The corridor keeps its width, within a frame of the raster's samples around it.
+  const Region corridor = resolve_on(deepest);
+  const Window extent = seen_from(stored, level).extent;
+  const auto frame_of = [&](const Window& fine, const Window& coarse) {
+    return refined(coarsened_around(fine, view.stride).joined(coarse).clipped(extent), view.stride);
+  };
+  if (region.wrapped.empty() && corridor.wrapped.empty())
+    return {view, {frame_of(corridor.window, region.window), {}, corridor.runs}};
+  Region both = refined(region, view.stride);
+  both.runs = corridor.runs;
+  return {view, both};
 }
 
 }  // namespace terrace::inline query

@@ -6,6 +6,7 @@
 #include "mask_selection.hpp"
 #include "patch_selection.hpp"
 #include "seal_selection.hpp"
+#include "terrace/core/rounding.hpp"
 
 namespace terrace::inline query {
 namespace {
@@ -44,7 +45,7 @@ std::optional<Picks> held_seals_within(const Planning& planning, const Piece& pi
                                        const Footprint& footprint, Ticks tolerance) {
   const auto is_enough = [&](const Prefix& seal) {
     return seal.id.footprint == footprint &&
-           seal.id.orders.back().tolerance <= tolerance - level_error(piece.key, piece.summary);
+           seal.id.orders.back().tolerance <= tolerance - planning.level_error(piece);
   };
   if (std::ranges::none_of(planning.held(StreamKind::kStackedSeal, piece.key), is_enough))
     return std::nullopt;
@@ -143,7 +144,10 @@ Selection tighten_with_seals(const Planning& planning, Selection best, std::uint
 
 Selection select_grid(const Planning& planning, Ticks tolerance) {
   const auto pieces = planning.cover(planning.region(), [&](const Piece& piece) {
-    return piece.leaf() || level_error(piece.key, piece.summary) <= tolerance / 2;
+    const Ticks error = planning.level_error(piece);
+    if (!piece.leaf()) return error <= tolerance / 2;
+    // The tiles under a leaf have its ground to a centimetre, which helps if its own step is more.
+    return error <= tolerance || piece.summary.step <= Step::from_metres(kDefaultPrecision);
   });
   const Picks surfaces = seal_pieces(planning, pieces, tolerance);
   Selection selection = select_masks(planning, 0, surfaces);

@@ -115,9 +115,14 @@ MeshTile TileSource::tile(TileKey key) {
   const auto holder = dataset_.layered() ? holder_of(key) : std::nullopt;
   if (!holder || holder->key == key)
     return to_tile(decode_mesh(key, {}, *stored(key, TilePart::kMesh)));
-  const Packed<Ticks> ticks = heights(holder->key);
   Lattice leaf{holder->key};
-  for (int i = 0; i < kTileVertices; ++i) leaf.heights[i] = ticks[i];
+  if (holder->summary.solid()) {
+    const Packed<Ticks> ticks = heights(holder->key);
+    for (int i = 0; i < kTileVertices; ++i) leaf.heights[i] = ticks[i];
+  } else {
+    // The mesh leaves out voids, and its plane there is on no step.
+    leaf = lattice_of(decode_mesh(holder->key, {}, *stored(holder->key, TilePart::kMesh)));
+  }
   MeshTile under{key, step_under(holder->summary)};
   const Ticks step = under.step.ticks();
   for (int i = 0; i < kTileVertices; ++i) {

@@ -1,5 +1,7 @@
 #include "mask_selection.hpp"
 
+#include <set>
+
 #include "terrace/proto/stream_kinds.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 
@@ -10,11 +12,15 @@ Selection select_masks(const Planning& planning, int level, const Picks& surface
   const auto voidless = [&](const Piece& piece) {
     return !has_voids(source.dataset(), piece.key, piece.summary);
   };
+  // A seal is laid out by its own tile's mask, so masks follow surfaces that lie under a leaf.
+  std::set<TileKey> above_surfaces;
+  for (const Pick& pick : surfaces) above_surfaces.insert(pick.id.tile.parent());
   std::vector<TileKey> absent;
   std::vector<Piece> pieces = planning.cover(
       planning.region(),
       [&](const Piece& piece) {
-        return voidless(piece) || piece.leaf() || piece.key.level <= level;
+        return voidless(piece) || (piece.leaf() && !above_surfaces.contains(piece.key)) ||
+               piece.key.level <= level;
       },
       &absent);
   std::erase_if(pieces, voidless);

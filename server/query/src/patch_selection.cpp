@@ -78,7 +78,7 @@ Picks patched_if_cheaper(const Planning& planning, const Piece& piece, Picks fre
   const PatchFacts after = read_patch_facts(patches);
 
   Picks picks = before->stack;
-  picks.front().base_error = level_error(piece.key, piece.summary);
+  picks.front().base_error = planning.level_error(piece);
   if (!patches.empty()) {
     picks.push_back(planning.pick({StreamKind::kPatch, grid.tile, grid.footprint},
                                   std::make_shared<const Bytes>(std::move(patches))));

@@ -6,7 +6,7 @@
 
 #include "send_order.hpp"
 #include "terrace/core/parallel_for.hpp"
-
+#include "terrace/geodesy/ground_axes.hpp"
 #include "terrace/proto/messages.hpp"
 #include "terrace/proto/stream_kinds.hpp"
 
@@ -44,6 +44,7 @@ Planning::Planning(TileSource& source, Framing framing, const Query& query,
       options_(options),
       region_(std::move(framing.region)),
       view_(framing.view) {
+  if (query.tiles.empty()) ground_ = ground_axes_over(source.dataset().geometry, region_.window);
   for (Prefix prefix : query.held) {
     prefix.id = seen_from(prefix.id, view_.level);
     held_.emplace(prefix.id, prefix);
@@ -218,6 +219,7 @@ Answer Planning::assemble(const Selection& selection) const {
   }
   answer.plan.tiles = selection.tiles;
   answer.plan.view = view_;
+  answer.plan.ground = ground_;
   answer.plan.joined = selection.joined;
   order_chunks(answer, query_.tiles);
   return answer;

@@ -59,6 +59,10 @@ class Planning {
   [[nodiscard]] View view() const { return view_; }
   [[nodiscard]] int top_level() const { return source_.top_level(); }
 
+  [[nodiscard]] Ticks level_error(const Piece& piece) const {
+    return query::level_error(source_.dataset(), piece.key, piece.summary);
+  }
+
   [[nodiscard]] bool subscribes() const { return query_.subscribe && !query_.dry_run; }
   // Whether this answer follows another of the same subscription.
   [[nodiscard]] bool follows_on() const { return options_.before != nullptr; }
@@ -98,6 +102,7 @@ class Planning {
   const AnswerOptions& options_;
   Region region_;
   View view_;
+  std::vector<GroundAxes> ground_;
   std::map<StreamId, Prefix> held_;
   std::map<StreamId, std::size_t> before_;  // places in options_.before
 };

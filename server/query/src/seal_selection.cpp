@@ -17,7 +17,7 @@ void keep_cheaper(std::optional<Picks>& best, std::optional<Picks> other) {
 Pick pick_stream(const Planning& planning, const Piece& piece, const Footprint& footprint,
                  SharedBytes stream) {
   Pick pick = planning.pick({StreamKind::kGrid, piece.key, footprint}, std::move(stream));
-  pick.base_error = level_error(piece.key, piece.summary);
+  pick.base_error = planning.level_error(piece);
   return pick;
 }
 
@@ -30,7 +30,7 @@ class TileSeals {
         piece_(piece),
         source_(planning.source()),
         id_{StreamKind::kGrid, piece.key, footprint},
-        base_error_(level_error(piece.key, piece.summary)),
+        base_error_(planning.level_error(piece)),
         left_(std::max(0, tolerance - base_error_)),
         aim_(aim) {}
 

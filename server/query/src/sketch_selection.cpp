@@ -25,7 +25,7 @@ class SideSketch {
       // Two tiles may each round a void node on their border to their own step.
       const bool rounds_voids = frame_.level > 0 && !piece.summary.fills(piece.key);
       base_error_ =
-          std::max(base_error_, round_error_up(1.0 * level_error(piece.key, piece.summary) +
+          std::max(base_error_, round_error_up(1.0 * planning.level_error(piece) +
                                                (rounds_voids ? piece.summary.step.ticks() : 0)));
     }
     whole_ = planning.pick(sketch_id(planning.region(), side),

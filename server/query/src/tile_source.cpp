@@ -12,7 +12,7 @@ namespace terrace::inline query {
 namespace {
 
 // Part of every key in the derived cache. Raise it when any product's bytes change.
-constexpr std::uint8_t kDerivationVersion = 2;
+constexpr std::uint8_t kDerivationVersion = 3;
 constexpr auto kInMemory = DerivedCache::Keep::kInMemory;
 
 }  // namespace
@@ -183,9 +183,11 @@ bool TileSource::verdict(ByteView terms, const std::function<bool()>& decide) {
   return cache_.get(name, make, kInMemory)->front() != 0;
 }
 
-Ticks level_error(TileKey key, const TileSummary& summary) {
+Ticks level_error(const DatasetInfo& dataset, TileKey key, const TileSummary& summary) {
   if (key.level == 0) return summary.loss;
-  if (summary.fills(key)) return summary.lattice_errors[0];
+  // Under a leaf the ground is its mesh, which an edge of the dataset does not cut into.
+  if (summary.fills(key) || (summary.levels_below == 0 && !has_voids(dataset, key, summary)))
+    return summary.lattice_errors[0];
   // Where the mesh needed no vertex in a void, the grid has its plane there to the nearest step.
   return std::max(summary.lattice_errors[0], summary.loss + (summary.step.ticks() + 1) / 2);
 }

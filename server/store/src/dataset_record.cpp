@@ -9,6 +9,9 @@
 namespace terrace::inline store {
 namespace {
 
+// Each layer has a tag for its parts.
+constexpr int kFirstPartsTag = 100;
+
 // A new fact is one more line here. The tags are stored: never give an old one a new meaning.
 template <class Dataset, class Visit>
 void for_each_field(Dataset& dataset, Visit visit) {
@@ -26,6 +29,9 @@ void for_each_field(Dataset& dataset, Visit visit) {
   visit(10, mesh.indicator, mesh.focus, mesh.focus_weight, mesh.coast_weight, mesh.kept_prominence,
         mesh.lossy);
   visit(20, dataset.finest_level, dataset.coarsest_level, dataset.layers, dataset.global_grid);
+  for (std::size_t i = 0; i < dataset.layers.size(); ++i) {
+    visit(kFirstPartsTag + static_cast<int>(i), dataset.layers[i].parts);
+  }
 }
 
 template <class Value>
@@ -42,6 +48,8 @@ void put_value(Bytes& out, const Value& value) {
       put_signed(out, level);
       put_window(out, extent);
     }
+  } else if constexpr (std::same_as<Value, Window>) {
+    put_window(out, value);
   } else if constexpr (std::same_as<Value, MapPoint>) {
     put_value(out, value.x);
     put_value(out, value.y);
@@ -67,9 +75,11 @@ void read_value(ByteReader& reader, Value& value) {
   } else if constexpr (std::same_as<Value, std::vector<SourceLayer>>) {
     for (value.resize(reader.varint_within(UINT8_MAX)); auto& [level, extent, parts] : value) {
       read_value(reader, level);
-      for (std::int64_t* edge : {&extent.x0, &extent.y0, &extent.x1, &extent.y1})
-        read_value(reader, *edge);
+      read_value(reader, extent);
     }
+  } else if constexpr (std::same_as<Value, Window>) {
+    for (std::int64_t* edge : {&value.x0, &value.y0, &value.x1, &value.y1})
+      read_value(reader, *edge);
   } else if constexpr (std::same_as<Value, MapPoint>) {
     read_value(reader, value.x);
     read_value(reader, value.y);

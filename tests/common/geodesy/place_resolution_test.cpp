@@ -46,9 +46,14 @@ double metres_between(LonLat a, LonLat b) {
 
 // By ternary search, which holds since the legs here are short.
 double metres_to_leg(LonLat point, LonLat from, LonLat to) {
+  geod_geodesic earth{};
+  geod_init(&earth, 6'378'137, 1 / 298.257223563);
+  geod_geodesicline leg{};
+  geod_inverseline(&leg, &earth, from.lat, from.lon, to.lat, to.lon, 0);
   const auto at = [&](double t) {
-    return metres_between(point, {std::lerp(from.lon, longitude_near(to.lon, from.lon), t),
-                                  std::lerp(from.lat, to.lat, t)});
+    LonLat on_leg;
+    geod_position(&leg, t * leg.s13, &on_leg.lat, &on_leg.lon, nullptr);
+    return metres_between(point, on_leg);
   };
   double low = 0;
   double high = 1;
@@ -87,11 +92,13 @@ TEST(DegreeBoxes, WrapOverTheSeamOfAGlobe) {
 TEST(DegreeBoxes, OfTheWholeWorldTakeAnyDatasetWhole) {
   DatasetInfo nad27 = degree_grid({-100, 40}, 0.001, {0, 0, 50, 50});
   nad27.geometry.crs = "EPSG:4267";
-  for (const DatasetInfo& dataset : {utm_grid(), polar_grid(), fiji_grid(), globe_from_greenwich(),
-                                     nad27, degree_grid({160, 40}, 1, {0, 0, 60, 30})}) {
+  for (const DatasetInfo& dataset :
+       {utm_grid(), polar_grid(), fiji_grid(), nad27, degree_grid({160, 40}, 1, {0, 0, 60, 30})}) {
     EXPECT_EQ(resolve_place(DegreeBox{-180, -90, 180, 90}, dataset), Region{dataset.extent});
     EXPECT_EQ(resolve_place(bounds_in_degrees(dataset), dataset), Region{dataset.extent});
   }
+  EXPECT_EQ(resolve_place(DegreeBox{-180, -90, 180, 90}, globe_from_greenwich()),
+            (Region{.window = {90, 0, 180, 91}, .wrapped = {0, 0, 90, 91}}));
 }
 
 TEST(DegreeBoxes, HoldEverySampleInsideThemAndLittleMore) {

@@ -74,9 +74,12 @@ struct Plan {
   std::vector<TileFacts> tiles;
   View view;            // of the region. Streams and tiles have their stored levels.
   bool joined = false;  // whether the bounds of its grids include joining them at their borders
+  std::vector<GroundAxes> ground;  // none, one or nine
 
   // What a client holds once it has all of the answer.
   [[nodiscard]] std::vector<Prefix> targets() const;
+  // Whether its region comes within a cell of some samples of a stored level.
+  [[nodiscard]] bool meets(int level, const Window& samples) const;
   // Whether the two give the same heights with the same bounds, whatever their revisions.
   [[nodiscard]] bool same_terrain(const Plan& other) const;
 };

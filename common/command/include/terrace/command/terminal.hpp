@@ -37,4 +37,7 @@ class ProgressBar {
 // Such as "812 B" or "3.4 MB".
 std::string bytes_text(std::uint64_t bytes);
 
+// On standard error, since it is no part of the result.
+void print_note(const std::string& note);
+
 }  // namespace terrace::inline command

@@ -15,8 +15,7 @@ namespace terrace {
 struct SourceLayer {
   int level = 0;
   Window extent;  // in samples of that level
-  // The rectangles of its sources, unless they fill the extent. An answer has those near its
-  // region.
+  // For an inset, the rectangles of its sources, unless they fill the extent.
   std::vector<Window> parts;
 
   bool operator==(const SourceLayer&) const = default;
@@ -41,7 +40,8 @@ struct DatasetInfo {
   // The levels of its sources: an inset's is negative, and that of a coarser surround positive.
   int finest_level = 0;
   int coarsest_level = 0;
-  // In the order of first import, and none if all is on level 0.
+  // In the order of first import, and none if all is on level 0. An answer has only the insets
+  // that its region meets, and a list of datasets has none.
   std::vector<SourceLayer> layers;
   bool global_grid = false;  // two root squares of plate carrée
 

@@ -14,6 +14,9 @@ Window refined(const Window& window, int doublings);
 // The samples of a coarser grid whose cells' corners surround the window.
 Window coarsened_around(const Window& window, int halvings);
 
+// The rectangles where a layer has sources, in its own samples.
+std::vector<Window> parts_of(const SourceLayer& layer);
+
 // The grid of a level.
 GridGeometry grid_of_level(GridGeometry geometry, int level);
 DatasetInfo seen_from(DatasetInfo dataset, int level);

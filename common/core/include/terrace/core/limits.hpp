@@ -24,6 +24,8 @@ inline constexpr std::size_t kMaxTrackPoints = 100'000;
 inline constexpr std::size_t kMaxTrackFileBytes = std::size_t{64} << 20;
 inline constexpr std::size_t kMaxTextLineBytes = kMaxTrackFileBytes;
 inline constexpr std::size_t kMaxSources = 100'000;
+// A USGS ASCII DEM with line ends, which is mended in memory.
+inline constexpr std::size_t kMaxLinedDemBytes = std::size_t{256} << 20;
 // The rectangles that say where the sources of one level lie. Past this, near ones are joined.
 inline constexpr std::size_t kMaxLayerParts = 4096;
 inline constexpr std::size_t kMaxXyzPositions = 1'000'000;  // distinct eastings and northings

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace terrace::inline gdal_access {
 
@@ -25,8 +26,11 @@ class GdalScope {
   [[nodiscard]] bool failed_to_read() const { return failed_to_read_; }
   // The first failure, in brackets after a space; empty if there was none.
   [[nodiscard]] std::string detail() const;
+  // The first few, each as one printable line.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
+  std::vector<std::string> warnings_;
   std::string failure_;
   bool failed_to_read_ = false;
 };
@@ -38,6 +42,9 @@ struct GdalCloser {
 
 using GdalDataset = std::unique_ptr<GDALDataset, GdalCloser>;
 using GdalFile = std::unique_ptr<VSILFILE, GdalCloser>;
+
+// Whether GDAL knows where its cells lie.
+bool has_position(GDALDataset& dataset);
 
 // Null if GDAL cannot read `path` as a raster, or it is an ASCII grid or XYZ.
 GdalDataset open_raster(const std::string& path);

@@ -31,7 +31,8 @@ class CrsCatalogue {
   // CRSs equivalent to this one take its spelling.
   void prefer(const std::string& horizontal) { spellings_.push_back(horizontal); }
 
-  // Empty unless `definition` is a CRS with longitudes and latitudes, or a projection of one.
+  // Empty unless `definition` is a CRS with longitudes and latitudes, a projection of one, or a
+  // site's own grid. "local" is such a grid in metres.
   const std::optional<SourceCrs>& find(const std::string& definition);
 
  private:

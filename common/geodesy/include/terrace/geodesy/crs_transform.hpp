@@ -14,7 +14,8 @@ inline constexpr std::string_view kWgs84 = "EPSG:4326";
 // last, so this is cheap to make again and safe to share. Equal CRSs never call PROJ.
 class CrsTransform {
  public:
-  // Throws if PROJ knows no way between them.
+  // Throws if PROJ knows no way between them. Where it knows no shift between their datums, each
+  // is shifted to WGS 84, so that data lands where it would alone.
   CrsTransform(std::string_view from, std::string_view to);
 
   // In place. A point with no image becomes NaN.
@@ -22,9 +23,15 @@ class CrsTransform {
   void inverse(std::span<MapPoint> points) const;
 
  private:
+  void convert(bool backwards, std::span<MapPoint> points) const;
+
   std::string from_;
   std::string to_;
+  bool through_wgs84_ = false;
 };
+
+// If not, PROJ takes the CRS's longitudes and latitudes as those of WGS 84.
+bool has_shift_to_wgs84(const std::string& crs);
 
 // The longitude of the same meridian that is nearest to `reference`.
 double longitude_near(double longitude, double reference);

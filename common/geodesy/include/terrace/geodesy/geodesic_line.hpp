@@ -14,6 +14,9 @@ struct Station {
   Metres distance;  // along the line
 };
 
+// The middle of the geodesic between two points.
+LonLat halfway(LonLat from, LonLat to);
+
 // The line's own points.
 std::vector<Station> stations_of(std::span<const LonLat> line);
 

@@ -37,7 +37,4 @@ class Projector {
 // The middle of a window.
 GridPoint centre_of(const Window& window);
 
-// If `extent` circles the Earth, the number of columns after which it repeats.
-std::optional<std::int64_t> columns_per_turn(const GridGeometry& geometry, const Window& extent);
-
 }  // namespace terrace::inline geodesy

@@ -22,8 +22,9 @@ std::string canonical_vertical_datum(std::string_view name);
 // Converts heights between two canonical datums. Cheap to make again, and safe to share.
 class VerticalShift {
  public:
-  // Throws if a datum is unknown or the geoid grid is not installed.
-  VerticalShift(std::string_view from, std::string_view to);
+  // Throws if a datum is unknown or the geoid grid is not installed, naming the one that is needed
+  // `near` a place.
+  VerticalShift(std::string_view from, std::string_view to, std::optional<LonLat> near = {});
 
   // In place; NaN stays NaN. Throws if a point lies outside the geoid grid.
   void apply(std::span<const LonLat> points, std::span<double> metres) const;

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -13,6 +14,18 @@
 #include "terrace/rasters/source_options.hpp"
 
 namespace terrace::inline rasters {
+
+// One raster of a mosaic, on the mosaic's grid.
+struct MosaicSource {
+  std::string name;
+  std::vector<Window> parts;
+  // As Mosaic::read.
+  std::function<void(const Window&, std::span<double> metres, std::span<std::uint8_t> coarseness)>
+      read;
+};
+
+// A dataset's heights at samples of a mosaic's grid; NaN where it has none.
+using GroundReader = std::function<std::vector<double>(std::span<const SamplePos>)>;
 
 // Users' files as one surface in metres on one grid. Sources on the grid are copied exactly and
 // others resampled. The finest source wins where it has data, and among equals the latest.
@@ -36,6 +49,10 @@ class Mosaic {
   [[nodiscard]] Window extent() const;
   // Around each source that holds a sample, and in two parts where it crosses the end of the Earth.
   [[nodiscard]] std::vector<Window> parts() const;
+  // From the worst to the best, so that each may be laid over those before it.
+  [[nodiscard]] std::vector<MosaicSource> sources() const;
+  // Empty unless the target circles the Earth or is on the global grid.
+  [[nodiscard]] std::optional<std::int64_t> columns_per_turn() const;
   // Empty if unknown.
   [[nodiscard]] std::string vertical_datum() const;
 
@@ -45,6 +62,8 @@ class Mosaic {
   void read(const Window& window, std::span<double> metres,
             std::span<std::uint8_t> coarseness = {}) const;
 
+  // Warnings of sources that seem not to belong with the target's ground.
+  [[nodiscard]] std::vector<std::string> compare_with(const GroundReader& ground) const;
   // Complete once all of parts() has been read, in windows that share their borders.
   [[nodiscard]] ImportReport report() const;
 
@@ -54,9 +73,5 @@ class Mosaic {
 
   std::unique_ptr<State> state_;
 };
-
-// The amount by which two surfaces steadily disagree, if they do, from their `differences` at the
-// same places (NaN is ignored). It is the sign of two vertical datums.
-std::optional<Metres> steady_offset(std::vector<double> differences);
 
 }  // namespace terrace::inline rasters

@@ -6,6 +6,7 @@
 
 #include "terrace/core/dataset_info.hpp"
 #include "terrace/core/height_field.hpp"
+#include "terrace/core/interpolation.hpp"
 #include "terrace/core/mesh.hpp"
 #include "terrace/core/region.hpp"
 
@@ -23,7 +24,8 @@ struct Position {
   Metres height;
 };
 
-// A unit vector in metres along the CRS's axes.
+// A unit vector in metres on the ground. Its x and y are the CRS's axes where those are within
+// 5 degrees of east and north, and else true east and north.
 struct Direction {
   double x = 0;
   double y = 0;
@@ -61,8 +63,16 @@ class Terrain {
   // Guaranteed at every sample that has a height. Empty until every tile has a first picture.
   [[nodiscard]] std::optional<Metres> max_error() const;
 
+  // Whether no sample of the region has a height.
+  [[nodiscard]] bool empty() const;
+  // By how many levels the region's finest source is finer than the samples of `raster`.
+  [[nodiscard]] int finer_levels() const;
+
   // Empty in a void, outside the region, and where nothing has arrived yet.
   [[nodiscard]] std::optional<Height> height_at(MapPoint place) const;
+  // Between the samples of the finest source there, as `terrace height` and the HTTP API give it.
+  // Also empty where that takes a sample outside the region.
+  [[nodiscard]] std::optional<Height> height_at(MapPoint place, Interpolation method) const;
   [[nodiscard]] std::optional<Direction> normal_at(MapPoint place) const;
 
   // Lines are straight in the CRS: the Earth's curvature is not allowed for.

@@ -1,14 +1,17 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 
 #include "terrace/core/place.hpp"
 
 namespace terrace::inline tracks {
 
 // The lines of a GPX or GeoJSON file, told apart by content. A file with no line gives its
-// waypoints, each as a line of one point.
-Track read_track(const std::filesystem::path& path);
+// waypoints, each as a line of one point. Points that a device logged without a fix are left out,
+// and `note` is told.
+Track read_track(const std::filesystem::path& path,
+                 const std::function<void(const std::string&)>& note = {});
 
 // The polygons of a GeoJSON file, each as its rings. Throws if it has none.
 std::vector<Track> read_polygons(const std::filesystem::path& path);

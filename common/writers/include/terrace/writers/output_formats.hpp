@@ -28,7 +28,8 @@ struct OutputFormat {
   const char* media_type = nullptr;  // null if HTTP does not serve it
   const char* button = nullptr;      // null if the catalogue does not offer it
   std::string_view other_extension;
-  bool needs_prj = false;  // whether the CRS goes in a file beside it
+  bool needs_prj = false;     // whether the CRS goes in a file beside it
+  bool in_crs_units = false;  // whether it is a model whose x and y are not made into metres
 
   [[nodiscard]] bool is_served() const { return media_type != nullptr; }
   template <class Writer>

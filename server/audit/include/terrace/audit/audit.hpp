@@ -12,6 +12,7 @@ struct Problem {
   std::string dataset;  // empty if it is the store's
   std::optional<StoredKey> tile;
   std::string what;
+  bool repairable = false;  // whether the store still holds all that is needed to mend it
 };
 
 struct Audit {
@@ -20,7 +21,8 @@ struct Audit {
   std::vector<Problem> problems;
 };
 
-// Verifies every checksum, decodes every tile, and checks that the tiles agree with each other.
+// Verifies every checksum, decodes every tile, and checks that the tiles agree with each other
+// and with the sources.
 // `progress` gets the share done, and may throw to stop.
 Audit audit_store(
     Snapshot& store, int threads,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "terrace/core/bytes.hpp"
 #include "terrace/core/units.hpp"
 
@@ -9,6 +11,7 @@ namespace terrace::inline exports {
 struct Export {
   Bytes bytes;
   Metres max_error;
+  std::vector<std::string> caveats;
 };
 
 // A tile of a web map. Its scheme says where rows are counted from.

@@ -16,5 +16,8 @@ struct PointHeight {
 // From the stored samples, in the order of `points`.
 std::vector<PointHeight> heights_at(TileSource& source, std::span<const LonLat> points,
                                     Interpolation method);
+// The same for points of the stored level 0. One that is NaN lies outside.
+std::vector<PointHeight> heights_at(TileSource& source, std::span<const GridPoint> points,
+                                    Interpolation method);
 
 }  // namespace terrace::inline exports

@@ -15,14 +15,18 @@ namespace terrace::inline ingestion {
 // New heights on a dataset's grid.
 struct SampleSource {
   std::vector<Window> coverage;
-  // Fills any window, row by row, from several threads at once. A NaN leaves the dataset as it is.
-  // A height replaces one whose coarseness is the same or greater; `coarseness` comes in as zeros.
+  // Fills a part of one of those, row by row, from several threads at once. A NaN leaves the
+  // dataset as it is. A height replaces one whose coarseness is the same or greater; `coarseness`
+  // comes in as zeros.
   std::function<void(const Window&, std::span<double> metres, std::span<std::uint8_t> coarseness)>
       read;
   Step precision = Step::from_metres(kDefaultPrecision);
   Ticks earlier_loss = 0;  // to rounding, before the heights came here
   int level = 0;           // whose samples the windows count
 };
+
+// `metres` fills `window`, row by row.
+SampleSource array_source(const Window& window, std::vector<double> metres);
 
 struct IngestOptions {
   int threads = 1;
@@ -42,7 +46,8 @@ DatasetInfo new_dataset(const std::string& name, const GridGeometry& geometry,
                         const std::string& vertical_datum);
 
 // Makes the dataset's next revision in `transaction`, rebuilding only the tiles that it affects.
-// An import and an edit are the same thing. Throws if the source has no valid sample.
+// An import and an edit are the same thing. Sources are laid in their order. Throws if those of a
+// level have no valid sample.
 IngestResult ingest(Transaction& transaction, DatasetInfo dataset,
                     std::span<const SampleSource> sources, const IngestOptions& options = {});
 inline IngestResult ingest(Transaction& transaction, DatasetInfo dataset,

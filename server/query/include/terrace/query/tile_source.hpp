@@ -108,6 +108,6 @@ inline bool has_voids(const DatasetInfo& dataset, TileKey key, const TileSummary
 }
 
 // How far the source can be from the surface through the heights of a tile's grid stream.
-Ticks level_error(TileKey key, const TileSummary& summary);
+Ticks level_error(const DatasetInfo& dataset, TileKey key, const TileSummary& summary);
 
 }  // namespace terrace::inline query
