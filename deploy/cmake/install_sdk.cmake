@@ -20,7 +20,7 @@ endfunction()
 terrace_install_headers(client/sdk client client_options subscription tile_feed)
 terrace_install_headers(common/core
   bytes curve dataset_info edit error executor footprint grid_geometry height_field interpolation
-  levels limits mesh mesh_settings place region request rounding seal_order tile_key units window)
+  levels limits mesh mesh_settings place region request revision rounding seal_order tile_key units window)
 terrace_install_headers(common/terrain terrain)
 terrace_install_headers(proto plan stream_id)
 # For the tiles of feed().

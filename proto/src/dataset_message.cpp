@@ -62,11 +62,14 @@ v1::Dataset to_message(const DatasetInfo& dataset) {
   message.set_coarsest_level(dataset.coarsest_level);
   message.set_global_grid(dataset.global_grid);
   for (const SourceLayer& layer : dataset.layers) {
+    if (layer.extent.empty()) continue;
     v1::Dataset::Layer& added = *message.add_layers();
     added.set_level(layer.level);
     *added.mutable_extent() = to_message(layer.extent);
     for (const Window& part : layer.parts) *added.add_parts() = to_message(part);
   }
+  message.set_stamp(dataset.stamp);
+  message.set_first_revision(dataset.first_revision);
   message.set_description(dataset.description);
   message.set_attribution(dataset.attribution);
   if (!dataset.mesh.plain()) write_settings(dataset.mesh, *message.mutable_mesh());
@@ -99,6 +102,8 @@ DatasetInfo from_message(const v1::Dataset& message, const DatasetInfo* known) {
   dataset.finest_level = message.finest_level();
   dataset.coarsest_level = message.coarsest_level();
   dataset.global_grid = message.global_grid();
+  dataset.stamp = message.stamp();
+  dataset.first_revision = message.first_revision();
   if (dataset.finest_level > 0 || dataset.finest_level < -limits::kMaxLevel ||
       dataset.coarsest_level < 0 ||
       dataset.coarsest_level > limits::kMaxLevel + dataset.finest_level ||

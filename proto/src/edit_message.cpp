@@ -6,13 +6,24 @@ namespace terrace {
 
 v1::Edit to_message(const Edit& edit, const std::string& dataset) {
   check_edit_window(edit.window);
-  if (std::ssize(edit.metres) != edit.window.area()) {
+  if (std::ssize(edit.metres) != edit.window.area() ||
+      (!edit.voids.empty() && edit.voids.size() != edit.metres.size())) {
     throw Error(Fault::kBadRequest, "the edit's heights do not fill its window; give one a sample");
   }
   v1::Edit message;
   message.set_dataset(dataset);
   message.set_id(edit.id);
   message.set_level(edit.level);
+  message.set_message(edit.message);
+  message.set_name(edit.name);
+  auto& void_runs = *message.mutable_void_runs();
+  if (std::ranges::count(edit.voids, true) > 0) {
+    void_runs.Add(0);
+    for (const bool is_void : edit.voids) {
+      if (is_void == (void_runs.size() % 2 == 1)) void_runs.Add(0);
+      ++void_runs[void_runs.size() - 1];
+    }
+  }
   if (edit.if_revision) message.set_if_revision(*edit.if_revision);
   if (edit.if_identity) message.set_if_identity(*edit.if_identity);
   *message.mutable_window() = to_message(edit.window);
@@ -21,7 +32,8 @@ v1::Edit to_message(const Edit& edit, const std::string& dataset) {
   auto& runs = *message.mutable_runs();
   runs.Add(0);
   std::int32_t before = 0;
-  for (const double height : edit.metres) {
+  for (std::size_t i = 0; i < edit.metres.size(); ++i) {
+    const double height = !edit.voids.empty() && edit.voids[i] ? NAN : edit.metres[i];
     const bool setting = runs.size() % 2 == 0;
     if (setting == std::isnan(height)) runs.Add(0);
     ++runs[runs.size() - 1];
@@ -55,7 +67,16 @@ Edit from_message(const v1::Edit& message) {
   for (int i = 0; i < message.runs_size(); ++i) counts[i % 2] += message.runs(i);
   require(counts[0] + counts[1] == edit.window.area() && counts[1] == message.rises_size(),
           "runs do not match its window and heights");
-  require(counts[1] > 0, "samples are all void");
+  require(std::max(message.message().size(), message.name().size()) <= limits::kMaxDescriptionBytes,
+          "message or name is over " + std::to_string(limits::kMaxDescriptionBytes) + " bytes");
+  edit.message = message.message();
+  edit.name = message.name();
+  for (int i = 0; i < message.void_runs_size(); ++i) {
+    require(std::ssize(edit.voids) + message.void_runs(i) <= edit.window.area(),
+            "voids pass its window");
+    edit.voids.insert(edit.voids.end(), message.void_runs(i), i % 2 == 1);
+  }
+  require(counts[1] > 0 || std::ranges::count(edit.voids, true) > 0, "samples are all void");
 
   auto rise = message.rises().begin();
   double steps = 0;

@@ -58,8 +58,12 @@ void parse_message(ByteView bytes, v1::ClientMessage& message) {
 }
 
 void parse_message(ByteView bytes, v1::ServerMessage& message) {
-  static const std::vector<Nesting> kNested{{v1::ServerMessage::kPlanFieldNumber, {}},
-                                            {v1::ServerMessage::kCatalogueFieldNumber, {}}};
+  static const std::vector<Nesting> kInDataset{{v1::Dataset::kLayersFieldNumber, {}}};
+  static const std::vector<Nesting> kNested{
+      {v1::ServerMessage::kPlanFieldNumber, {{v1::Plan::kDatasetFieldNumber, kInDataset}}},
+      {v1::ServerMessage::kCatalogueFieldNumber,
+       {{v1::Catalogue::kDatasetsFieldNumber, kInDataset}}},
+      {v1::ServerMessage::kLogFieldNumber, {{v1::Log::kRevisionsFieldNumber, {}}}}};
   if (!parse_counted(bytes, kNested, message))
     throw_damaged("the server sent what is not a message");
 }

@@ -154,9 +154,7 @@ std::vector<Prefix> Plan::targets() const {
 
 bool Plan::meets(int level, const Window& samples) const {
   const Window around{samples.x0 - 1, samples.y0 - 1, samples.x1 + 1, samples.y1 + 1};
-  const int finer = view.level - level;
-  return region.overlap(finer > 0 ? coarsened_around(around, finer) : refined(around, -finer)) !=
-         Overlap::kNone;
+  return region.overlap(samples_around(around, level, view.level)) != Overlap::kNone;
 }
 
 bool Plan::same_terrain(const Plan& other) const {
@@ -175,7 +173,9 @@ v1::Plan to_message(const Plan& plan, const Query& query) {
   message.mutable_dataset()->clear_description();
   message.mutable_dataset()->clear_attribution();
   message.mutable_dataset()->clear_mesh();
-  if (query.known_grid == plan.dataset.identity) message.mutable_dataset()->clear_grid();
+  message.mutable_dataset()->clear_first_revision();
+  if (query.known_grid == plan.dataset.identity && !plan.dataset.relabelled)
+    message.mutable_dataset()->clear_grid();
   *message.mutable_region() = region_message(plan.region);
   message.set_via(static_cast<v1::Via>(plan.via));
   message.set_error_ticks(plan.error);
@@ -213,6 +213,7 @@ Plan from_message(const v1::Plan& message, const Query& query, const DatasetInfo
             .joined = message.joined(),
             .ground = read_ground(message)};
   plan.dataset.name = query.dataset;
+  check_revision(plan.dataset, query.revision);
   plan.view = read_view(message, plan);
   plan.region = read_region(message.region(), seen_from(plan.dataset, plan.view.level).extent);
   if (message.tiles_size() != std::ssize(query.tiles))

@@ -150,6 +150,7 @@ v1::Query to_message(const Query& query) {
   }
   message.set_direct(query.request.direct);
   if (query.known_grid) message.set_known_grid(*query.known_grid);
+  message.set_revision(query.revision.value_or(0));
   message.set_dry_run(query.dry_run);
   message.set_subscribe(query.subscribe);
   if (query.resume) {
@@ -178,6 +179,7 @@ Query from_message(const v1::Query& message) {
       query.reads.push_back(facts.kind);
     }
   }
+  if (message.revision() != 0) query.revision = message.revision();
   if (message.has_known_grid()) query.known_grid = message.known_grid();
   if (message.has_resume()) {
     query.resume = {message.resume().streams_checksum(), message.resume().data_received()};

@@ -37,6 +37,16 @@ class Postgres:
         """Stops it without a checkpoint, so that the next start must recover from the log."""
         self._tool("pg_ctl", "stop", "-D", "data", "-m", "immediate")
 
+    def keep_standby(self) -> None:
+        """Copies it as it is, for a standby that will get no later commit."""
+        self._tool("pg_basebackup", "-h", str(self.folder), "-U", "terrace", "-D", "standby", "-c", "fast", "-N")
+
+    def fail_over(self) -> None:
+        self.crash()
+        shutil.rmtree(self.folder / "data")
+        subprocess.run(["cp", "-a", "standby", "data"], cwd=self.folder, check=True)
+        self.start()
+
     def new_database(self) -> str:
         self.databases += 1
         self._tool("createdb", "-h", str(self.folder), "-U", "terrace", f"store{self.databases}")

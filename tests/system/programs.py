@@ -64,13 +64,13 @@ class Server:
     """`terrace-server serve` on loopback. Its log goes to STORE.log, or to `log`."""
 
     def __init__(self, store: Path | str, *flags: object, port: int = 0, log: Path | None = None,
-                 environment: dict[str, str] | None = None) -> None:
+                 environment: dict[str, str] | None = None, **options: Any) -> None:
         self.store = store
         self.log = log or Path(f"{store}.log")
         with self.log.open("a") as errors:
             self.process = subprocess.Popen(
                 command("terrace-server", "serve", store, "--listen", f"127.0.0.1:{port}", *flags),
-                stdout=subprocess.PIPE, stderr=errors, text=True, env={**os.environ, **(environment or {})})
+                stdout=subprocess.PIPE, stderr=errors, text=True, env={**os.environ, **(environment or {})}, **options)
         assert self.process.stdout is not None
         with self.process.stdout as output:
             line = output.readline()

@@ -10,5 +10,7 @@ void define_watch(Command& root);
 void define_push(Command& root);
 void define_height(Command& root);
 void define_profile(Command& root);
+void define_log(Command& root);
+void define_diff(Command& root);
 
 }  // namespace terrace::inline client_cli

@@ -36,6 +36,7 @@ void define_info(Command& root) {
   add_url_argument(command, flags->url);
   command.flag("--json", "Print one line of JSON", flags->json);
   add_client_flags(command, flags->client);
+  add_revision_flag(command, flags->client);
   command.action([flags] { run_info(*flags); });
 }
 

@@ -15,6 +15,8 @@ int main(int argc, char** argv) {
         terrace::define_push(root);
         terrace::define_height(root);
         terrace::define_profile(root);
+        terrace::define_log(root);
+        terrace::define_diff(root);
       },
       terrace::worded_with_flags);
 }

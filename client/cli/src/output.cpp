@@ -38,8 +38,9 @@ void write_output(const RequestFlags& flags, const Request& request, const Terra
   } else {
     HeightField raster = sketch ? filled_raster(terrain) : terrain.raster();
     raster.geometry.origin = grid.origin;
-    write_raster(flags.output, raster,
-                 {dataset.precision, dataset.vertical_datum, error, flags.threads});
+    write_raster(
+        flags.output, raster,
+        {dataset.precision, dataset.vertical_datum, error, flags.threads, dataset.revision});
     size = {{"width", raster.window.width()}, {"height", raster.window.height()}};
     size_text = std::to_string(raster.window.width()) + " x " +
                 std::to_string(raster.window.height()) + " samples";

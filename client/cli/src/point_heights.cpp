@@ -34,7 +34,34 @@ Json row_of(const PointHeights& heights, const HeightPoint& point) {
   row["lat"] = rounded_to(point.station.point.lat, kStepsPerDegree);
   row["height"] = found ? Json(rounded_to(point.height, kTicksPerMetre)) : Json();
   row["max_error"] = found ? Json(heights.max_error.value) : Json();
+  if (heights.with_sources) {
+    row["source_id"] = point.source ? Json(point.source->id) : Json();
+    row["source"] = point.source ? Json(point.source->name) : Json();
+  }
   return row;
+}
+
+std::string csv_field(const Json& value) {
+  if (!value.is_string()) return value.is_null() ? "" : decimal(value.get<double>());
+  const std::string text = printable(value.get<std::string>());
+  // A spreadsheet would run what starts like a formula.
+  std::string field = text.find_first_of("=+-@") == 0 ? "\"'" : "\"";
+  for (const char c : text) field.append(c == '"' ? 2 : 1, c);
+  return field + '"';
+}
+
+void name_sources(const PointFlags& flags, PointHeights& heights) {
+  const Projector projector(heights.dataset.geometry, heights.dataset.extent);
+  std::vector<MapPoint> places;
+  for (const HeightPoint& point : heights.points) {
+    places.push_back(heights.dataset.geometry.to_map(
+        projector.to_grid(point.station.point).value_or(GridPoint{NAN, NAN})));
+  }
+  ClientOptions options = flags.client;
+  options.revision = heights.dataset.revision;
+  const auto sources = Client(flags.url, options).sources_at(places);
+  for (std::size_t i = 0; i < sources.size(); ++i) heights.points[i].source = sources[i];
+  heights.with_sources = true;
 }
 
 using PlacedPoints = std::vector<std::pair<HeightPoint*, MapPoint>>;
@@ -107,8 +134,10 @@ void PointFlags::add_to(Command& command) {
                  into(max_error, parse_tolerance));
   command.option("--interpolation", "nearest|bilinear|cubic", "Between samples (default: bilinear)",
                  into(interpolation, parse_interpolation));
+  command.flag("--source", "Also say which source gave each height", source);
   command.flag("--json", "Print JSON instead of CSV", json);
   add_client_flags(command, client);
+  add_revision_flag(command, client);
   client.resolve_place = resolve_place;
 }
 
@@ -132,6 +161,7 @@ void fetch_heights(Client& client, const PointFlags& flags, PointHeights& height
     }
     heights.dataset = client.info();
   }
+  if (flags.source) name_sources(flags, heights);
   if (flags.max_error.value > 0 && flags.max_error < heights.max_error)
     heights.caveats.push_back(looser_than_asked(heights.max_error));
   for (const std::string& caveat : heights.caveats) print_note(caveat);
@@ -139,10 +169,11 @@ void fetch_heights(Client& client, const PointFlags& flags, PointHeights& height
 
 std::string heights_csv(const PointHeights& heights) {
   std::string csv = heights.along_track ? "line,distance," : "";
-  csv += "lon,lat,height,max_error\n";
+  csv += heights.with_sources ? "lon,lat,height,max_error,source_id,source\n"
+                              : "lon,lat,height,max_error\n";
   for (const HeightPoint& point : heights.points) {
     for (const Json& value : row_of(heights, point)) {
-      csv += (value.is_null() ? "" : decimal(value.get<double>())) + ",";
+      csv += csv_field(value) + ",";
     }
     csv.back() = '\n';
   }

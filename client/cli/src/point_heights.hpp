@@ -18,6 +18,7 @@ struct PointFlags {
   ClientOptions client;
   Metres max_error;
   Interpolation interpolation = Interpolation::kBilinear;
+  bool source = false;
   bool json = false;
 
   // All but the URL.
@@ -28,11 +29,13 @@ struct HeightPoint {
   Station station;
   std::size_t line = 0;  // of the track
   double height = 0;     // NaN in a void, and outside the dataset
+  std::optional<SourceInfo> source;
 };
 
 struct PointHeights {
   std::vector<HeightPoint> points;
   bool along_track = false;
+  bool with_sources = false;
   DatasetInfo dataset;
   Metres max_error;  // against the source, interpolated in the same way
   std::vector<std::string> caveats;

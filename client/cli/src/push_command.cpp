@@ -17,6 +17,7 @@ struct PushFlags {
   std::filesystem::path file;
   SourceOptions source;
   Edit edit;
+  bool voids = false;
   bool json = false;
 };
 
@@ -48,6 +49,17 @@ void run_push(const PushFlags& flags) {
     std::ranges::transform(edit.metres, wrapped, edit.metres.begin(),
                            [](double own, double other) { return std::isnan(own) ? other : own; });
   }
+  if (flags.voids) {
+    // The rectangle around a turned raster has corners that the raster does not cover.
+    const std::vector<SourceReport> read = mosaic.report().sources;
+    if (read.size() > 1 || read.front().resampling_error) {
+      throw Error(Fault::kBadRequest,
+                  "--voids needs one raster on the dataset's own grid; start from a file that "
+                  "'terrace get' wrote");
+    }
+    for (const double height : edit.metres) edit.voids.push_back(std::isnan(height));
+  }
+  edit.name = flags.file.filename();
   const Window window = edit.window;
   const std::uint64_t revision = client.push(std::move(edit));
   if (mosaic.level() > dataset.finest_level) {
@@ -79,6 +91,9 @@ void define_push(Command& root) {
   command.option("--id", "TEXT",
                  "Names the edit, so that running this again does not apply it twice",
                  into(flags->edit.id));
+  command.option("-m,--message", "TEXT", "Why, for the log",
+                 into(flags->edit.message, parse_description));
+  command.flag("--voids", "Make the dataset void where the raster is", flags->voids);
   add_source_flags(command, flags->source, flags->edit.precision);
   command.flag("--json", "Print one line of JSON", flags->json);
   add_client_flags(command, flags->client);

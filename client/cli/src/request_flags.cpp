@@ -69,6 +69,7 @@ void RequestFlags::add_to(Command& command) {
     on_threads(threads)(count, work);
   };
   add_client_flags(command, client);
+  add_revision_flag(command, client);
 }
 
 Request RequestFlags::request() const {

@@ -10,6 +10,11 @@ void add_url_argument(Command& command, std::string& url) {
                    into(url, [](const std::string& text) { return to_string(parse_url(text)); }));
 }
 
+void add_revision_flag(Command& command, ClientOptions& options) {
+  command.option("--revision", "N", "Read this revision, and not the latest",
+                 into(options.revision, parse_revision));
+}
+
 void add_client_flags(Command& command, ClientOptions& options) {
   const auto seconds = [](const std::string& text) {
     return std::chrono::seconds(parse_whole(text, 1, INT32_MAX));

@@ -35,7 +35,7 @@ std::filesystem::path default_cache_folder() {
 std::shared_ptr<ClientCache> open_cache(const Url& url, const ClientOptions& options) {
   return std::make_shared<ClientCache>(
       url, std::make_unique<BlobCache>(cache_file(options.cache_folder), options.cache_bytes),
-      options.resolve_place);
+      options.resolve_place, options.revision);
 }
 
 }  // namespace terrace

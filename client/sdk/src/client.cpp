@@ -1,6 +1,8 @@
 #include "terrace/sdk/client.hpp"
 
+#include <map>
 #include <random>
+#include <utility>
 
 #include "cache_folder.hpp"
 #include "fetch.hpp"
@@ -58,11 +60,20 @@ struct Client::State {
   std::vector<DatasetInfo> describe(const std::string& dataset) {
     v1::ClientMessage message;
     message.mutable_describe()->set_dataset(dataset);
+    if (!dataset.empty())
+      message.mutable_describe()->set_revision(remote.options.revision.value_or(0));
     const v1::ServerMessage answer = link.call(message);
     std::vector<DatasetInfo> datasets;
     for (const v1::Dataset& entry : answer.catalogue().datasets())
       datasets.push_back(from_message(entry));
     return datasets;
+  }
+
+  v1::Log history(v1::History asked) {
+    v1::ClientMessage message;
+    asked.set_dataset(with_dataset().url.dataset);
+    *message.mutable_history() = std::move(asked);
+    return link.call(message).log();
   }
 };
 
@@ -82,8 +93,46 @@ DatasetInfo Client::info() {
   if (remote.options.offline) return cached_dataset(*remote.cache);
   std::vector<DatasetInfo> found = state_->describe(remote.url.dataset);
   if (found.size() != 1) throw_damaged("the server did not describe the dataset");
+  check_revision(found.front(), remote.options.revision);
   remote.cache->save(found.front());
   return std::move(found.front());
+}
+
+std::vector<Revision> Client::log(std::size_t count) {
+  std::vector<Revision> log;
+  const DatasetInfo dataset = info();
+  count = std::min<std::uint64_t>(count, dataset.revision - dataset.first_kept() + 1);
+  while (log.size() < count) {
+    v1::History asked;
+    asked.set_revision(dataset.revision - log.size());
+    asked.set_count(static_cast<std::uint32_t>(std::min(count - log.size(), limits::kMaxLogPage)));
+    const v1::Log page = state_->history(std::move(asked));
+    if (page.revisions().empty()) throw_damaged("the server sent no log");
+    for (const v1::Revision& revision : page.revisions()) log.push_back(from_message(revision));
+  }
+  return log;
+}
+
+std::vector<std::optional<SourceInfo>> Client::sources_at(std::span<const MapPoint> places) {
+  std::vector<std::optional<SourceInfo>> found;
+  const DatasetInfo dataset = info();
+  while (found.size() < places.size()) {
+    const std::size_t count = std::min(places.size() - found.size(), limits::kMaxSourcePoints);
+    v1::History asked;
+    asked.set_revision(dataset.revision);
+    for (const MapPoint place : places.subspan(found.size(), count)) {
+      const GridPoint point = dataset.geometry.to_grid(place);
+      asked.add_points(point.x);
+      asked.add_points(point.y);
+    }
+    const v1::Log answer = state_->history(std::move(asked));
+    if (std::cmp_not_equal(answer.source_ids_size(), count))
+      throw_damaged("the server did not name each point's source");
+    std::map<std::uint64_t, std::optional<SourceInfo>> by_id;
+    for (const v1::Source& source : answer.sources()) by_id[source.id()] = from_message(source);
+    for (const std::uint64_t id : answer.source_ids()) found.push_back(by_id[id]);
+  }
+  return found;
 }
 
 Terrain Client::fetch(const Request& request, const FetchOptions& options) {
@@ -113,6 +162,8 @@ Estimate Client::estimate(const Request& request) {
 
 std::uint64_t Client::push(Edit edit) {
   const Remote& remote = state_->with_dataset();
+  // A server of the first release would leave them as they are.
+  if (!edit.voids.empty()) log(1);
   if (edit.id.empty()) edit.id = random_edit_id();
   v1::ClientMessage message;
   message.set_token(remote.options.token);

@@ -49,13 +49,17 @@ Bytes answer_entry(const Delivery& delivery) {
   return entry;
 }
 
+std::uint64_t stamped_revision(const DatasetInfo& dataset) {
+  return dataset.revision ^ std::uint64_t{dataset.stamp} << 32;
+}
+
 Bytes tile_entry(const FedTile& tile, const DatasetInfo& dataset) {
   const TileFacts& facts = tile.facts;
   Bytes entry{static_cast<std::uint8_t>(facts.exists), facts.floor, facts.children};
   put_signed(entry, facts.lowest);
   put_signed(entry, facts.highest);
   put_varint(entry, dataset.identity);
-  put_varint(entry, dataset.revision);
+  put_varint(entry, stamped_revision(dataset));
   if (tile.mesh) put_prefix(entry, Prefix::of({StreamKind::kMesh, facts.key}, *tile.mesh));
   if (tile.mask) put_prefix(entry, Prefix::of({StreamKind::kMask, facts.key}, *tile.mask));
   return entry;
@@ -122,8 +126,9 @@ std::vector<FedTile> fed_tiles_of(const Delivery& delivery) {
 }
 
 ClientCache::ClientCache(const Url& url, std::unique_ptr<BlobStore> blobs,
-                         PlaceResolver resolve_place)
-    : url_(to_string(url)),
+                         PlaceResolver resolve_place, std::optional<std::uint64_t> revision)
+    : revision_(revision),
+      url_(to_string(url) + (revision ? "@" + std::to_string(*revision) : "")),
       name_(url.dataset),
       resolve_place_(std::move(resolve_place)),
       blobs_(std::move(blobs)) {}
@@ -144,6 +149,17 @@ Bytes ClientCache::key_of(Entry entry, const StreamId& id) const {
 
 Bytes ClientCache::key_of(const StreamId& id) const {
   return key_of(facts_of(id.kind).assumed ? Entry::kStream : Entry::kLaterStream, id);
+}
+
+Bytes ClientCache::in_latest(Bytes key) const {
+  const auto end = key.begin() + 1 + std::ssize(url_);
+  if (revision_) key.erase(key.begin() + 1 + static_cast<std::ptrdiff_t>(url_.rfind('@')), end);
+  return key;
+}
+
+std::optional<Bytes> ClientCache::stream(const StreamId& id) {
+  auto bytes = blobs_->get(key_of(id));
+  return bytes || !revision_ ? bytes : blobs_->get(in_latest(key_of(id)));
 }
 
 Bytes ClientCache::name_of(const Request& request) {
@@ -198,7 +214,9 @@ void ClientCache::save(const Query& query, const Delivery& delivery,
     facts.description = known->description;
     facts.attribution = known->attribution;
     facts.mesh = known->mesh;
-    if (known->revision == facts.revision && !known->layers.empty()) facts.layers = known->layers;
+    facts.first_revision = known->first_revision;
+    if (stamped_revision(*known) == stamped_revision(facts) && !known->layers.empty())
+      facts.layers = known->layers;
   }
   put_message(values.emplace_back(), to_message(facts));
   entries.push_back({key_of(Entry::kDataset), values.back()});
@@ -235,16 +253,17 @@ std::vector<CachedAnswer> ClientCache::answers(ByteView start) {
 
 std::vector<StreamId> ClientCache::stored_streams(Entry entry) {
   std::vector<StreamId> ids;
-  const Bytes all = key_of(entry);
-  for (const Bytes& key : blobs_->keys(all)) {
-    ByteReader reader(ByteView(key).subspan(all.size()));
-    if (auto id = if_known([&] { return read_stream_id(reader); })) ids.push_back(*std::move(id));
+  for (const Bytes& all : std::set{key_of(entry), in_latest(key_of(entry))}) {
+    for (const Bytes& key : blobs_->keys(all)) {
+      ByteReader reader(ByteView(key).subspan(all.size()));
+      if (auto id = if_known([&] { return read_stream_id(reader); })) ids.push_back(*std::move(id));
+    }
   }
   return ids;
 }
 
 SharedBytes ClientCache::verified(const Prefix& prefix) {
-  auto bytes = blobs_->get(key_of(prefix.id));
+  auto bytes = stream(prefix.id);
   if (!bytes || !prefix.starts(*bytes)) return nullptr;
   bytes->resize(prefix.length);
   return std::make_shared<const Bytes>(*std::move(bytes));
@@ -270,8 +289,8 @@ std::optional<FedTile> ClientCache::tile(TileKey key, const DatasetInfo& dataset
                 static_cast<Ticks>(reader.signed_varint()),
                 static_cast<Ticks>(reader.signed_varint())}};
   if (reader.varint() != dataset.identity) return std::nullopt;
-  tile.revision = reader.varint();
-  if (tile.revision != dataset.revision) return std::nullopt;
+  if (reader.varint() != stamped_revision(dataset)) return std::nullopt;
+  tile.revision = dataset.revision;
   for (SharedBytes* stream : {&tile.mesh, &tile.mask}) {
     if (reader.remaining() == 0) break;
     *stream = verified(read_prefix(reader));
@@ -338,7 +357,7 @@ Holdings ClientCache::holdings(const Query& query, const DatasetInfo& dataset) {
   for (const CachedAnswer& same :
        repeats ? answers(name_of(query.request)) : std::vector<CachedAnswer>()) {
     if (same.plan.dataset.identity != dataset.identity ||
-        same.plan.dataset.revision != dataset.revision)
+        stamped_revision(same.plan.dataset) != stamped_revision(dataset))
       continue;
     const Delivery delivery = load(same);
     if (!delivery.complete()) continue;
@@ -347,8 +366,7 @@ Holdings ClientCache::holdings(const Query& query, const DatasetInfo& dataset) {
     return held;
   }
   for (const StreamId& id : streams_for(query, dataset)) {
-    if (auto bytes = blobs_->get(key_of(id)))
-      hold(id, std::make_shared<const Bytes>(*std::move(bytes)));
+    if (auto bytes = stream(id)) hold(id, std::make_shared<const Bytes>(*std::move(bytes)));
   }
   return held;
 }

@@ -124,18 +124,21 @@ Terrain pieced_terrain(ClientCache& cache, const Request& request, bool complete
                        const Executor& executor) {
   const DatasetInfo latest = cached_dataset(cache);
   // The newest first, and of those the finest. Any that a restored backup has undone come last.
-  std::map<std::pair<std::uint64_t, View>, std::vector<CachedAnswer>> by_revision;
+  std::map<std::tuple<std::uint64_t, std::uint32_t, View>, std::vector<CachedAnswer>> by_revision;
   for (CachedAnswer& answer : cache.answers()) {
     const Plan& plan = answer.plan;
     const int level = plan.view.level + plan.view.stride;
     if (plan.dataset.identity != latest.identity || request.level.value_or(level) != level)
       continue;
-    by_revision[{latest.revision - plan.dataset.revision, plan.view}].push_back(std::move(answer));
+    by_revision[{latest.revision - plan.dataset.revision, latest.stamp ^ plan.dataset.stamp,
+                 plan.view}]
+        .push_back(std::move(answer));
   }
   Patchwork best;
   for (const auto& [revision, answers] : by_revision) {
     const DatasetInfo& dataset = answers.front().plan.dataset;
-    const std::optional<Region> region = cache.region_of(request.place, dataset, revision.second);
+    const std::optional<Region> region =
+        cache.region_of(request.place, dataset, std::get<View>(revision));
     if (!region) continue;
     Patchwork patchwork = piece_together(cache, answers, request, *region);
     if (is_enough(patchwork, request.quality, dataset)) {
@@ -153,7 +156,9 @@ Terrain pieced_terrain(ClientCache& cache, const Request& request, bool complete
 DatasetInfo cached_dataset(ClientCache& cache) {
   auto dataset = cache.dataset();
   if (!dataset) {
-    throw Error(Fault::kNotFound, Reason::kDatasetNotCached, "the cache has nothing from this URL",
+    throw Error(Fault::kNotFound, Reason::kDatasetNotCached,
+                cache.revision() ? "the cache has nothing of that revision"
+                                 : "the cache has nothing from this URL",
                 "check it and the cache's folder, or fetch online");
   }
   return *std::move(dataset);

@@ -31,6 +31,7 @@ void QuerySession::start(Channel& channel) {
     known_ = cache_.dataset();
     held_ = known_ ? cache_.holdings(query_, *known_) : Holdings();
     asked_ = query_;
+    asked_.revision = cache_.revision();
     if (query_.request.via == Via::kGrid && query_.tiles.empty()) asked_.reads = kinds_to_list();
     for (const auto& [id, holding] : held_) asked_.held.push_back(holding.prefix);
     if (known_) asked_.known_grid = known_->identity;

@@ -119,6 +119,7 @@ int main(int argc, char** argv) {
         add_view_flags(command, options);
         add_run_flags(command, options);
         add_client_flags(command, options.client);
+        add_revision_flag(command, options.client);
         command.examples(
             {"terrace-view http://localhost:8470/pyrenees",
              "terrace-view http://localhost:8470/pyrenees --camera 1.5,42.3,4000,0,-20 "

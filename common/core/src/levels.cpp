@@ -22,6 +22,10 @@ Window coarsened_around(const Window& window, int halvings) {
           1 - ((1 - window.y1) >> halvings)};
 }
 
+Window samples_around(const Window& window, int from, int to) {
+  return to > from ? coarsened_around(window, to - from) : refined(window, from - to);
+}
+
 std::vector<Window> parts_of(const SourceLayer& layer) {
   return layer.parts.empty() && !layer.extent.empty() ? std::vector{layer.extent} : layer.parts;
 }

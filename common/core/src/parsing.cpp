@@ -114,4 +114,15 @@ std::size_t parse_choice(std::string_view text, std::initializer_list<std::strin
   refuse_text(text, choices);
 }
 
+std::uint64_t parse_revision(std::string_view text) {
+  return static_cast<std::uint64_t>(parse_whole(text, 1, INT64_MAX));
+}
+
+std::string parse_description(std::string_view text) {
+  if (text.size() <= limits::kMaxDescriptionBytes) return std::string(text);
+  throw Error(
+      Fault::kTooLarge,
+      "the text has over " + std::to_string(limits::kMaxDescriptionBytes) + " bytes; shorten it");
+}
+
 }  // namespace terrace

@@ -21,6 +21,8 @@ Json dataset_json(const DatasetInfo& dataset) {
       {"description", dataset.description},
       {"attribution", dataset.attribution},
       {"revision", dataset.revision},
+      {"stamp", dataset.stamp},
+      {"first_revision", dataset.first_kept()},
       {"width", extent.width()},
       {"height", extent.height()},
       {"bbox", grid.local() ? Json() : Json{box.west, box.south, box.east, box.north}},

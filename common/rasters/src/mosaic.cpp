@@ -99,8 +99,8 @@ void Mosaic::State::remark_on_datum(const Source& source) {
               "; --vertical-datum overrides that";
   } else if (vertical_datum.empty()) {
     remark += " is on " + own +
-              " and the dataset's datum is unknown, so it is not converted; to give a dataset a "
-              "datum, remove it and import it anew";
+              " and the dataset's datum is unknown, so it is not converted; give the dataset one "
+              "with 'terrace-server set'";
   } else {
     remark += " is on " + own + ", converted to " + vertical_datum;
   }

@@ -1,6 +1,7 @@
 #include "terrace/sqlite/database.hpp"
 
 #include <sqlite3.h>
+#include <unistd.h>
 
 #include <thread>
 
@@ -11,6 +12,14 @@ namespace terrace::inline sqlite {
 namespace {
 
 constexpr int kBusyMilliseconds = std::chrono::milliseconds(limits::kStoreWait).count();
+
+std::string uri_of(const std::string& path) {
+  std::string uri = "file:";
+  for (const char c : path) {
+    uri += c == '%' ? "%25" : c == '?' ? "%3f" : c == '#' ? "%23" : std::string(1, c);
+  }
+  return uri;
+}
 
 }  // namespace
 
@@ -56,49 +65,73 @@ void Database::Closer::operator()(sqlite3_stmt* statement) const {
   sqlite3_finalize(statement);
 }
 
-Database::Database(std::filesystem::path path, const Schema& schema)
-    : path_(std::move(path)), noun_(schema.noun) {
+void Database::open(const Schema& schema) {
   // An absolute path cannot be taken for ":memory:" or a "file:" URI.
-  const std::string name = path_.empty() ? ":memory:" : std::filesystem::absolute(path_).string();
+  const std::filesystem::path file = path_.empty() ? ":memory:" : std::filesystem::absolute(path_);
+  const auto allows = [](const std::filesystem::path& path, int use) {
+    return access(path.c_str(), use) == 0;
+  };
+  const bool has_log = allows(file.string() + "-wal", F_OK);
+  read_only_ = schema.durable && allows(file, F_OK) &&
+               (!allows(file, W_OK) || (!allows(file.parent_path(), W_OK) && !has_log));
+  // Even a reader makes files beside a database in WAL mode, unless told that nobody writes to it.
+  immutable_ = read_only_ && !has_log;
+  const std::string name = immutable_ ? uri_of(file) + "?immutable=1" : file.string();
+  const int access = read_only_ ? SQLITE_OPEN_READONLY | SQLITE_OPEN_URI
+                                : SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE;
   sqlite3* connection = nullptr;
   const int opened =
-      sqlite3_open_v2(name.c_str(), &connection,
-                      SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
+      sqlite3_open_v2(name.c_str(), &connection, access | SQLITE_OPEN_NOMUTEX, nullptr);
   connection_.reset(connection);
   check(opened);
   sqlite3_busy_timeout(connection, kBusyMilliseconds);
-  if (!has_schema(schema)) {
+}
+
+Database::Database(std::filesystem::path path, const Schema& schema)
+    : path_(std::move(path)), noun_(schema.noun) {
+  open(schema);
+  version_ = checked_version(schema);
+  if (read_only_ && version_ > 0) return;
+  if (version_ == 0) {
     script("PRAGMA auto_vacuum = INCREMENTAL");
     // This pragma does not wait for another process that is creating the same file.
     for (int waited = 0; waited < kBusyMilliseconds; waited += 10) {
-      if (sqlite3_exec(connection, "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr) !=
+      if (sqlite3_exec(connection_.get(), "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr) !=
           SQLITE_BUSY) {
         break;
       }
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
     }
-    script("BEGIN IMMEDIATE");
-    if (!has_schema(schema)) {
-      script(std::string(schema.tables) +
-             "PRAGMA application_id = " + std::to_string(schema.application_id) +
-             "; PRAGMA user_version = " + std::to_string(schema.version));
-    }
-    script("COMMIT");
   }
   script(schema.durable ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
   script("PRAGMA journal_size_limit = 16777216");
+  if (version_ == schema.version) return;
+  script("BEGIN IMMEDIATE");
+  for (version_ = checked_version(schema); version_ < schema.version; ++version_)
+    script(version_ == 0 ? schema.tables : schema.upgrades[version_ - 1]);
+  script("PRAGMA application_id = " + std::to_string(schema.application_id) +
+         "; PRAGMA user_version = " + std::to_string(version_) + "; COMMIT");
 }
 
-bool Database::has_schema(const Schema& schema) {
+int Database::checked_version(const Schema& schema) {
   Rows facts = query(
       "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) "
       "FROM pragma_application_id, pragma_user_version");
   facts.next();
-  if (facts.integer(0) == 0 && facts.integer(2) == 0) return false;
+  if (facts.integer(0) == 0 && facts.integer(2) == 0) return 0;
   if (facts.integer(0) != schema.application_id) check(SQLITE_NOTADB);
-  check_version(std::string(noun_) + " " + in_quotes(path_.string()),
-                static_cast<int>(facts.integer(1)), schema.version);
-  return true;
+  const auto version = static_cast<int>(facts.integer(1));
+  if (version >= 1 && version <= schema.version) return version;
+  check_version(std::string(noun_) + " " + in_quotes(path_.string()), version, schema.version);
+  return version;
+}
+
+int Database::version() {
+  if (!read_only_) return version_;
+  // Its owner may have upgraded it since.
+  Rows facts = query("SELECT user_version FROM pragma_user_version");
+  facts.next();
+  return static_cast<int>(facts.integer(0));
 }
 
 sqlite3_stmt* Database::prepare(const char* sql) {
@@ -127,7 +160,10 @@ void Database::roll_back() noexcept {
 const std::uint64_t* Database::commit_mark() {
   constexpr int kIndexPageBytes = 32'768;
   constexpr int kChecksumOffset = 40;
-  script("PRAGMA journal_mode = WAL; SELECT count(*) FROM sqlite_schema");
+  static constexpr std::uint64_t kNeverChanges = 0;
+  if (immutable_) return &kNeverChanges;
+  if (!read_only_) script("PRAGMA journal_mode = WAL");
+  script("SELECT count(*) FROM sqlite_schema");
   sqlite3_file* file = nullptr;
   check(sqlite3_file_control(connection_.get(), "main", SQLITE_FCNTL_FILE_POINTER,
                              static_cast<void*>(&file)));

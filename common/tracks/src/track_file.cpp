@@ -7,6 +7,7 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/files/spelling.hpp"
 #include "terrace/files/text_reader.hpp"
+#include "terrace/geodesy/crs_transform.hpp"
 #include "track_parts.hpp"
 
 namespace terrace::inline tracks {
@@ -115,8 +116,28 @@ Track read_track(const std::filesystem::path& path,
   return track;
 }
 
-std::vector<Track> read_polygons(const std::filesystem::path& path) {
-  return read_parts(local_file(path)).finish_polygons();
+std::vector<MapPolygon> read_map_polygons(const std::filesystem::path& path,
+                                          const GridGeometry& grid) {
+  const SourceFile file = local_file(path);
+  const CrsTransform from_degrees(kWgs84, grid.crs);
+  std::vector<MapPolygon> polygons;
+  for (const Track& rings : read_parts(file).finish_polygons()) {
+    MapPolygon& polygon = polygons.emplace_back();
+    for (const auto& ring : rings) {
+      auto& placed = polygon.emplace_back();
+      for (const LonLat point : ring) placed.push_back({point.lon, point.lat});
+      from_degrees.forward(placed);
+      for (std::size_t i = 0; i < ring.size(); ++i) {
+        if (!std::isfinite(placed[i].x + placed[i].y)) {
+          throw Error(Fault::kBadRequest,
+                      in_quotes(path.string()) + " reaches outside the dataset's CRS; clip it");
+        }
+        // A change of datum wraps longitudes, which would tear a ring that passes 180 degrees.
+        if (grid.geographic) placed[i].x = longitude_near(placed[i].x, ring[i].lon);
+      }
+    }
+  }
+  return polygons;
 }
 
 }  // namespace terrace::inline tracks

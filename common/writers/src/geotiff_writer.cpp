@@ -20,6 +20,8 @@ void describe_geotiff(GDALDataset& dataset, const HeightField& field, const Rast
   if (facts.max_error) {
     dataset.SetMetadataItem("MAX_ERROR_METRES", decimal(facts.max_error->value).c_str());
   }
+  if (facts.revision != 0)
+    dataset.SetMetadataItem("REVISION", std::to_string(facts.revision).c_str());
   if (!facts.vertical_datum.empty()) {
     dataset.SetMetadataItem(kVerticalDatumItem, facts.vertical_datum.c_str());
   }

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string_view>
-
 #include "service.hpp"
 #include "terrace.pb.h"
 
@@ -9,6 +7,6 @@ namespace terrace::inline api {
 
 // Commits an edit, unless its id shows that it already has been. Returns its revision.
 // The caller has checked the token.
-std::uint64_t apply_edit(Service& service, const v1::Edit& message, std::string_view token_id);
+std::uint64_t apply_edit(Service& service, const v1::Edit& message, const Grant& grant);
 
 }  // namespace terrace::inline api

@@ -127,7 +127,7 @@ class ExportCall {
   }
 
  private:
-  // A store restored from a backup can count a revision twice, so these stay off the disk.
+  // Each edit makes all of them useless, so they stay off the disk.
   HttpResponse cached(const std::string& variant, const std::function<HttpResponse()>& make) {
     std::string key = "export " + version();
     for (const std::string& segment : target_.path()) key.append(" ").append(segment);
@@ -143,13 +143,17 @@ class ExportCall {
   }
 
   [[nodiscard]] std::string version() const {
-    return std::to_string(source_.dataset().revision) + "-" +
-           std::to_string(source_.dataset().identity);
+    const DatasetInfo& dataset = source_.dataset();
+    // The datum is no part of a revision, but tiles on the ellipsoid depend on it.
+    return std::to_string(dataset.revision) + "-" + std::to_string(dataset.identity) + "-" +
+           std::to_string(dataset.stamp ^ checksum(as_bytes(dataset.vertical_datum)));
   }
 
   [[nodiscard]] std::string tile_query() const {
     const std::optional<std::string> token = target_.text("token");
-    return "?v=" + version() + (token ? "&token=" + percent_encoded(*token) : "");
+    const std::string pinned =
+        target_.text("revision") ? "&revision=" + std::to_string(source_.dataset().revision) : "";
+    return "?v=" + version() + pinned + (token ? "&token=" + percent_encoded(*token) : "");
   }
 
   [[nodiscard]] WebTile tile() const {

@@ -18,13 +18,48 @@ Query checked_query(const v1::Query& message) {
   }
 }
 
+// Revision 0 is the present one.
+PastRevision open_dataset(Service& service, Snapshot& snapshot, const std::string& name,
+                          std::uint64_t revision) {
+  const DatasetInfo present = snapshot.require(name);
+  return service.open_revision(snapshot, present, revision == 0 ? present.revision : revision);
+}
+
+Reply tell_history(Service& service, const v1::History& message) {
+  const auto snapshot = service.store.snapshot();
+  const DatasetInfo dataset = snapshot->require(message.dataset());
+  const std::uint64_t revision = message.revision() == 0 ? dataset.revision : message.revision();
+  if (std::cmp_greater(message.points_size() / 2, limits::kMaxSourcePoints)) {
+    throw Error(Fault::kTooLarge, "there are over " + std::to_string(limits::kMaxSourcePoints) +
+                                      " points; send them in batches");
+  }
+  check_kept(dataset, revision);
+  Reply reply{v1::ServerMessage()};
+  v1::Log& log = *reply.message->mutable_log();
+  const std::size_t count = std::min<std::size_t>(message.count(), limits::kMaxLogPage);
+  for (const Revision& entry : read_log(*snapshot, dataset, revision, count))
+    *log.add_revisions() = to_message(entry);
+  std::vector<GridPoint> points;
+  for (int i = 0; i + 1 < message.points_size(); i += 2)
+    points.push_back({message.points(i), message.points(i + 1)});
+  if (points.empty()) return reply;
+  std::set<std::uint64_t> listed;
+  for (const auto& source : sources_at(*snapshot, dataset, revision, points)) {
+    log.add_source_ids(source ? source->id : 0);
+    if (source && listed.insert(source->id).second) *log.add_sources() = to_message(*source);
+  }
+  return reply;
+}
+
 Reply describe(Service& service, const v1::Describe& message, const std::string& only_dataset) {
   const auto snapshot = service.store.snapshot();
   Reply reply{v1::ServerMessage()};
   v1::Catalogue& catalogue = *reply.message->mutable_catalogue();
-  for (const DatasetInfo& dataset : message.dataset().empty()
-                                        ? visible_datasets(*snapshot, only_dataset)
-                                        : std::vector{snapshot->require(message.dataset())}) {
+  for (const DatasetInfo& dataset :
+       message.dataset().empty()
+           ? visible_datasets(*snapshot, only_dataset)
+           : std::vector{
+                 open_dataset(service, *snapshot, message.dataset(), message.revision()).dataset}) {
     v1::Dataset& entry = *catalogue.add_datasets() = to_message(dataset);
     // Those of many datasets could pass the limit on a message's fields.
     if (message.dataset().empty()) entry.clear_layers();
@@ -52,7 +87,9 @@ Reply answer(Service& service, Query query, const Answer* before,
     query.resume.reset();
   }
   const auto snapshot = service.store.snapshot();
-  TileSource source(*snapshot, service.cache, snapshot->require(query.dataset));
+  const PastRevision opened =
+      open_dataset(service, *snapshot, query.dataset, query.revision.value_or(0));
+  TileSource source(*opened.tiles, service.cache, opened.dataset);
   auto made = std::make_shared<const Answer>(
       answer_query(source, query, {service.threads, before, cancelled}));
   if (before != nullptr && !answer_changed(source, *before, *made)) return {};
@@ -76,13 +113,14 @@ void authorise(Service& service, const v1::ClientMessage& message, Grant& grant)
 Reply carry_out(Service& service, const v1::ClientMessage& message, const Grant& grant,
                 const Answer* before, const std::function<bool()>& cancelled) {
   if (message.has_describe()) return describe(service, message.describe(), grant.dataset);
+  if (message.has_history()) return tell_history(service, message.history());
   if (message.has_query())
     return answer(service, checked_query(message.query()), before, cancelled);
   if (!message.has_edit()) {
     throw Error(Fault::kUnsupported, "the server knows no such request; upgrade it");
   }
   Reply reply{v1::ServerMessage()};
-  reply.message->mutable_receipt()->set_revision(apply_edit(service, message.edit(), grant.id));
+  reply.message->mutable_receipt()->set_revision(apply_edit(service, message.edit(), grant));
   return reply;
 }
 
@@ -90,6 +128,7 @@ Reply carry_out(Service& service, const v1::ClientMessage& message, const Grant&
 
 const std::string& dataset_of(const v1::ClientMessage& message) {
   if (message.has_edit()) return message.edit().dataset();
+  if (message.has_history()) return message.history().dataset();
   return message.has_query() ? message.query().dataset() : message.describe().dataset();
 }
 

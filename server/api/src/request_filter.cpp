@@ -89,7 +89,10 @@ SharedResponse RequestFilter::answer_from(const StoreOutline& outline) {
 HttpResponse RequestFilter::handled() {
   if (route().takes(request_.method)) {
     RouteCall call(service_, request_, target(), match_, only_dataset_);
-    return route().handler(call);
+    HttpResponse response = route().handler(call);
+    if (response.status < 400 && !call.stated_revisions().empty())
+      response.headers.emplace("Terrace-Revision", call.stated_revisions());
+    return response;
   }
   HttpResponse response = error_response(405, "the route does not take this method; use GET");
   response.headers.emplace(

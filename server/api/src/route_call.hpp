@@ -32,8 +32,13 @@ class RouteCall {
   }
   // Those that the request's token may see.
   std::vector<DatasetInfo> datasets() { return visible_datasets(snapshot(), only_dataset_); }
-  // Of `{dataset}`. Throws if there is no such dataset.
-  TileSource source() { return {snapshot(), service_.cache, snapshot().require(part("dataset"))}; }
+  // The one that the `revision` parameter asks for, or the present one. Throws unless it is kept.
+  std::uint64_t revision_of(const DatasetInfo& dataset);
+  // A dataset at `revision`, or else at that one. Throws if there is none such.
+  TileSource source(std::string_view name, std::optional<std::uint64_t> revision = {});
+  TileSource source() { return source(part("dataset")); }
+  // Those that have been read, between commas.
+  [[nodiscard]] const std::string& stated_revisions() const { return stated_revisions_; }
 
  private:
   Service& service_;
@@ -42,6 +47,8 @@ class RouteCall {
   const RouteMatch& match_;
   const std::string& only_dataset_;
   std::unique_ptr<Snapshot> snapshot_;
+  std::vector<std::shared_ptr<Snapshot>> tiles_;
+  std::string stated_revisions_;
 };
 
 }  // namespace terrace::inline api

@@ -4,6 +4,7 @@
 
 #include "catalogue_routes.hpp"
 #include "export_routes.hpp"
+#include "history_routes.hpp"
 #include "server_routes.hpp"
 #include "tile_route.hpp"
 #include "topo_routes.hpp"
@@ -37,6 +38,8 @@ std::span<const Route> route_table() {
     {"v1/datasets/{dataset}/terrain-rgb/{z}/{x}/{y}.png",  kGet, kDataset, kShort, kEachRevision, kWebTile,   terrain_rgb_tile_response},
     {"v1/datasets/{dataset}/preview.png",                  kGet, kDataset, kShort, kEachRevision, kWebTile,   preview_response},
     {"v1/datasets/{dataset}/region.{format}",              kGet, kDataset, kLong,  kEachRevision, kRegion,    region_response},
+    {"v1/datasets/{dataset}/revisions",                    kGet, kDataset, kShort, kEachRevision, kCatalogue, revisions_response},
+    {"v1/datasets/{dataset}/sources.geojson",              kGet, kDataset, kShort, kEachRevision, kCatalogue, sources_response},
     {"v1/datasets/{dataset}/**",                           kGet, kDataset, kShort, kEachRequest,  kWebTile,   unknown_dataset_route},
 
     {"opentopodata/v1/{datasets}", kGetAndPost, kDatasetList, kLong, kEachRequest, kHeights, topo_heights_response},

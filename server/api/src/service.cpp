@@ -14,6 +14,14 @@ void Service::post(Queue queue, const std::string& client, Task task) {
   workers.post((queue == Queue::kLong ? "long " : "short ") + client, std::move(task));
 }
 
+PastRevision Service::open_revision(Snapshot& snapshot, const DatasetInfo& present,
+                                    std::uint64_t revision) {
+  const auto end_at_a_stop = [this](double /*share*/) {
+    if (stopping) throw Error(Fault::kUnavailable, "the server is stopping; ask again");
+  };
+  return past.open(snapshot, present, revision, {.threads = threads, .progress = end_at_a_stop});
+}
+
 void Service::record(const ServedRequest& served) {
   metrics.count(served);
   log.write(served);

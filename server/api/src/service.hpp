@@ -9,7 +9,7 @@
 #include "terrace/api/server_options.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/http/admission.hpp"
-#include "terrace/ingest/recent_tiles.hpp"
+#include "terrace/ingest/history.hpp"
 #include "terrace/store/derived_cache.hpp"
 #include "work_queue.hpp"
 
@@ -22,6 +22,7 @@ struct Service {
   ServerOptions options;
   int threads = options.http.threads;  // that one request may use
   RecentTiles recent_tiles;
+  PastRevisions past{};
   std::atomic<bool> stopping = false;
   Metrics metrics{};
   AccessLog log{options.access_log};
@@ -35,6 +36,9 @@ struct Service {
 
   // Runs a request's work on a worker, even that of a route which needs none.
   void post(Queue queue, const std::string& client, Task task);
+  // `snapshot` must outlive it.
+  PastRevision open_revision(Snapshot& snapshot, const DatasetInfo& present,
+                             std::uint64_t revision);
   void record(const ServedRequest& served);
 };
 

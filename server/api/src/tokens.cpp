@@ -22,11 +22,12 @@ std::string random_hex(int bytes) {
 
 }  // namespace
 
-std::string issue_token(Transaction& store, Scope scope, const std::string& dataset) {
+std::string issue_token(Transaction& store, Scope scope, const std::string& dataset,
+                        const std::string& name) {
   if (!dataset.empty()) check_dataset_name(dataset);
   const std::string id = random_hex(4);
   std::string token = id + "." + random_hex(kSecretBytes);
-  store.add_grant({id, scope, dataset, sha256(as_bytes(token))});
+  store.add_grant({id, scope, dataset, sha256(as_bytes(token)), name});
   return token;
 }
 

@@ -51,14 +51,13 @@ TopoQuery query_of(const HttpRequest& request, const Target& target) {
   return parse_topo_query(std::bind_front(&Target::text, Target("?" + request.body)));
 }
 
-HttpResponse heights_response(Service& service, Snapshot& snapshot, const std::string& names,
-                              const TopoQuery& query) {
+HttpResponse heights_response(RouteCall& call, const TopoQuery& query) {
   std::vector<TileSource> sources;
   std::set<std::string_view> seen;
   Ticks loss = 0;
-  for (const std::string_view name : split(names, ',')) {
+  for (const std::string_view name : split(call.part("datasets"), ',')) {
     if (!seen.insert(name).second) continue;
-    const TileSource stored(snapshot, service.cache, snapshot.require(name));
+    const TileSource stored = call.source(name, query.revision);
     sources.push_back(stored.seen_from(stored.dataset().finest_level));
     loss = std::max(loss, stored.dataset().loss);
   }
@@ -83,10 +82,8 @@ HttpResponse in_topo_form(const std::function<HttpResponse()>& answer) {
 }  // namespace
 
 HttpResponse topo_heights_response(RouteCall& call) {
-  return in_topo_form([&] {
-    return heights_response(call.service(), call.snapshot(), call.part("datasets"),
-                            query_of(call.request(), call.target()));
-  });
+  return in_topo_form(
+      [&] { return heights_response(call, query_of(call.request(), call.target())); });
 }
 
 HttpResponse topo_datasets_response(RouteCall& call) {

@@ -4,6 +4,7 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/parallel_for.hpp"
+#include "terrace/ingest/history.hpp"
 #include "terrace/ingest/soundness.hpp"
 #include "tile_audit.hpp"
 
@@ -87,12 +88,11 @@ std::string disagreement(const DatasetInfo& dataset, const Findings& all, TileKe
 void audit_dataset(Snapshot& store, const DatasetHead& head, int threads, Audit& audit,
                    const std::function<void(double)>& progress) {
   const DatasetInfo dataset = store.require(head.name);
-  if (head != DatasetHead{dataset.name, dataset.identity, dataset.revision}) {
+  if (head != DatasetHead{dataset.name, dataset.identity, dataset.revision, head.record_checksum}) {
     throw Error(Fault::kDamaged, "its record is of another dataset or revision");
   }
-  const double first_share = dataset.layered() ? 0.5 : 1;
   const Findings findings =
-      audit_tiles(store, dataset, threads, [&](double share) { progress(share * first_share); });
+      audit_tiles(store, dataset, threads, [&](double share) { progress(share / 3); });
   const std::size_t earlier_problems = audit.problems.size();
   if (findings.empty()) throw Error(Fault::kDamaged, "it has no tiles");
   audit.tiles += findings.size();
@@ -105,9 +105,12 @@ void audit_dataset(Snapshot& store, const DatasetHead& head, int threads, Audit&
     throw Error(Fault::kDamaged, "it records an edit that it does not hold");
   }
   if (audit.problems.size() > earlier_problems) return;
-  const IngestOptions options{.threads = threads,
-                              .progress = [&](double share) { progress((1 + share) / 2); }};
-  for (StaleGround& stale : find_stale_ground(store, dataset, options))
+  const auto stage = [&](int done) {
+    return IngestOptions{.threads = threads,
+                         .progress = [&, done](double share) { progress((done + share) / 3); }};
+  };
+  check_history(store, dataset, stage(1));
+  for (StaleGround& stale : find_stale_ground(store, dataset, stage(2)))
     audit.problems.push_back({head.name, stale.tile, std::move(stale.what), true});
 }
 

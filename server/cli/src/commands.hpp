@@ -8,7 +8,9 @@ namespace terrace::inline server_cli {
 
 void define_import(Command& root);
 void define_serve(Command& root);
-// list and remove
+// sources, revert and prune
+void define_history(Command& root);
+// list, set, rename and remove
 void define_catalogue(Command& root);
 // check and backup
 void define_upkeep(Command& root);
@@ -17,6 +19,11 @@ void define_token(Command& root);
 inline void add_store_argument(Command& command, std::string& store) {
   command.argument("STORE", "An SQLite file, created if missing, or a postgresql:// URL",
                    into(store));
+}
+
+inline void add_dataset_arguments(Command& command, std::string& store, std::string& dataset) {
+  command.argument("STORE", "An SQLite file or a postgresql:// URL", into(store));
+  command.argument("DATASET", "The dataset's name", into(dataset));
 }
 
 }  // namespace terrace::inline server_cli

@@ -1,21 +1,22 @@
-#include <cmath>
 #include <iostream>
 
 #include "commands.hpp"
+#include "import_probing.hpp"
 #include "mesh_flags.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_text.hpp"
-#include "terrace/export/point_heights.hpp"
 #include "terrace/ingest/ingest.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
 #include "terrace/rasters/mosaic.hpp"
 #include "terrace/source_flags/source_flags.hpp"
+#include "terrace/store/scratch.hpp"
+#include "writing.hpp"
 
 namespace terrace::inline server_cli {
 namespace {
 
-struct ImportFlags {
+struct ImportFlags : WriteFlags {
   std::string store;
   std::string dataset;
   std::vector<std::filesystem::path> files;
@@ -23,17 +24,10 @@ struct ImportFlags {
   std::optional<bool> global_grid;
   MeshFlags mesh;
   Step precision = Step::from_metres(kDefaultPrecision);
-  int threads = 1;
+  bool dry_run = false;
   std::optional<std::string> description;
   std::optional<std::string> attribution;
 };
-
-std::string parse_description(const std::string& text) {
-  if (text.size() <= limits::kMaxDescriptionBytes) return text;
-  throw Error(
-      Fault::kTooLarge,
-      "the text has over " + std::to_string(limits::kMaxDescriptionBytes) + " bytes; shorten it");
-}
 
 std::int64_t count_voids(Snapshot& snapshot, const DatasetInfo& dataset) {
   std::int64_t voids = dataset.extent.area();
@@ -48,34 +42,29 @@ std::int64_t count_voids(Snapshot& snapshot, const DatasetInfo& dataset) {
   return std::max<std::int64_t>(voids, 0);
 }
 
-void warn_of_misfits(Snapshot& store, const DatasetInfo& dataset, const Mosaic& mosaic) {
-  DerivedCache cache("", 0);
-  TileSource source(store, cache, dataset);
-  const auto ground = [&](std::span<const SamplePos> samples) {
-    std::vector<GridPoint> points;
-    for (const auto [x, y] : samples) {
-      points.push_back({std::ldexp(static_cast<double>(x), mosaic.level()),
-                        std::ldexp(static_cast<double>(y), mosaic.level())});
-    }
-    std::vector<double> metres;
-    for (const PointHeight height :
-         heights_at(source, std::span<const GridPoint>(points), Interpolation::kBilinear)) {
-      metres.push_back(height.metres);
-    }
-    return metres;
-  };
-  print_report({.warnings = mosaic.compare_with(ground)});
+// From the argument's own name on, so that the log shows no folder of the server.
+std::string source_name(const std::string& path, const std::vector<std::filesystem::path>& given) {
+  for (const std::filesystem::path& argument : given) {
+    const std::filesystem::path whole = (argument / "").parent_path();
+    if (path != whole && !path.starts_with((whole / "").string())) continue;
+    return whole.filename().string() + path.substr(whole.string().size());
+  }
+  return std::filesystem::path(path).filename();
 }
 
 void run_import(const ImportFlags& flags) {
-  const std::stop_token stop = stop_on_signal();
+  ProgressBar bar;
+  const IngestOptions options = flags.options(bar, "importing");
   // Files are opened first, so that a bad one leaves no new store behind.
   std::vector<Mosaic> mosaics;
   const bool global = flags.global_grid.value_or(false);
   if (!store_exists(flags.store))
     mosaics = Mosaic::by_level(flags.files, flags.source, std::nullopt, global);
-  const auto store = open_store(flags.store);
-  const auto transaction = store->begin();
+  const auto store = flags.dry_run && !mosaics.empty() ? nullptr : open_store(flags.store);
+  const auto snapshot = flags.dry_run && store ? store->snapshot() : nullptr;
+  const std::unique_ptr<Transaction> transaction =
+      flags.dry_run ? std::make_unique<Scratch>(snapshot.get(), std::make_shared<ChangedParts>())
+                    : store->begin();
   const std::optional<DatasetInfo> existing = transaction->find(flags.dataset);
   if (existing && flags.global_grid.value_or(existing->global_grid) != existing->global_grid) {
     throw Error(Fault::kBadRequest,
@@ -96,26 +85,23 @@ void run_import(const ImportFlags& flags) {
     for (const Mosaic& mosaic : mosaics) warn_of_misfits(*transaction, *existing, mosaic);
   }
 
-  ProgressBar bar;
-  const auto progress = [&](double share) {
-    if (stop.stop_requested()) {
-      throw Error(Fault::kCancelled, "interrupted, and the store is unchanged; import again");
-    }
-    bar.show(share, "importing");
-  };
   std::vector<SampleSource> sources;
   for (const Mosaic& mosaic : mosaics) {
     for (const MosaicSource& source : mosaic.sources())
-      sources.push_back({source.parts, source.read, flags.precision, 0, mosaic.level()});
+      sources.push_back({source.parts, source.read, flags.precision, 0, mosaic.level(),
+                         source_name(source.name, flags.files)});
   }
-  dataset = ingest(*transaction, dataset, sources, {.threads = flags.threads, .progress = progress})
-                .dataset;
+  dataset = ingest(*transaction, dataset, sources, options).dataset;
   const std::int64_t voids = count_voids(*transaction, dataset);
   transaction->commit();
   bar.erase();
   for (const Mosaic& mosaic : mosaics) print_report(mosaic.report());
   std::cout << dataset_text(dataset) << "voids      " << voids << " of " << dataset.extent.area()
             << " samples\n";
+  if (!flags.dry_run) return;
+  std::cout << change_text(snapshot ? *snapshot : *transaction, existing, *transaction, dataset,
+                           mosaics)
+            << "This was a dry run, and nothing was written.\n";
 }
 
 }  // namespace
@@ -131,17 +117,15 @@ void define_import(Command& root) {
   command.arguments("FILE", "Rasters, archives or folders; the finest wins, then the latest",
                     [flags](const std::string& file) { flags->files.emplace_back(file); });
   add_source_flags(command, flags->source, flags->precision);
-  command.option("--description", "TEXT", "What the catalogue says of the dataset",
-                 into(flags->description, parse_description));
-  command.option("--attribution", "TEXT", "The credit that maps show",
-                 into(flags->attribution, parse_description));
+  add_credit_flags(command, flags->description, flags->attribution);
+  command.flag("--dry-run", "Say how the ground would change, and write nothing", flags->dry_run);
   command.option("--grid", "native|global",
                  "A new dataset's grid: its source's own (default), or the whole Earth's",
                  into(flags->global_grid, [](const std::string& text) {
                    return parse_choice(text, {"native", "global"}) == 1;
                  }));
   add_mesh_flags(command, flags->mesh);
-  add_threads_flag(command, flags->threads);
+  flags->add_to(command);
   command.action([flags] { run_import(*flags); });
 }
 

@@ -4,7 +4,6 @@
 
 #include "terrace/core/limits.hpp"
 #include "terrace/core/parsing.hpp"
-#include "terrace/geodesy/crs_transform.hpp"
 #include "terrace/tracks/track_file.hpp"
 
 namespace terrace::inline server_cli {
@@ -32,25 +31,10 @@ Ticks parse_threshold(std::string_view text, Ticks least) {
 }
 
 std::vector<MapPolygon> read_focus(const std::filesystem::path& path, const GridGeometry& grid) {
-  const CrsTransform from_degrees(kWgs84, grid.crs);
-  std::vector<MapPolygon> polygons;
+  std::vector<MapPolygon> polygons = read_map_polygons(path, grid);
   std::size_t points = 0;
-  for (const Track& rings : read_polygons(path)) {
-    MapPolygon& polygon = polygons.emplace_back();
-    for (const auto& ring : rings) {
-      auto& placed = polygon.emplace_back();
-      for (const LonLat point : ring) placed.push_back({point.lon, point.lat});
-      from_degrees.forward(placed);
-      for (std::size_t i = 0; i < ring.size(); ++i) {
-        if (!std::isfinite(placed[i].x + placed[i].y)) {
-          throw Error(Fault::kBadRequest,
-                      in_quotes(path.string()) + " reaches outside the dataset's CRS; clip it");
-        }
-        // A change of datum wraps longitudes, which would tear a ring that passes 180 degrees.
-        if (grid.geographic) placed[i].x = longitude_near(placed[i].x, ring[i].lon);
-      }
-      points += ring.size();
-    }
+  for (const MapPolygon& polygon : polygons) {
+    for (const auto& ring : polygon) points += ring.size();
   }
   if (points > limits::kMaxFocusPoints) {
     throw Error(Fault::kTooLarge, in_quotes(path.string()) + " has over " +

@@ -14,6 +14,7 @@ struct TokenFlags {
   std::string token;
   std::optional<Scope> scope;
   std::string dataset;
+  std::string name;
   bool json = false;
 };
 
@@ -21,23 +22,25 @@ void run_token_add(const TokenFlags& flags) {
   const auto store = open_store_aloud(flags.store);
   const auto transaction = store->begin();
   const std::string token =
-      issue_token(*transaction, flags.scope.value_or(Scope::kRead), flags.dataset);
+      issue_token(*transaction, flags.scope.value_or(Scope::kRead), flags.dataset, flags.name);
   transaction->commit();
   std::cout << token << '\n';
 }
 
 void run_token_list(const TokenFlags& flags) {
   Json list = Json::array();
-  std::string table = "ID        SCOPE  DATASET\n";
+  std::string table = "ID        SCOPE  DATASET  NAME\n";
   for (const Grant& grant : open_store_aloud(flags.store)->snapshot()->grants()) {
     if (flags.scope.value_or(grant.scope) != grant.scope) continue;
     if (!flags.dataset.empty() && flags.dataset != grant.dataset) continue;
     const bool writes = grant.scope == Scope::kWrite;
     list.push_back({{"id", grant.id},
                     {"scope", writes ? "write" : "read"},
-                    {"dataset", grant.dataset.empty() ? Json() : Json(grant.dataset)}});
+                    {"dataset", grant.dataset.empty() ? Json() : Json(grant.dataset)},
+                    {"name", grant.name}});
     table += grant.id + (writes ? "  write  " : "  read   ") +
-             (grant.dataset.empty() ? "(all)" : grant.dataset) + "\n";
+             (grant.dataset.empty() ? "(all)" : grant.dataset) +
+             (grant.name.empty() ? "" : "    " + printable(grant.name)) + "\n";
   }
   std::cout << (flags.json ? to_line({{"tokens", list}}) + "\n" : table);
 }
@@ -75,6 +78,8 @@ void define_token(Command& root) {
   add_store_argument(add, flags->store);
   add_grant_options(add, *flags, "What it allows (default: read)",
                     "Its one dataset (default: all)");
+  add.option("--name", "NAME", "Who holds it, as the log will name them",
+             into(flags->name, parse_description));
   add.action([flags] { run_token_add(*flags); });
 
   Command list = token.subcommand("list", "List the tokens' ids and rights");

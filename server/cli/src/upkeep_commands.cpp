@@ -8,6 +8,7 @@
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/ingest/soundness.hpp"
 #include "terrace/store/backup.hpp"
+#include "writing.hpp"
 
 namespace terrace::inline server_cli {
 namespace {
@@ -73,9 +74,10 @@ void run_check(const UpkeepFlags& flags) {
   Audit audit = audit_store(*store->snapshot(), flags.threads, progress);
   std::map<std::string, std::uint64_t> mended;
   if (flags.repair) {
-    mended = repair_datasets(
-        *store, audit,
-        {.threads = flags.threads, .progress = interruptible_progress(bar, "repairing")});
+    mended = repair_datasets(*store, audit,
+                             {.threads = flags.threads,
+                              .progress = interruptible_progress(bar, "repairing"),
+                              .author = local_user()});
   }
   if (!mended.empty()) audit = audit_store(*store->snapshot(), flags.threads, progress);
   bar.erase();

@@ -111,6 +111,7 @@ TopoQuery parse_topo_query(
   });
   read("interpolation",
        [&](std::string_view text) { query.interpolation = parse_interpolation(text); });
+  read("revision", [&](std::string_view text) { query.revision = parse_revision(text); });
   read("nodata_value", [&](std::string_view text) { query.void_text = parse_void_text(text); });
   read("format", [&](std::string_view text) {
     query.geojson = parse_choice(text, {"json", "geojson"}) == 1;

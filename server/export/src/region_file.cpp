@@ -69,7 +69,9 @@ Export file_of(const Terrain& terrain, const OutputFormat& format, const Place& 
   field.geometry.origin = grid.origin;
   if (format.extension == "tif")
     error = round_as_the_source(field, dataset.precision, error, tolerance);
-  return {raster_bytes(format, field, {dataset.precision, dataset.vertical_datum, error}), error};
+  return {raster_bytes(format, field,
+                       {dataset.precision, dataset.vertical_datum, error, 1, dataset.revision}),
+          error};
 }
 
 }  // namespace

@@ -43,39 +43,63 @@ void BaseLevel::overlay(WorkingTile& draft, const SampleSource& source, const Wi
   const std::span heights(draft.tile.heights);
   const std::span provenance(draft.provenance);
   const Window samples = draft.tile.key.samples();
+  const Window owned = part.clipped(draft.tile.key.owned());
+  TileStep step{.window = owned.shifted(-samples.x0, -samples.y0),
+                .marks = std::vector<Mark>(owned.area()),
+                .samples = std::vector<Sample>(owned.area())};
+  const bool restores = static_cast<bool>(overlay_.restored_loss);
+  bool all_was_void = !restores && !source.makes_voids;
   bool any_found = false;
   bool any_taken = false;
   for (auto y = part.y0; y < part.y1; ++y) {
-    auto i = static_cast<int>(samples.offset_of({part.x0, y}));
-    const auto start = part.offset_of({part.x0, y});
-    for (auto from = start; from < start + part.width(); ++from, ++i) {
+    for (auto x = part.x0; x < part.x1; ++x) {
+      const auto i = static_cast<int>(samples.offset_of({x, y}));
+      const auto from = part.offset_of({x, y});
+      const Sample there = draft.known(i) ? Sample{heights[i], provenance[i]} : Sample();
+      all_was_void = all_was_void && (!there.valid() || !owned.contains(SamplePos{x, y}));
       if (std::isnan(metres[from])) continue;
       any_found = true;
-      const auto cells = std::min<std::uint8_t>(coarseness[from], kInterpolated - 1);
-      if (cells > provenance[i]) continue;
-      heights[i] = round({metres[from]});
-      provenance[i] = cells;
+      const Sample brought =
+          metres[from] == kMakeVoid
+              ? Sample()
+              : Sample{round({metres[from]}),
+                       std::min<std::uint8_t>(coarseness[from], kInterpolated - 1)};
+      const bool takes = restores || brought.covers(there);
+      if (owned.contains(SamplePos{x, y})) {
+        step.marks[owned.offset_of({x, y})] = takes ? Mark::kTaken : Mark::kHidden;
+        step.samples[owned.offset_of({x, y})] = takes ? there : brought;
+      }
+      if (!takes) continue;
+      heights[i] = brought.height;
+      provenance[i] = brought.coarseness;
       draft.renew(i);
       taken[i] = 1;
       any_taken = true;
     }
   }
-  if (any_found) found_a_height_ = true;
-  if (any_taken) draft.new_loss = std::max(draft.new_loss, round.loss() + source.earlier_loss);
+  if (!any_found) return;
+  found_a_height_ = true;
+  const Ticks loss = (restores ? 0 : round.loss()) + source.earlier_loss;
+  if (any_taken) draft.new_loss = std::max(draft.new_loss, loss);
+  if (std::ranges::count(step.marks, Mark::kUntouched) == owned.area()) return;
+  if (all_was_void) step = {.window = step.window};
+  overlay_.record(source, draft.tile.key, std::move(step), loss);
 }
 
 void BaseLevel::overlay(WorkingTile& draft) {
   const Window samples = draft.tile.key.samples();
   std::vector<std::uint8_t> taken(kTileVertices);
-  for (const SampleSource& source : sources_) {
-    for (const Window& covered : source.coverage) {
+  for (const SampleSource* source : overlay_.sources) {
+    for (const Window& covered : source->coverage) {
       if (const Window part = covered.clipped(samples); !part.empty())
-        overlay(draft, source, part, taken);
+        overlay(draft, *source, part, taken);
     }
   }
   int kept = 0;
   for (int i = 0; i < kTileVertices; ++i) kept += draft.known(i) && taken[i] == 0 ? 1 : 0;
   draft.summary.loss = std::max(kept > 0 ? draft.summary.loss : 0, draft.new_loss);
+  if (overlay_.restored_loss && dataset_.mesh.lossy == 0)
+    draft.summary.loss = overlay_.restored_loss(draft.tile.key);
 }
 
 std::optional<WorkingTile> BaseLevel::gather(TileKey key) {
@@ -107,11 +131,15 @@ std::optional<WorkingTile> with_leaf_summary(WorkingTile draft) {
   return draft;
 }
 
-void BaseLevel::measure(WorkingTile& draft) {
+std::vector<std::uint8_t> measured_vertices(WorkingTile& draft) {
   std::vector<std::uint8_t> valid(kTileVertices);
   for (int i = 0; i < kTileVertices; ++i) valid[i] = draft.provenance[i] < kInterpolated ? 1 : 0;
   std::ranges::replace(draft.provenance, kInterpolated, std::uint8_t{0});
-  rank_leaf(draft, valid, dataset_);
+  return valid;
+}
+
+void BaseLevel::measure(WorkingTile& draft) {
+  rank_leaf(draft, measured_vertices(draft), dataset_);
 }
 
 VoidMask BaseLevel::mask_of(const WorkingTile& draft) {

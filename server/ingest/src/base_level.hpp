@@ -4,18 +4,31 @@
 
 #include "level_builder.hpp"
 #include "terrace/ingest/ingest.hpp"
+#include "tile_step.hpp"
 
 namespace terrace::inline ingestion {
 
 // Counts a leaf's samples and finds their range. Nothing if it owns none.
 std::optional<WorkingTile> with_leaf_summary(WorkingTile draft);
 
+// Flags those whose error counts, and clears the marks of the interpolated ones.
+std::vector<std::uint8_t> measured_vertices(WorkingTile& draft);
+
+// The sources of one level, and what to do besides laying them.
+struct Overlay {
+  std::vector<const SampleSource*> sources;
+  // Is told what each did to each tile, and what its rounding lost there. Called from any thread.
+  std::function<void(const SampleSource&, TileKey, TileStep, Ticks loss)> record;
+  // Set if they bring earlier samples back, which replace any. It gives a tile's loss afterwards.
+  std::function<Ticks(TileKey)> restored_loss;
+};
+
 // Level 0: the sources laid over what the store has, with errors measured on every sample.
 class BaseLevel final : public LevelRecipe {
  public:
-  BaseLevel(PyramidStore& store, const DatasetInfo& dataset, std::span<const SampleSource> sources,
+  BaseLevel(PyramidStore& store, const DatasetInfo& dataset, Overlay overlay,
             RecentTiles* recent = nullptr)
-      : store_(store), dataset_(dataset), sources_(sources), recent_(recent) {}
+      : store_(store), dataset_(dataset), overlay_(std::move(overlay)), recent_(recent) {}
 
   std::optional<WorkingTile> gather(TileKey key) override;
   void measure(WorkingTile& draft) override;
@@ -32,7 +45,7 @@ class BaseLevel final : public LevelRecipe {
 
   PyramidStore& store_;
   const DatasetInfo& dataset_;
-  std::span<const SampleSource> sources_;
+  Overlay overlay_;
   RecentTiles* recent_;
   std::atomic<bool> found_a_height_ = false;
 };

@@ -17,11 +17,13 @@ void fill_from_above(BlendedWindow& fine, BlendedWindow coarse) {
       BlendedVertex& vertex = fine[{x, y}] = owner;
       if (((x | y) & 1) == 0 || !owner.valid()) continue;
       double sum = 0;
+      Kind kind = Kind::kBetween;
       for (const auto end : diamond_of(Point<std::int64_t>{x, y}).ends) {
         const BlendedVertex& known = coarse[{end.x >> 1, end.y >> 1}];
         sum += known.valid() ? known.ticks : owner.ticks;
+        if (!known.valid()) kind = Kind::kLeaning;
       }
-      vertex = {sum / 2, owner.source_level, Kind::kBetween};
+      vertex = {sum / 2, owner.source_level, kind};
     }
   }
 }

@@ -19,6 +19,7 @@ inline constexpr int kBlendCells = 4;
 struct BlendedVertex {
   enum class Kind : std::uint8_t {
     kBetween,  // it lies on the triangles of the level above, so it is no sample
+    kLeaning,  // likewise, but one of the two that it lies between is void
     kBlended,
     kSample,
   };

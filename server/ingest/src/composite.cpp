@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "globe.hpp"
+#include "leaf_ranking.hpp"
 #include "terrace/core/levels.hpp"
 #include "terrace/quadtree/error_saturation.hpp"
 #include "void_fill.hpp"
@@ -31,7 +32,9 @@ CompositeLevel::CompositeLevel(Snapshot& store, const DatasetInfo& dataset)
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, std::greater(),
                     [&](std::size_t layer) { return dataset.layers[layer].level; });
-  for (const std::size_t layer : order) layers_.emplace_back(store, dataset, layer, turn_);
+  for (const std::size_t layer : order) {
+    if (!dataset.layers[layer].extent.empty()) layers_.emplace_back(store, dataset, layer, turn_);
+  }
   find_poles(dataset);
 }
 
@@ -67,6 +70,45 @@ bool CompositeLevel::has_finer_ground(TileKey key) {
   });
 }
 
+void CompositeLevel::erase_under(TileKey key) {
+  const auto summary = served_.summary(key);
+  if (!summary) return;
+  served_.erase_tile(key);
+  for (int quadrant = 0; quadrant < 4 && summary->levels_below > 0; ++quadrant)
+    erase_under(key.child(quadrant));
+}
+
+void CompositeLevel::trim(std::vector<TileKey> roots, bool everywhere, std::vector<Change>& changes,
+                          Rebuild& work) {
+  const std::vector<Change> made = changes;
+  std::vector<TileKey> waiting = std::move(roots);
+  while (!waiting.empty()) {
+    const TileKey key = waiting.back();
+    waiting.pop_back();
+    const auto is_near = [&](const Change& change) {
+      const Window around = with_margin(change.window, key.level);
+      return std::ranges::any_of(std::array{0, -1, 1}, [&](int turns) {
+        return !around.shifted(turns * turn_, 0).clipped(key.samples()).empty();
+      });
+    };
+    const auto summary =
+        everywhere || std::ranges::any_of(made, is_near) ? served_.summary(key) : std::nullopt;
+    if (!summary) continue;
+    const bool leaf = summary->levels_below == 0;
+    if (key.owned().clipped(dataset_.extent).empty() ||
+        (key.level > dataset_.coarsest_level ? leaf : !leaf && !has_finer_ground(key))) {
+      erase_under(key);
+      const int level = std::min(key.level, dataset_.coarsest_level);
+      changes.push_back({key.samples(), level, level});
+      if (key.level < work.top) work.dirty[key.level + 1].insert(key.parent());
+      continue;
+    }
+    if (key.level > work.top) served_.erase_tile(key);
+    for (int quadrant = 0; quadrant < 4 && !leaf; ++quadrant)
+      waiting.push_back(key.child(quadrant));
+  }
+}
+
 void CompositeLevel::plan(const Change& change, Rebuild& work) {
   // Each layer can pass a change on by kBlendCells on a level, and all finer levels double that.
   const std::int64_t cells = 2 * (kBlendCells * std::ssize(layers_) + 2);
@@ -97,8 +139,10 @@ void CompositeLevel::plan_under(TileKey key, const Change& change, const Window&
   const auto meets = [&](const Window& window) { return !window.clipped(key.samples()).empty(); };
   const bool near = meets(with_margin(change.window, key.level - 1));
   if (!near && !fresh && !meets(with_margin(affected, key.level, kTileCells))) return;
+  const bool stored = served_.summary(key).has_value();
+  if (!stored && !has_ground_near(key)) return;
   // A tile takes rungs from the coarser ground around it, for which no stored neighbour speaks.
-  const bool takes_rungs = has_stand_in_within(key, affected) && served_.summary(key);
+  const bool takes_rungs = stored && has_stand_in_within(key, affected);
   const bool was_leaf = is_leaf(key);
   if (!was_leaf || ((near || fresh || meets(affected)) && has_finer_ground(key))) {
     split_.insert(key);
@@ -153,7 +197,25 @@ const BorderRungs* CompositeLevel::stand_in(TileKey key) {
   return border ? &*border : nullptr;
 }
 
-std::optional<WorkingTile> CompositeLevel::gather(TileKey key) {
+void CompositeLevel::measure(WorkingTile& draft) {
+  std::vector<std::uint8_t> measured = measured_vertices(draft);
+  // Seen from a finer level, a vertex stands for its whole cell, whose void corners then count.
+  for (int y = 0; y < kTileCells && draft.tile.key.level > 0; ++y) {
+    for (int x = 0; x < kTileCells; ++x) {
+      if (!draft.known(vertex_index(x, y))) continue;
+      const SamplePos own = draft.tile.key.position(x, y);
+      for (const Vertex step : {Vertex{1, 0}, Vertex{0, 1}, Vertex{1, 1}}) {
+        const int corner = vertex_index(x + step.x, y + step.y);
+        if (!draft.known(corner) &&
+            dataset_.extent.contains(SamplePos{own.x + step.x, own.y + step.y}))
+          measured[corner] = 1;
+      }
+    }
+  }
+  rank_leaf(draft, measured, dataset_);
+}
+
+std::optional<WorkingTile> CompositeLevel::blend(TileKey key, Leaning leaning) {
   const Window vertices = TileKey{0, key.x, key.y}.samples();
   BlendedWindow ground = blend_layers(layers_, poles_, key.level, vertices);
   WorkingTile draft{.tile = {.key = key}, .summary = {.loss = ground.loss}};
@@ -171,10 +233,12 @@ std::optional<WorkingTile> CompositeLevel::gather(TileKey key) {
     const Ticks step = vertex.kind == BlendedVertex::Kind::kSample ? 1 : blend_step;
     const double ticks = std::clamp<double>(vertex.ticks, -limits::kMaxHeight, limits::kMaxHeight);
     draft.tile.heights[i] = static_cast<Ticks>(std::round(ticks / step)) * step;
-    const bool interpolated = vertex.kind == BlendedVertex::Kind::kBetween;
+    const bool leans = vertex.kind == BlendedVertex::Kind::kLeaning;
+    const bool interpolated =
+        vertex.kind == BlendedVertex::Kind::kBetween || (leans && leaning == Leaning::kOverlooked);
     draft.provenance[i] = interpolated ? kInterpolated : 0;
     // Nothing measures such a vertex, so the bound must allow for its rounding and its corners'.
-    if (interpolated) draft.summary.loss = ground.loss + step;
+    if (interpolated || leans) draft.summary.loss = ground.loss + step;
     finest_source = std::min<int>(finest_source, vertex.source_level);
   }
   // The surface can also bend at the ancestors of a blended vertex.

@@ -21,6 +21,10 @@ class CompositeLevel final : public LevelRecipe {
     int highest = 0;
     bool rewrites = true;  // false if the layer's own samples stay as they are
   };
+  // Erases the tiles under `roots` that lost ground no longer calls for, and adds changes that
+  // rebuild what takes their place. It looks only near `changes`, unless told to look `everywhere`.
+  void trim(std::vector<TileKey> roots, bool everywhere, std::vector<Change>& changes,
+            Rebuild& work);
   // Adds the leaves that a change can alter to `work`, and splits tiles for it.
   void plan(const Change& change, Rebuild& work);
   // For a tile that will have children, though it is not stored yet.
@@ -31,8 +35,13 @@ class CompositeLevel final : public LevelRecipe {
   // Whether the tile must be split.
   bool has_finer_ground(TileKey key);
 
-  std::optional<WorkingTile> gather(TileKey key) override;
-  void measure(WorkingTile& draft) override { base_.measure(draft); }
+  // Ground that leans towards a void has no plane to lie on, so a mesh must keep it. The first
+  // release did not.
+  enum class Leaning : std::uint8_t { kMeasured, kOverlooked };
+  std::optional<WorkingTile> blend(TileKey key, Leaning leaning);
+
+  std::optional<WorkingTile> gather(TileKey key) override { return blend(key, Leaning::kMeasured); }
+  void measure(WorkingTile& draft) override;
   VoidMask mask_of(const WorkingTile& draft) override { return base_.mask_of(draft); }
   const BorderRungs* stand_in(TileKey key) override;
   void widen(std::set<TileKey>& dirty) override;
@@ -41,6 +50,7 @@ class CompositeLevel final : public LevelRecipe {
   void find_poles(const DatasetInfo& stored);
   void plan_under(TileKey key, const Change& change, const Window& affected, bool fresh,
                   Rebuild& work);
+  void erase_under(TileKey key);
   bool has_stand_in_within(TileKey key, const Window& affected);
 
   ServedTiles served_;

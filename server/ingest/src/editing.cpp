@@ -29,7 +29,15 @@ EditResult ingest_edit(Transaction& transaction, const std::string& dataset_name
                 "ground with 'terrace-server import'");
   }
   options.edit_id = edit.id;
-  SampleSource source = array_source(edit.window, edit.metres);
+  options.action = Action::kEdit;
+  options.message = edit.message;
+  std::vector<double> metres = edit.metres;
+  for (std::size_t i = 0; i < edit.voids.size(); ++i) {
+    if (edit.voids[i]) metres[i] = kMakeVoid;
+  }
+  SampleSource source = array_source(edit.window, std::move(metres));
+  source.name = edit.name;
+  source.makes_voids = !edit.voids.empty();
   source.precision = edit.precision;
   source.earlier_loss = earlier_loss;
   source.level = edit.level;

@@ -54,7 +54,7 @@ std::optional<PoleSample> mean_on_row(const SampleSource& source, const Window& 
       std::vector<std::uint8_t> cells(part.area());
       source.read(part, heights, cells);
       for (std::size_t i = 0; i < heights.size(); ++i) {
-        if (std::isnan(heights[i])) continue;
+        if (!std::isfinite(heights[i])) continue;
         if (!first) first = {heights[i], cells[i]};
         rises += heights[i] - first->metres;
         ++count;

@@ -113,6 +113,7 @@ class GapFinder {
     SampleSource source = array_source(window, std::move(ticks));
     source.precision = precision_;
     source.level = layer_.level;
+    source.name = "(closes the globe)";
     return source;
   }
 
@@ -133,7 +134,7 @@ std::vector<GlobeGap> find_globe_gaps(Snapshot& store, DatasetInfo dataset) {
   std::vector<GlobeGap> gaps;
   for (std::size_t layer = 0; layer < dataset.layers.size(); ++layer) {
     const std::optional<Globe> globe = globe_on(dataset, dataset.layers[layer].level);
-    if (!globe) continue;
+    if (!globe || dataset.layers[layer].extent.empty()) continue;
     GapFinder finder(store, dataset, layer, *globe);
     if (auto closure = finder.at_first_meridian())
       gaps.push_back({"its first meridian", *std::move(closure)});

@@ -1,53 +1,19 @@
 #include "terrace/ingest/ingest.hpp"
 
 #include <cmath>
-#include <map>
 #include <random>
 
+#include "dataset_shape.hpp"
 #include "globe.hpp"
 #include "globe_gaps.hpp"
-#include "layer_extent.hpp"
 #include "laying.hpp"
 #include "revising.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/levels.hpp"
+#include "tile_history.hpp"
 
 namespace terrace::inline ingestion {
 namespace {
-
-Window around(const std::vector<Window>& coverage) {
-  Window all;
-  for (const Window& window : coverage) all = all.joined(window);
-  return all;
-}
-
-void grow(DatasetInfo& dataset, const SampleSource& source) {
-  dataset.finest_level = std::min(dataset.finest_level, source.level);
-  dataset.coarsest_level = std::max(dataset.coarsest_level, source.level);
-  bool fits = within_reach(around(source.coverage)) &&
-              dataset.coarsest_level - dataset.finest_level <= limits::kMaxLevel;
-  if (fits) {
-    const std::optional<Globe> globe = globe_on(dataset, source.level);
-    const Window own = around(globe ? globe->folded(source.coverage) : source.coverage);
-    Window added =
-        source.level < 0 ? coarsened_around(own, -source.level) : refined(own, source.level);
-    if (dataset.global_grid) {
-      // The global grid ends with a repeat of its first column.
-      if (globe && own.x1 == globe->turn) added.x1 = globe_on(dataset, 0).value().turn + 1;
-    } else if (globe_on(dataset, 0)) {
-      added = {dataset.extent.x0, added.y0, dataset.extent.x1, added.y1};
-    }
-    dataset.extent = dataset.extent.joined(added);
-    fits = within_reach(dataset.extent) &&
-           within_reach(refined(dataset.extent, -dataset.finest_level));
-  }
-  if (!fits) {
-    throw Error(Fault::kTooLarge,
-                "the data lies over " + std::to_string(limits::kMaxCoordinate) +
-                    " of its finest samples from the dataset's origin; check its CRS, or "
-                    "import it as a dataset of its own");
-  }
-}
 
 void check_layering(const DatasetInfo& dataset, std::span<const SampleSource> sources) {
   if (dataset.coarsest_level > top_level_of(dataset.extent) ||
@@ -69,21 +35,19 @@ void check_layering(const DatasetInfo& dataset, std::span<const SampleSource> so
   }
 }
 
-// Each source at every copy of its places, if the dataset is a globe.
-std::vector<SampleSource> on_the_globe(std::span<const SampleSource> sources,
-                                       const DatasetInfo& dataset, const DatasetInfo& before) {
-  std::map<int, SourceLayer> layers{{0, {0, before.extent}}};
-  for (const SourceLayer& layer : before.layers) layers[layer.level] = layer;
+// Each source at every copy of its places, if the dataset is a globe. Adds them to its layers.
+std::vector<SampleSource> place_sources(std::span<const SampleSource> sources, DatasetInfo& dataset,
+                                        const DatasetInfo& before) {
+  if (dataset.layers.empty()) dataset.layers = {{0, before.extent}};
   std::vector<SampleSource> placed(sources.begin(), sources.end());
   for (SampleSource& source : placed) {
     const std::optional<Globe> globe = globe_on(dataset, source.level);
-    if (!globe) continue;
-    SourceLayer& layer = layers.try_emplace(source.level, source.level).first->second;
+    SourceLayer& layer = layer_on(dataset, source.level);
     // The source that gives a globe its own grid is the survey that the bound is against.
-    const bool as_surveyed = source.level == 0 && !globe_on(before, 0) &&
-                             around(source.coverage).width() >= globe->turn &&
+    const bool as_surveyed = globe && source.level == 0 && !globe_on(before, 0) &&
+                             window_around(source.coverage).width() >= globe->turn &&
                              source.coverage.size() == 1;
-    if (!as_surveyed) {
+    if (globe && !as_surveyed) {
       // Only level 0 is served as it is stored. Blending reads the others round the Earth.
       const auto end = source.level == 0 ? dataset.extent.x1 : globe->first + globe->turn;
       source = with_level_poles(wrapped(std::move(source), *globe, end), *globe, parts_of(layer));
@@ -91,6 +55,39 @@ std::vector<SampleSource> on_the_globe(std::span<const SampleSource> sources,
     for (const Window& window : source.coverage) add_ground(layer, window);
   }
   return placed;
+}
+
+// Lays sources as part of the dataset's new revision, and adds their records to `laid`.
+std::size_t lay_new_sources(Transaction& store, DatasetInfo& dataset,
+                            std::span<const SampleSource> sources,
+                            std::vector<CompositeLevel::Change> stale, std::uint64_t first_id,
+                            std::vector<SourceRecord>& laid, const IngestOptions& options) {
+  const DatasetInfo before = dataset;
+  for (const SampleSource& source : sources) grow(dataset, source.level, source.coverage);
+  check_layering(dataset, sources);
+  const std::vector<SampleSource> placed = place_sources(sources, dataset, before);
+  const std::size_t first = laid.size();
+  for (const SampleSource& source : placed) {
+    laid.push_back({{first_id + laid.size(), dataset.revision, source.name, source.level,
+                     window_around(source.coverage)},
+                    source.coverage});
+  }
+  std::mutex mutex;
+  Write write{placed, std::move(stale), std::ranges::any_of(placed, &SampleSource::makes_voids)};
+  write.record = [&](const SampleSource& source, TileKey key, TileStep step, Ticks loss) {
+    SourceRecord& record = laid[first + (&source - placed.data())];
+    step.source = record.info.id;
+    append_step(store, dataset, StoredKey::of(key, source.level), step);
+    const std::lock_guard lock(mutex);
+    record.loss = std::max(record.loss, loss);
+  };
+  const Rebuilt rebuilt = lay_sources(store, dataset, before, write, options);
+  for (std::size_t i = 0; i < placed.size(); ++i) {
+    const Step whole_metres = std::max(Step::from_metres({1}), placed[i].precision);
+    laid[first + i].precision = std::min(rebuilt.finest_step, whole_metres);
+    dataset.precision = std::min(dataset.precision, laid[first + i].precision);
+  }
+  return rebuilt.tiles_changed;
 }
 
 }  // namespace
@@ -119,28 +116,21 @@ DatasetInfo new_dataset(const std::string& name, const GridGeometry& geometry,
 IngestResult revise(Transaction& transaction, DatasetInfo dataset,
                     std::span<const SampleSource> sources,
                     std::vector<CompositeLevel::Change> stale, const IngestOptions& options) {
-  const DatasetInfo before = dataset;
-  for (const SampleSource& source : sources) grow(dataset, source);
-  check_layering(dataset, sources);
-  ++dataset.revision;
-  Rebuilt rebuilt = lay_sources(transaction, dataset, before,
-                                on_the_globe(sources, dataset, before), std::move(stale), options);
-  if (!sources.empty()) {
-    const Step whole_metres = std::max(Step::from_metres({1}), sources.front().precision);
-    dataset.precision = std::min({dataset.precision, rebuilt.finest_step, whole_metres});
-  }
+  const bool was_open =
+      !dataset.extent.empty() && !columns_per_turn(dataset.geometry, dataset.extent);
+  const std::uint64_t first_id = begin_revision(transaction, dataset);
+  std::vector<SourceRecord> laid;
+  std::size_t changed =
+      lay_new_sources(transaction, dataset, sources, std::move(stale), first_id, laid, options);
   // What was written at the first meridian before the dataset reached round has no copy yet.
-  if (!before.extent.empty() && !columns_per_turn(before.geometry, before.extent)) {
-    for (const GlobeGap& gap : find_globe_gaps(transaction, dataset)) {
-      const DatasetInfo open = dataset;
-      rebuilt.tiles_changed += lay_sources(transaction, dataset, open,
-                                           on_the_globe({&gap.closure, 1}, open, open), {}, {})
-                                   .tiles_changed;
-    }
+  if (was_open) {
+    for (const GlobeGap& gap : find_globe_gaps(transaction, dataset))
+      changed += lay_new_sources(transaction, dataset, {&gap.closure, 1}, {}, first_id, laid, {});
   }
   summarise(transaction, dataset);
-  transaction.put(dataset, options.edit_id);
-  return {std::move(dataset), rebuilt.tiles_changed};
+  for (const SourceRecord& source : laid) put_source(transaction, dataset, source);
+  end_revision(transaction, dataset, options, laid, {});
+  return {std::move(dataset), changed};
 }
 
 IngestResult ingest(Transaction& transaction, DatasetInfo dataset,

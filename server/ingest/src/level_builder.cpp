@@ -61,11 +61,20 @@ bool LevelBuilder::in_pass(TileKey key) const {
 
 void LevelBuilder::gather(TileKey key) {
   std::optional<WorkingTile> draft = recipe_.gather(key);
-  if (!draft) return;
+  if (!draft) return drop(key);
   const BorderOffers offers = fill_voids(*draft);
   drafts_.put(key, pack_draft(*draft));
   const std::lock_guard lock(mutex_);
   offers_.emplace(key, offers);
+}
+
+void LevelBuilder::drop(TileKey key) {
+  const auto old = read_border(store_, key);
+  if (!old) return;
+  store_.erase_tile(key);
+  const std::lock_guard lock(mutex_);
+  old_borders_.emplace(key, std::make_unique<BorderRungs>(old->rungs));
+  changed_.insert(key);
 }
 
 void LevelBuilder::measure(TileKey key) {

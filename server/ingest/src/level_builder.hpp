@@ -48,6 +48,8 @@ class LevelBuilder {
  private:
   void run_stages(const std::function<void(std::size_t)>& progress);
   void gather(TileKey key);
+  // For a tile that has lost its last valid sample.
+  void drop(TileKey key);
   void measure(TileKey key);
   void settle_border(WorkingTile& draft);
   void finish(TileKey key);

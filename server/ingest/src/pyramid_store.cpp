@@ -35,6 +35,14 @@ std::uint64_t PyramidStore::revision_of(StoredKey key, TilePart part) {
   return store_.read(dataset_, key, part).value_or(StoredPart()).revision;
 }
 
+void PyramidStore::erase_tile(TileKey key) {
+  for (int part = 0; part < kPartsPerTile; ++part) erase(key, static_cast<TilePart>(part));
+}
+
+void PyramidStore::erase_stored(StoredKey key, TilePart part) {
+  dynamic_cast<Transaction&>(store_).erase(dataset_, key, part);
+}
+
 void PyramidStore::write_stored(StoredKey key, TilePart part, ByteView bytes) {
   dynamic_cast<Transaction&>(store_).write(dataset_, key, part, bytes);
 }
@@ -58,16 +66,29 @@ void LayerTiles::write(TileKey key, TilePart part, ByteView bytes) {
   write_stored(StoredKey::of(key, 0), part_of_layer(layer_, part), bytes);
 }
 
+void LayerTiles::erase(TileKey key, TilePart part) {
+  highest_new_ground_ = key.level;
+  if (layer_ == 0) return write_stored(StoredKey::of(key, 0), part_of_layer(0, part), {});
+  erase_stored(StoredKey::of(key, 0), part_of_layer(layer_, part));
+}
+
 std::optional<Bytes> ServedTiles::read(TileKey key, TilePart part) {
   return read_stored(StoredKey::of(key, dataset().finest_level), part);
 }
 
+void ServedTiles::hand_over(StoredKey key, TilePart part) {
+  if (dataset().layered() && key.level >= 0 && !read_stored(key, part_of_layer(0, part)))
+    write_stored(key, part_of_layer(0, part), read_stored(key, part).value_or(Bytes()));
+}
+
 void ServedTiles::write(TileKey key, TilePart part, ByteView bytes) {
-  const StoredKey stored = StoredKey::of(key, dataset().finest_level);
-  if (dataset().layered() && stored.level >= 0 && !read_stored(stored, part_of_layer(0, part))) {
-    write_stored(stored, part_of_layer(0, part), read_stored(stored, part).value_or(Bytes()));
-  }
-  write_stored(stored, part, bytes);
+  hand_over(StoredKey::of(key, dataset().finest_level), part);
+  write_stored(StoredKey::of(key, dataset().finest_level), part, bytes);
+}
+
+void ServedTiles::erase(TileKey key, TilePart part) {
+  hand_over(StoredKey::of(key, dataset().finest_level), part);
+  erase_stored(StoredKey::of(key, dataset().finest_level), part);
 }
 
 }  // namespace terrace::inline ingestion

@@ -17,7 +17,9 @@ class PyramidStore {
 
   virtual std::optional<Bytes> read(TileKey key, TilePart part) = 0;
   virtual void write(TileKey key, TilePart part, ByteView bytes) = 0;
+  virtual void erase(TileKey key, TilePart part) = 0;
 
+  void erase_tile(TileKey key);
   Bytes require(TileKey key, TilePart part);
   std::optional<TileSummary> summary(TileKey key);
 
@@ -25,6 +27,7 @@ class PyramidStore {
   [[nodiscard]] const DatasetInfo& dataset() const { return dataset_; }
   std::uint64_t revision_of(StoredKey key, TilePart part);
   std::optional<Bytes> read_stored(StoredKey key, TilePart part);
+  void erase_stored(StoredKey key, TilePart part);
   void write_stored(StoredKey key, TilePart part, ByteView bytes);
 
  private:
@@ -40,10 +43,11 @@ class LayerTiles final : public PyramidStore {
 
   std::optional<Bytes> read(TileKey key, TilePart part) override;
   void write(TileKey key, TilePart part, ByteView bytes) override;
+  void erase(TileKey key, TilePart part) override;
 
   // The revision that last wrote a tile's heights; 0 if there is no such tile.
   std::uint64_t last_written(TileKey key);
-  // The highest level on which samples have become valid, if any have.
+  // The highest level on which samples have become valid or void, if any have.
   [[nodiscard]] int highest_new_ground() const { return highest_new_ground_; }
 
  private:
@@ -58,6 +62,10 @@ class ServedTiles final : public PyramidStore {
 
   std::optional<Bytes> read(TileKey key, TilePart part) override;
   void write(TileKey key, TilePart part, ByteView bytes) override;
+  void erase(TileKey key, TilePart part) override;
+
+ private:
+  void hand_over(StoredKey key, TilePart part);
 };
 
 }  // namespace terrace::inline ingestion

@@ -3,10 +3,10 @@
 #include <cmath>
 
 #include "globe_gaps.hpp"
+#include "laying.hpp"
 #include "revising.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/levels.hpp"
-#include "terrace/core/parallel_for.hpp"
 
 namespace terrace::inline ingestion {
 namespace {
@@ -26,13 +26,8 @@ class LeafCheck {
 
   std::vector<StaleTile> run(const IngestOptions& options) {
     for (const TileKey root : tiles_owning(seen_.extent, top_)) list_leaves(root);
-    const std::size_t batch = 16 * options.threads;
-    for (std::size_t done = 0; done < leaves_.size(); done += batch) {
-      if (options.progress)
-        options.progress(static_cast<double>(done) / static_cast<double>(leaves_.size()));
-      parallel_for(std::min(batch, leaves_.size() - done), options.threads,
-                   [&](std::size_t i) { leaves_[done + i].what = compare(leaves_[done + i].key); });
-    }
+    in_batches(leaves_.size(), options,
+               [&](std::size_t i) { leaves_[i].what = compare(leaves_[i].key); });
     std::erase_if(leaves_, [](const StaleTile& leaf) { return leaf.what.empty(); });
     return leaves_;
   }
@@ -52,7 +47,8 @@ class LeafCheck {
 
   std::string compare(TileKey key) {
     if (composite_.has_finer_ground(key)) return "it lacks the finer tiles of an inset";
-    const std::optional<WorkingTile> right = composite_.gather(key);
+    const std::optional<WorkingTile> right =
+        composite_.blend(key, CompositeLevel::Leaning::kOverlooked);
     const std::optional<TileBorder> border = read_border(served_, key);
     const MeshTile stored =
         border ? decode_whole(key, served_.require(key, TilePart::kMesh), nullptr) : MeshTile();
@@ -108,7 +104,9 @@ std::optional<IngestResult> repair(Transaction& transaction, const DatasetInfo& 
   for (const StaleTile& tile : find_stale_tiles(transaction, dataset, options))
     stale.push_back({tile.key.samples(), tile.key.level, tile.key.level});
   if (closures.empty() && stale.empty()) return std::nullopt;
-  return revise(transaction, dataset, closures, std::move(stale), options);
+  IngestOptions as_repair = options;
+  as_repair.action = Action::kRepair;
+  return revise(transaction, dataset, closures, std::move(stale), as_repair);
 }
 
 }  // namespace terrace::inline ingestion

@@ -72,7 +72,8 @@ Mesh mesh_of(const ChangedMeshes& meshes, const Plan& plan) {
   std::vector<Patch> patches;
   for (const ChangedMesh& mesh : meshes)
     patches.push_back(decode_mesh(mesh.prefix.id.tile, mesh.prefix.id.footprint, mesh.bytes));
-  return triangulate(patches, plan.region, {}, plan.view.stride).mesh;
+  return triangulate(patches, plan.region, {}, plan.region.runs.empty() ? plan.view.stride : 0)
+      .mesh;
 }
 
 // All that `mesh_of` depends on.

@@ -21,6 +21,8 @@ SharedBytes TileSource::stored(TileKey key, TilePart part) {
   Bytes name{static_cast<std::uint8_t>(Product::kStored), static_cast<std::uint8_t>(part)};
   put_varint(name, dataset_.identity);
   put_varint(name, dataset_.revision);
+  put_varint(name, dataset_.stamp);
+  put_varint(name, snapshot_.variant());
   put_signed(name, level_);
   put_stream_id(name, {.tile = key});
   return cache_.get(

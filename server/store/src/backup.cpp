@@ -23,6 +23,12 @@ void copy_dataset(Snapshot& source, Transaction& copy, const DatasetInfo& datase
     totals.bytes += stored.bytes.size();
     progress(static_cast<double>(i) / static_cast<double>(parts.size()));
   }
+  for (const Shelf shelf : source.shelves(dataset)) {
+    for (const HistoryRow& row : source.history(dataset, shelf, {})) {
+      copy.put_history(dataset, shelf, row);
+      totals.bytes += row.bytes.size();
+    }
+  }
   for (const AppliedEdit& edit : source.edits(dataset)) {
     earlier.revision = edit.revision;
     copy.put(earlier, edit.id);

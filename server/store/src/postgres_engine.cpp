@@ -1,3 +1,4 @@
+#include <array>
 #include <atomic>
 #include <thread>
 
@@ -24,7 +25,19 @@ constexpr const char* kPostgresTables = R"sql(
   CREATE TABLE tokens (
     id text PRIMARY KEY, hash bytea NOT NULL UNIQUE, scope bigint NOT NULL, dataset text NOT NULL,
     number bigint NOT NULL);
+  INSERT INTO format VALUES (1);
 )sql";
+
+// From version 1, and so on.
+constexpr std::array kPostgresUpgrades{R"sql(
+  ALTER TABLE tokens ADD COLUMN name bytea NOT NULL DEFAULT '';
+  CREATE TABLE history (
+    dataset bigint, kind bigint, level bigint, y bigint, x bigint, number bigint,
+    checksum bigint NOT NULL, bytes bytea NOT NULL,
+    PRIMARY KEY (dataset, kind, level, y, x, number));
+  ALTER TABLE history ALTER bytes SET STORAGE EXTERNAL;
+)sql"};
+static_assert(kPostgresUpgrades.size() + 1 == kStoreVersion);
 
 // Counts what has been heard of commits, this process's own at once.
 using CommitCounter = std::atomic<std::uint64_t>;
@@ -44,13 +57,27 @@ class PostgresConnection final : public SqlConnection {
         "WHERE current_setting('synchronous_commit') = 'off';"
         "SET lock_timeout = " +
         std::to_string(std::chrono::milliseconds(limits::kStoreWait).count()));
-    if (has_tables()) return;
+    const int found = version();
+    if (found == kStoreVersion || (found > 0 && !may_upgrade())) return;
     begin_writing();
-    if (!has_tables()) {
-      link_.script(std::string(kPostgresTables) + "INSERT INTO format VALUES (" +
-                   std::to_string(kStoreVersion) + ")");
-    }
-    link_.script("COMMIT");
+    for (int from = version(); from < kStoreVersion; ++from)
+      link_.script(from == 0 ? kPostgresTables : kPostgresUpgrades[from - 1]);
+    link_.script("UPDATE format SET version = " + std::to_string(kStoreVersion) + "; COMMIT");
+    version_ = kStoreVersion;
+  }
+
+  // 0 if there are no tables. Another process may upgrade older ones at any time.
+  int version() override {
+    if (version_ == kStoreVersion) return version_;
+    bool found = false;
+    link_.run("SELECT FROM pg_tables WHERE schemaname = 'terrace' AND tablename = 'format'", {},
+              [&](const SqlRow& /*row*/) { found = true; });
+    if (!found) return 0;
+    link_.run("SELECT max(version) FROM format", {},
+              [&](const SqlRow& row) { version_ = static_cast<int>(row.integer(0)); });
+    if (version_ < 1 || version_ > kStoreVersion)
+      check_version("PostgreSQL store", version_, kStoreVersion);
+    return version_;
   }
 
   void begin_reading() override { link_.script("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"); }
@@ -76,17 +103,16 @@ class PostgresConnection final : public SqlConnection {
   bool roll_back() noexcept override { return link_.roll_back(); }
 
  private:
-  bool has_tables() {
-    bool found = false;
-    link_.run("SELECT FROM pg_tables WHERE schemaname = 'terrace' AND tablename = 'format'", {},
-              [&](const SqlRow& /*row*/) { found = true; });
-    if (!found) return false;
-    link_.run("SELECT max(version) FROM format", {}, [](const SqlRow& row) {
-      check_version("PostgreSQL store", static_cast<int>(row.integer(0)), kStoreVersion);
-    });
-    return true;
+  bool may_upgrade() {
+    bool may = false;
+    link_.run(
+        "SELECT FROM pg_class WHERE oid = 'tokens'::regclass AND pg_has_role(relowner, 'USAGE') "
+        "AND current_setting('transaction_read_only') = 'off'",
+        {}, [&](const SqlRow& /*row*/) { may = true; });
+    return may;
   }
 
+  int version_ = 0;
   PostgresLink link_;
   CommitCounter& commits_;
 };

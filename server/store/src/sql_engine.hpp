@@ -13,7 +13,7 @@
 namespace terrace::inline store {
 
 // Of the tables and of all that is kept in them.
-inline constexpr int kStoreVersion = 1;
+inline constexpr int kStoreVersion = 2;
 
 // A 64-bit integer, text or a blob.
 using SqlValue = std::variant<std::int64_t, std::string_view, ByteView>;
@@ -39,6 +39,8 @@ class SqlConnection {
   virtual void begin_writing() = 0;
   // `sql` is a literal that names $1, $2 and so on in that order.
   virtual void run(const char* sql, std::span<const SqlValue> values, const EachRow& each) = 0;
+  // Of the tables, inside a transaction. It is an older one only if the store cannot be written.
+  virtual int version() = 0;
   virtual void release_free_space() = 0;
   virtual std::vector<std::string> structural_faults() = 0;
   virtual void commit() = 0;
@@ -49,7 +51,7 @@ class SqlConnection {
 class SqlEngine {
  public:
   virtual ~SqlEngine() = default;
-  // Creates the tables if there are none.
+  // Creates the tables if there are none, and upgrades older ones.
   virtual std::unique_ptr<SqlConnection> connect() = 0;
   virtual std::unique_ptr<ChangeFeed> follow() = 0;
   [[nodiscard]] virtual std::size_t max_connections() const = 0;

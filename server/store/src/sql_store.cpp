@@ -36,6 +36,14 @@ std::uint32_t part_checksum(const DatasetInfo& dataset, StoredKey key, TilePart 
   return checksum(covered);
 }
 
+std::uint32_t row_checksum(const DatasetInfo& dataset, Shelf shelf, const HistoryRow& row) {
+  Bytes covered;
+  put_varint(covered, row.number);
+  put_u32(covered,
+          part_checksum(dataset, shelf.tile, static_cast<TilePart>(shelf.kind), row.bytes));
+  return checksum(covered);
+}
+
 // A snapshot is a transaction that only reads.
 class SqlTransaction final : public Transaction {
  public:
@@ -46,9 +54,12 @@ class SqlTransaction final : public Transaction {
             pool.lend(turn_ ? &SqlConnection::begin_writing : &SqlConnection::begin_reading)) {}
 
   std::vector<DatasetHead> heads() override {
-    auto all = select("SELECT name, identity, revision FROM datasets", [](const SqlRow& row) {
-      return DatasetHead{row.text(0), row.whole(1), row.whole(2)};
-    });
+    // A record starts with its checksum.
+    auto all =
+        select("SELECT name, identity, revision, substr(record, 1, 4) FROM datasets",
+               [](const SqlRow& row) {
+                 return DatasetHead{row.text(0), row.whole(1), row.whole(2), checksum(row.blob(3))};
+               });
     std::ranges::sort(all);
     return all;
   }
@@ -107,12 +118,53 @@ class SqlTransaction final : public Transaction {
   }
 
   std::vector<Grant> grants() override {
-    return select("SELECT id, scope, dataset, hash FROM tokens ORDER BY number",
+    return select(has_history()
+                      ? "SELECT id, scope, dataset, hash, name FROM tokens ORDER BY number"
+                      : "SELECT id, scope, dataset, hash, '' FROM tokens ORDER BY number",
                   [](const SqlRow& row) {
                     const ByteView hash = row.blob(3);
                     return Grant{row.text(0), row.integer(1) == 1 ? Scope::kWrite : Scope::kRead,
-                                 row.text(2), Bytes(hash.begin(), hash.end())};
+                                 row.text(2), Bytes(hash.begin(), hash.end()), row.text(4)};
                   });
+  }
+
+  std::vector<HistoryRow> history(const DatasetInfo& dataset, Shelf shelf, Numbers range) override {
+    if (!has_history()) return {};
+    bool sound = true;
+    auto rows = select(
+        "SELECT number, checksum, bytes FROM history WHERE dataset = $1 AND kind = $2 AND "
+        "level = $3 AND y = $4 AND x = $5 AND number BETWEEN $6 AND $7 ORDER BY number",
+        [&](const SqlRow& row) {
+          HistoryRow found{row.whole(0), {row.blob(2).begin(), row.blob(2).end()}};
+          sound = sound && row_checksum(dataset, shelf, found) == row.whole(1);
+          return found;
+        },
+        dataset.identity, shelf.kind, shelf.tile.level, shelf.tile.y, shelf.tile.x, range.first,
+        range.last);
+    if (sound) return rows;
+    throw Error(Fault::kDamaged, "the history of " + in_quotes(dataset.name) +
+                                     " is damaged; restore the store from a backup");
+  }
+
+  std::uint64_t last_in_history(const DatasetInfo& dataset, Shelf shelf) override {
+    if (!has_history()) return 0;
+    return select(
+               "SELECT coalesce(max(number), 0) FROM history WHERE dataset = $1 AND kind = $2 AND "
+               "level = $3 AND y = $4 AND x = $5",
+               [](const SqlRow& row) { return row.whole(0); }, dataset.identity, shelf.kind,
+               shelf.tile.level, shelf.tile.y, shelf.tile.x)
+        .front();
+  }
+
+  std::vector<Shelf> shelves(const DatasetInfo& dataset) override {
+    if (!has_history()) return {};
+    return select(
+        "SELECT DISTINCT kind, level, y, x FROM history WHERE dataset = $1 ORDER BY 1, 2, 3, 4",
+        [](const SqlRow& row) {
+          const auto number = [&](int column) { return static_cast<int>(row.integer(column)); };
+          return Shelf{static_cast<ShelfKind>(number(0)), {number(1), number(3), number(2)}};
+        },
+        dataset.identity);
   }
 
   std::vector<std::string> structural_faults() override {
@@ -144,16 +196,54 @@ class SqlTransaction final : public Transaction {
         dataset.revision);
   }
 
+  void erase(const DatasetInfo& dataset, StoredKey key, TilePart part) override {
+    run("DELETE FROM tiles WHERE dataset = $1 AND level = $2 AND y = $3 AND x = $4 AND part = $5",
+        dataset.identity, key.level, key.y, key.x, part);
+  }
+
+  void put_history(const DatasetInfo& dataset, Shelf shelf, const HistoryRow& row) override {
+    run("INSERT INTO history VALUES ($1, $2, $3, $4, $5, $6, $7, $8) "
+        "ON CONFLICT (dataset, kind, level, y, x, number) DO UPDATE SET "
+        "checksum = excluded.checksum, bytes = excluded.bytes",
+        dataset.identity, shelf.kind, shelf.tile.level, shelf.tile.y, shelf.tile.x, row.number,
+        row_checksum(dataset, shelf, row), row.bytes);
+  }
+
+  void erase_history(const DatasetInfo& dataset, Shelf shelf, Numbers range) override {
+    run("DELETE FROM history WHERE dataset = $1 AND kind = $2 AND level = $3 AND y = $4 AND "
+        "x = $5 AND number BETWEEN $6 AND $7",
+        dataset.identity, shelf.kind, shelf.tile.level, shelf.tile.y, shelf.tile.x, range.first,
+        range.last);
+  }
+
+  void rename(const DatasetInfo& dataset, const std::string& name) override {
+    check_dataset_name(name);
+    if (std::ranges::count(heads(), name, &DatasetHead::name) > 0) {
+      throw Error(Fault::kConflict,
+                  "there is a dataset " + in_quotes(name) + " already; choose another name");
+    }
+    DatasetInfo renamed = dataset;
+    renamed.name = name;
+    run("DELETE FROM datasets WHERE identity = $1", dataset.identity);
+    put(renamed, "");
+    run("UPDATE tokens SET dataset = $1 WHERE dataset = $2", name, dataset.name);
+  }
+
+  void release_free_space() override {
+    use([&] { connection_->release_free_space(); });
+  }
+
   void remove(std::uint64_t identity) override {
     run("DELETE FROM datasets WHERE identity = $1", identity);
     run("DELETE FROM tiles WHERE dataset = $1", identity);
     run("DELETE FROM edits WHERE dataset = $1", identity);
-    use([&] { connection_->release_free_space(); });
+    run("DELETE FROM history WHERE dataset = $1", identity);
+    release_free_space();
   }
 
   void add_grant(const Grant& grant) override {
-    run("INSERT INTO tokens SELECT $1, $2, $3, $4, coalesce(max(number), 0) + 1 FROM tokens",
-        grant.id, grant.token_hash, grant.scope, grant.dataset);
+    run("INSERT INTO tokens SELECT $1, $2, $3, $4, coalesce(max(number), 0) + 1, $5 FROM tokens",
+        grant.id, grant.token_hash, grant.scope, grant.dataset, as_bytes(grant.name));
   }
 
   bool remove_grant(std::string_view id) override {
@@ -167,6 +257,12 @@ class SqlTransaction final : public Transaction {
   }
 
  private:
+  bool has_history() {
+    int version = 0;
+    use([&] { version = connection_->version(); });
+    return version > 1;
+  }
+
   // SQLite may answer a failure by rolling back. Were another thread to go on writing, each of its
   // statements would then be committed alone.
   void use(const std::function<void()>& action) {

@@ -1,3 +1,4 @@
+#include <array>
 #include <thread>
 
 #include "sql_engine.hpp"
@@ -6,6 +7,16 @@
 
 namespace terrace::inline store {
 namespace {
+
+// From version 1, and so on.
+constexpr std::array kStoreUpgrades{R"sql(
+  ALTER TABLE tokens ADD COLUMN name BLOB NOT NULL DEFAULT x'';
+  CREATE TABLE history (
+    dataset INTEGER NOT NULL, kind INTEGER NOT NULL, level INTEGER NOT NULL, y INTEGER NOT NULL,
+    x INTEGER NOT NULL, number INTEGER NOT NULL, checksum INTEGER NOT NULL, bytes BLOB NOT NULL,
+    UNIQUE (dataset, kind, level, y, x, number));
+)sql"};
+static_assert(kStoreUpgrades.size() + 1 == kStoreVersion);
 
 constexpr Schema kStoreSchema{"store", 0x54525253, kStoreVersion, R"sql(
   CREATE TABLE datasets (
@@ -21,8 +32,7 @@ constexpr Schema kStoreSchema{"store", 0x54525253, kStoreVersion, R"sql(
   CREATE TABLE tokens (
     id TEXT PRIMARY KEY, hash BLOB NOT NULL UNIQUE, scope INTEGER NOT NULL, dataset TEXT NOT NULL,
     number INTEGER NOT NULL);
-)sql",
-                              true};
+)sql", true, kStoreUpgrades};
 
 class SqliteRow final : public SqlRow {
  public:
@@ -46,6 +56,8 @@ class SqliteConnection final : public SqlConnection {
     for (const SqlValue& value : values) std::visit([&](auto held) { rows.bind(held); }, value);
     while (rows.next()) each(SqliteRow(rows));
   }
+
+  int version() override { return database_.version(); }
 
   // Each step gives one page back to the disk.
   void release_free_space() override {

@@ -20,6 +20,13 @@ class Forwarding : public Snapshot {
   std::vector<AppliedEdit> edits(const DatasetInfo& dataset) override {
     return real_.edits(dataset);
   }
+  std::vector<HistoryRow> history(const DatasetInfo& dataset, Shelf shelf, Numbers range) override {
+    return real_.history(dataset, shelf, range);
+  }
+  std::uint64_t last_in_history(const DatasetInfo& dataset, Shelf shelf) override {
+    return real_.last_in_history(dataset, shelf);
+  }
+  std::vector<Shelf> shelves(const DatasetInfo& dataset) override { return real_.shelves(dataset); }
   std::vector<Grant> grants() override { return real_.grants(); }
   std::vector<std::string> structural_faults() override { return real_.structural_faults(); }
 

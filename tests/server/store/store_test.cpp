@@ -121,6 +121,9 @@ TEST_F(AnyStore, ChangesItsStampAtEachCommit) {
 TEST_F(AnyStore, RefusesADamagedOrMisplacedBlob) {
   const DatasetInfo dataset = sample_dataset(1);
   commit_sample(*store, dataset);
+  const std::vector<DatasetHead> heads = store->snapshot()->heads();
+  ASSERT_EQ(heads,
+            (std::vector<DatasetHead>{{"site", dataset.identity, 1, heads.at(0).record_checksum}}));
   tamper("UPDATE tiles SET bytes = substr(bytes, 2) WHERE x = -3");
   tamper("UPDATE tiles SET x = 50 WHERE x = -1");
   tamper("UPDATE datasets SET record = substr(record, 1, 40)");
@@ -130,21 +133,21 @@ TEST_F(AnyStore, RefusesADamagedOrMisplacedBlob) {
                            [&] { snapshot->read(dataset, key, TilePart::kMesh); }));
   }
   EXPECT_TRUE(fails_with(Fault::kDamaged, "record of 'site'", [&] { snapshot->find("site"); }));
-  EXPECT_EQ(snapshot->heads(), (std::vector<DatasetHead>{{"site", dataset.identity, 1}}));
+  EXPECT_EQ(snapshot->heads(), heads);
 }
 
 TEST_F(AnyStore, RefusesANewerVersionUntouched) {
   commit_sample(*store, sample_dataset(1));
   store.reset();
   const std::string set = on_postgres() ? "UPDATE format SET version = " : "PRAGMA user_version = ";
-  tamper(set + "2");
+  tamper(set + "3");
   const auto file = [&] {
     return std::string(std::istreambuf_iterator(std::ifstream(location).rdbuf()), {});
   };
   const std::string before = file();
   EXPECT_TRUE(fails_with(Fault::kUnsupported, "upgrade", [&] { open_store(location); }));
   EXPECT_EQ(file(), before);
-  tamper(set + "1");
+  tamper(set + "2");
   EXPECT_EQ(whole_revision(*open_store(location)->snapshot()), 1U);
 }
 

@@ -5,6 +5,7 @@
 #include "terrace.pb.h"
 #include "terrace/core/edit.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/core/revision.hpp"
 #include "terrace/proto/plan.hpp"
 
 namespace terrace {
@@ -19,6 +20,14 @@ Window from_message(const v1::Window& message);
 v1::Dataset to_message(const DatasetInfo& dataset);
 // `known` supplies the grid if the message leaves it out.
 DatasetInfo from_message(const v1::Dataset& message, const DatasetInfo* known = nullptr);
+
+// Throws if a server that keeps no history has answered with another revision than was asked.
+void check_revision(const DatasetInfo& answered, std::optional<std::uint64_t> asked);
+
+v1::Source to_message(const SourceInfo& source);
+SourceInfo from_message(const v1::Source& message);
+v1::Revision to_message(const Revision& revision);
+Revision from_message(const v1::Revision& message);
 
 v1::Failure to_message(const Error& error);
 Error from_message(const v1::Failure& message);

@@ -48,6 +48,7 @@ struct Query {
   std::vector<TileWish> tiles;
   // The kinds that the client reads besides the first five, which every client does.
   std::vector<StreamKind> reads;
+  std::optional<std::uint64_t> revision;
 };
 
 struct PlannedStream {

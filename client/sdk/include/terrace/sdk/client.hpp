@@ -9,6 +9,7 @@
 
 #include "terrace/core/edit.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/core/revision.hpp"
 #include "terrace/sdk/client_options.hpp"
 #include "terrace/sdk/subscription.hpp"
 #include "terrace/sdk/tile_feed.hpp"
@@ -48,6 +49,10 @@ class Client {
 
   std::vector<DatasetInfo> datasets();
   DatasetInfo info();
+  // The last `count` revisions that are kept, the newest first.
+  std::vector<Revision> log(std::size_t count = SIZE_MAX);
+  // The source that gave the height at each place of the dataset's CRS; none in a void.
+  std::vector<std::optional<SourceInfo>> sources_at(std::span<const MapPoint> places);
 
   Terrain fetch(const Request& request, const FetchOptions& options = {});
   Estimate estimate(const Request& request);

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "terrace/core/dataset_info.hpp"
@@ -32,6 +33,8 @@ struct ClientOptions {
   // Decodes the tiles of a raster or a mesh side by side. With none, they get a thread for each
   // core.
   Executor executor;
+  // Reads this revision, and not the latest.
+  std::optional<std::uint64_t> revision;
 };
 
 // "terrace" in the XDG cache folder; empty if the user has no home.

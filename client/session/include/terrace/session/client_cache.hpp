@@ -24,7 +24,12 @@ class ClientCache {
   // Turns a place into samples, where that takes a map projection.
   using PlaceResolver = std::function<Region(const Place&, const DatasetInfo&)>;
 
-  ClientCache(const Url& url, std::unique_ptr<BlobStore> blobs, PlaceResolver resolve_place = {});
+  // What arrives of one `revision` is filed apart, so that it replaces nothing of the latest. It
+  // still builds on the streams held of that.
+  ClientCache(const Url& url, std::unique_ptr<BlobStore> blobs, PlaceResolver resolve_place = {},
+              std::optional<std::uint64_t> revision = {});
+
+  [[nodiscard]] std::optional<std::uint64_t> revision() const { return revision_; }
 
   std::optional<DatasetInfo> dataset();
   void save(const DatasetInfo& dataset);
@@ -61,9 +66,12 @@ class ClientCache {
   [[nodiscard]] Bytes key_of(const StreamId& id) const;
   std::optional<CachedAnswer> answer(const Bytes& key);
   std::vector<StreamId> stored_streams(Entry entry);
+  [[nodiscard]] Bytes in_latest(Bytes key) const;
+  std::optional<Bytes> stream(const StreamId& id);
   SharedBytes verified(const Prefix& prefix);
   std::vector<StreamId> streams_for(const Query& query, const DatasetInfo& dataset);
 
+  std::optional<std::uint64_t> revision_;
   std::string url_;
   std::string name_;
   PlaceResolver resolve_place_;

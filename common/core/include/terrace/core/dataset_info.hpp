@@ -44,7 +44,17 @@ struct DatasetInfo {
   // that its region meets, and a list of datasets has none.
   std::vector<SourceLayer> layers;
   bool global_grid = false;  // two root squares of plate carrée
+  // Random. A restored backup or a failover can count a revision twice, but not with one stamp.
+  // It is 0 for a revision from before stores kept history.
+  std::uint32_t stamp = 0;
+  // The oldest revision that can be read; 0 if only this one can. An answer does not have it.
+  std::uint64_t first_revision = 0;
+  // Whether the vertical datum has been changed, so that a client's copy may be out of date.
+  bool relabelled = false;
 
+  [[nodiscard]] std::uint64_t first_kept() const {
+    return first_revision == 0 ? revision : first_revision;
+  }
   [[nodiscard]] bool layered() const { return finest_level != coarsest_level; }
 
   bool operator==(const DatasetInfo&) const = default;

@@ -22,6 +22,11 @@ struct Edit {
   int level = 0;  // whose samples the window counts; negative for an inset
   // If set, the edit is refused if the name has since gone to a dataset of another identity.
   std::optional<std::uint64_t> if_identity;
+  // Plain text for the log: why it was made, and what to call it in the list of sources.
+  std::string message;
+  std::string name;
+  // Row by row, the samples to make void, whatever `metres` has there. Empty if there are none.
+  std::vector<bool> voids;
 };
 
 // Throws unless one edit can cover `window`.

@@ -14,6 +14,9 @@ Window refined(const Window& window, int doublings);
 // The samples of a coarser grid whose cells' corners surround the window.
 Window coarsened_around(const Window& window, int halvings);
 
+// The samples of level `to` that a window of level `from` spans, or that surround it.
+Window samples_around(const Window& window, int from, int to);
+
 // The rectangles where a layer has sources, in its own samples.
 std::vector<Window> parts_of(const SourceLayer& layer);
 

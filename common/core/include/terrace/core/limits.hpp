@@ -24,6 +24,13 @@ inline constexpr std::size_t kMaxTrackPoints = 100'000;
 inline constexpr std::size_t kMaxTrackFileBytes = std::size_t{64} << 20;
 inline constexpr std::size_t kMaxTextLineBytes = kMaxTrackFileBytes;
 inline constexpr std::size_t kMaxSources = 100'000;
+// A page of a log, and the sources that it names as added, or as removed, by one revision.
+inline constexpr std::size_t kMaxLogPage = 200;
+inline constexpr std::size_t kMaxListedSources = 20;
+// Whose source one message asks for.
+inline constexpr std::size_t kMaxSourcePoints = 4096;
+// On each side of `terrace diff`, which holds both in memory.
+inline constexpr std::int64_t kMaxComparedSamples = 100'000'000;
 // A USGS ASCII DEM with line ends, which is mended in memory.
 inline constexpr std::size_t kMaxLinedDemBytes = std::size_t{256} << 20;
 // The rectangles that say where the sources of one level lie. Past this, near ones are joined.

@@ -40,4 +40,10 @@ std::size_t parse_choice(std::string_view text, std::initializer_list<std::strin
 // The parts between separators; one, if there is no separator.
 std::vector<std::string_view> split(std::string_view text, char separator);
 
+// A whole number from 1.
+std::uint64_t parse_revision(std::string_view text);
+
+// Any text that is short enough to be a description, a credit or a message.
+std::string parse_description(std::string_view text);
+
 }  // namespace terrace

@@ -56,14 +56,16 @@ struct Schema {
   const char* noun;  // for messages, such as "store"
   std::int32_t application_id;
   int version;
-  const char* tables;
-  bool durable;  // whether a commit must survive a power cut
+  const char* tables;                     // of version 1
+  bool durable;                           // whether a commit must survive a power cut
+  std::span<const char* const> upgrades;  // from version 1 to 2, and so on
 };
 
 // One connection, for one thread at a time, in WAL mode. An empty path is a database in memory.
 class Database {
  public:
-  // Creates a missing or empty file. Refuses, untouched, one of another kind or a newer version.
+  // Creates a missing or empty file, and upgrades an older one. Refuses, untouched, one of another
+  // kind or a newer version. A durable file that cannot be written is opened as it is, to be read.
   Database(std::filesystem::path path, const Schema& schema);
 
   // `sql` must be a literal: statements are kept by its address. Values go in as parameters only.
@@ -77,6 +79,7 @@ class Database {
     query(sql, values...).next();
     return changes();
   }
+  [[nodiscard]] int version();
   // Any number of statements, each run to its end.
   void script(const std::string& sql);
   // Ends an open transaction, if there is one, without its changes.
@@ -94,12 +97,17 @@ class Database {
   };
 
   sqlite3_stmt* prepare(const char* sql);
-  bool has_schema(const Schema& schema);
+  // 0 for an empty file.
+  int checked_version(const Schema& schema);
+  void open(const Schema& schema);
   [[nodiscard]] int changes() const;
   void check(int result) const;
 
   std::filesystem::path path_;
   const char* noun_;
+  bool read_only_ = false;
+  bool immutable_ = false;
+  int version_ = 0;
   std::unique_ptr<sqlite3, Closer> connection_;
   std::unordered_map<const char*, std::unique_ptr<sqlite3_stmt, Closer>> statements_;
 };

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 
+#include "terrace/core/mesh_settings.hpp"
 #include "terrace/core/place.hpp"
 
 namespace terrace::inline tracks {
@@ -13,7 +14,8 @@ namespace terrace::inline tracks {
 Track read_track(const std::filesystem::path& path,
                  const std::function<void(const std::string&)>& note = {});
 
-// The polygons of a GeoJSON file, each as its rings. Throws if it has none.
-std::vector<Track> read_polygons(const std::filesystem::path& path);
+// The polygons of a GeoJSON file, in a grid's CRS. Throws if it has none.
+std::vector<MapPolygon> read_map_polygons(const std::filesystem::path& path,
+                                          const GridGeometry& grid);
 
 }  // namespace terrace::inline tracks

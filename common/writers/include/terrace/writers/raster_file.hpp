@@ -18,6 +18,7 @@ struct RasterFacts {
   // For compressing. GDAL has one pool for that, in which a server's requests would wait for each
   // other, so a server leaves this at 1.
   int threads = 1;
+  std::uint64_t revision = 0;  // 0 if it is of no one revision
 };
 
 // Writes a .tif, an .asc with its .prj, or a shaded-relief .png, atomically. The field is read

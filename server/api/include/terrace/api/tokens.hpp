@@ -8,7 +8,8 @@
 namespace terrace::inline api {
 
 // Returns a new token. The store keeps only its SHA-256, so it cannot be shown again.
-std::string issue_token(Transaction& store, Scope scope, const std::string& dataset);
+std::string issue_token(Transaction& store, Scope scope, const std::string& dataset,
+                        const std::string& name = "");
 
 // The part of a token that `Grant::id` shows; an id is its own.
 std::string_view token_id(std::string_view token);

@@ -17,6 +17,7 @@ struct TopoQuery {
   Interpolation interpolation = Interpolation::kBilinear;
   std::string void_text = "null";  // as JSON
   bool geojson = false;
+  std::optional<std::uint64_t> revision;
 };
 
 // `field` gives a parameter's text, if it was sent.

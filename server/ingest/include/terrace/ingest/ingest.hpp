@@ -2,15 +2,20 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "terrace/core/revision.hpp"
 #include "terrace/core/rounding.hpp"
 #include "terrace/ingest/recent_tiles.hpp"
 #include "terrace/store/store.hpp"
 
 namespace terrace::inline ingestion {
+
+// As a source's height, it makes the sample void.
+inline constexpr double kMakeVoid = -std::numeric_limits<double>::infinity();
 
 // New heights on a dataset's grid.
 struct SampleSource {
@@ -23,6 +28,8 @@ struct SampleSource {
   Step precision = Step::from_metres(kDefaultPrecision);
   Ticks earlier_loss = 0;  // to rounding, before the heights came here
   int level = 0;           // whose samples the windows count
+  std::string name;
+  bool makes_voids = false;  // whether it has any kMakeVoid
 };
 
 // `metres` fills `window`, row by row.
@@ -34,6 +41,10 @@ struct IngestOptions {
   // Called on the caller's thread with the share done. It may throw, to stop the work.
   std::function<void(double)> progress;
   RecentTiles* recent = nullptr;  // for a process that makes many edits
+  // For the log.
+  Action action = Action::kImport;
+  std::string author;
+  std::string message;
 };
 
 struct IngestResult {

@@ -40,6 +40,7 @@ struct DatasetHead {
   std::string name;
   std::uint64_t identity = 0;
   std::uint64_t revision = 0;
+  std::uint32_t record_checksum = 0;  // changes with the stamp, and with any other fact
   auto operator<=>(const DatasetHead&) const = default;
 };
 
@@ -47,6 +48,29 @@ struct AppliedEdit {
   std::string id;
   std::uint64_t revision = 0;
   bool operator==(const AppliedEdit&) const = default;
+};
+
+// History is numbered rows on shelves. The kinds' numbers are stored.
+enum class ShelfKind : std::uint8_t { kRevisions = 0, kSources = 1, kSteps = 2 };
+
+struct Shelf {
+  ShelfKind kind = ShelfKind::kRevisions;
+  StoredKey tile;  // each has a shelf of steps
+};
+
+struct HistoryRow {
+  std::uint64_t number = 0;
+  Bytes bytes;
+};
+
+// With both ends.
+struct Numbers {
+  std::uint64_t first = 0;
+  std::uint64_t last = INT64_MAX;
+
+  [[nodiscard]] bool contains(std::uint64_t number) const {
+    return number >= first && number <= last;
+  }
 };
 
 // What a token allows. The numbers are stored.
@@ -57,6 +81,7 @@ struct Grant {
   Scope scope = Scope::kRead;
   std::string dataset;  // empty for all
   Bytes token_hash;
+  std::string name;  // plain text: who holds it
   bool operator==(const Grant&) const = default;
 };
 
@@ -79,6 +104,14 @@ class Snapshot {
   // These two are oldest first.
   virtual std::vector<AppliedEdit> edits(const DatasetInfo& dataset) = 0;
   virtual std::vector<Grant> grants() = 0;
+  // In the order of their numbers. Throws Fault::kDamaged if one fails its checksum.
+  virtual std::vector<HistoryRow> history(const DatasetInfo& dataset, Shelf shelf,
+                                          Numbers range) = 0;
+  // 0 if the shelf is empty.
+  virtual std::uint64_t last_in_history(const DatasetInfo& dataset, Shelf shelf) = 0;
+  virtual std::vector<Shelf> shelves(const DatasetInfo& dataset) = 0;
+  // Not 0 if its tiles are not the store's own, so that what is made from them is kept apart.
+  [[nodiscard]] virtual std::uint64_t variant() const { return 0; }
   // What is wrong with the tables themselves, a line each. It reads the whole store.
   virtual std::vector<std::string> structural_faults() = 0;
 
@@ -96,7 +129,14 @@ class Transaction : public Snapshot {
   virtual void write(const DatasetInfo& dataset, StoredKey key, TilePart part, ByteView bytes) = 0;
   // Records a new revision, and the edit that made it, if any.
   virtual void put(const DatasetInfo& dataset, std::string_view edit_id) = 0;
+  virtual void erase(const DatasetInfo& dataset, StoredKey key, TilePart part) = 0;
+  // Replaces any row of that number.
+  virtual void put_history(const DatasetInfo& dataset, Shelf shelf, const HistoryRow& row) = 0;
+  virtual void erase_history(const DatasetInfo& dataset, Shelf shelf, Numbers range) = 0;
+  // Its tokens follow. Throws if the name is taken.
+  virtual void rename(const DatasetInfo& dataset, const std::string& name) = 0;
   virtual void remove(std::uint64_t identity) = 0;
+  virtual void release_free_space() = 0;
   virtual void add_grant(const Grant& grant) = 0;
   virtual bool remove_grant(std::string_view id) = 0;
   // Durable once it returns.
@@ -128,7 +168,8 @@ bool is_database_url(std::string_view location);
 // False only for a file that is missing.
 bool store_exists(const std::string& location);
 
-// Creates the file or the tables if they are missing. Refuses a newer version's, untouched.
+// Creates the file or the tables if they are missing. Upgrades an older version's, in one
+// transaction, unless it cannot be written. Refuses a newer version's, untouched.
 std::unique_ptr<Store> open_store(const std::string& location);
 
 }  // namespace terrace::inline store

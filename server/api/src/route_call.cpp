@@ -1,0 +1,25 @@
+#include "route_call.hpp"
+
+#include "terrace/core/parsing.hpp"
+
+namespace terrace::inline api {
+
+std::uint64_t RouteCall::revision_of(const DatasetInfo& dataset) {
+  const std::uint64_t revision =
+      target_.parsed("revision", parse_revision).value_or(dataset.revision);
+  check_kept(dataset, revision);
+  stated_revisions_ += (stated_revisions_.empty() ? "" : ",") + std::to_string(revision);
+  return revision;
+}
+
+TileSource RouteCall::source(std::string_view name, std::optional<std::uint64_t> revision) {
+  const DatasetInfo present = snapshot().require(name);
+  if (revision)
+    stated_revisions_ += (stated_revisions_.empty() ? "" : ",") + std::to_string(*revision);
+  PastRevision opened =
+      service_.open_revision(snapshot(), present, revision ? *revision : revision_of(present));
+  tiles_.push_back(opened.tiles);
+  return {*opened.tiles, service_.cache, std::move(opened.dataset)};
+}
+
+}  // namespace terrace::inline api

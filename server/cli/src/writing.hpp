@@ -1,0 +1,53 @@
+#pragma once
+
+// What the commands that make a revision share.
+
+#include <pwd.h>
+#include <unistd.h>
+
+#include <array>
+
+#include "terrace/command/command.hpp"
+#include "terrace/command/terminal.hpp"
+#include "terrace/core/parsing.hpp"
+#include "terrace/ingest/ingest.hpp"
+
+namespace terrace::inline server_cli {
+
+inline std::string local_user() {
+  passwd entry{};
+  passwd* found = nullptr;
+  std::array<char, 4096> buffer{};
+  getpwuid_r(geteuid(), &entry, buffer.data(), buffer.size(), &found);
+  return found != nullptr ? found->pw_name : "user " + std::to_string(geteuid());
+}
+
+inline void add_credit_flags(Command& command, std::optional<std::string>& description,
+                             std::optional<std::string>& attribution) {
+  command.option("--description", "TEXT", "What the catalogue says of the dataset",
+                 into(description, parse_description));
+  command.option("--attribution", "TEXT", "The credit that maps show",
+                 into(attribution, parse_description));
+}
+
+struct WriteFlags {
+  std::string message;
+  int threads = 1;
+
+  void add_to(Command& command) {
+    command.option("-m,--message", "TEXT", "Why, for the log", into(message, parse_description));
+    add_threads_flag(command, threads);
+  }
+
+  // The work shows on `bar`, and a signal stops it.
+  [[nodiscard]] IngestOptions options(ProgressBar& bar, const char* doing) const {
+    const auto progress = [&bar, doing, stop = stop_on_signal()](double share) {
+      if (stop.stop_requested())
+        throw Error(Fault::kCancelled, "interrupted, and the store is unchanged; run it again");
+      bar.show(share, doing);
+    };
+    return {.threads = threads, .progress = progress, .author = local_user(), .message = message};
+  }
+};
+
+}  // namespace terrace::inline server_cli
