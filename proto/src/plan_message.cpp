@@ -99,7 +99,7 @@ DatasetInfo as_far_as_met(const Plan& plan, const Query& query) {
 
 std::vector<GroundAxes> read_ground(const v1::Plan& message) {
   const auto& numbers = message.ground();
-  if ((numbers.size() != 0 && numbers.size() != 4 && numbers.size() != 4 * 9) ||
+  if ((!numbers.empty() && numbers.size() != 4 && numbers.size() != 4 * 9) ||
       !std::ranges::all_of(numbers, [](float number) { return std::isfinite(number); })) {
     throw_damaged("a plan's axes are malformed");
   }

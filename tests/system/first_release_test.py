@@ -1,5 +1,6 @@
 """Today's programs beside those of the first release, which are built from its commit."""
 import json
+import shutil
 import sqlite3
 import subprocess
 import zlib
@@ -7,7 +8,7 @@ import zlib
 import numpy as np
 import programs
 import pytest
-from programs import ROOT, Server, get, run
+from programs import ROOT, Server, get, refusal, run
 from rasters import Raster, hills
 
 FIRST_RELEASE = "9cd3999"
@@ -62,8 +63,9 @@ def test_both_clients_share_a_cache(old_bin, site, tmp_path):
 
 @pytest.mark.slow
 def test_the_client_works_against_the_first_server(old_bin, site, tmp_path, monkeypatch):
-    store, truth = site
-    with Server(store) as server:
+    store, truth = tmp_path / "old.db", site[1]
+    subprocess.run([old_bin / "terrace-server", "import", store, "site", tmp_path / "in.tif"], check=True)
+    with Server(shutil.copy(store, tmp_path / "upgraded.db")) as server:
         checked_get(server.url + "/site", truth, tmp_path, 3)
     with monkeypatch.context() as patch:
         patch.setattr(programs, "BIN", old_bin)
@@ -71,6 +73,7 @@ def test_the_client_works_against_the_first_server(old_bin, site, tmp_path, monk
     with old_server:
         checked_get(server.url + "/site", truth, tmp_path, 1, "--direct")
         assert checked_get(server.url + "/site", truth, tmp_path, 1) < 1000
+        assert "upgrade it" in refusal("terrace", "info", server.url + "/site", "--revision", 2)
     assert checked_get(server.url + "/site", truth, tmp_path, 1, "--offline") == 0
 
 
@@ -103,6 +106,6 @@ def test_check_mends_what_the_first_release_left_stale(old_bin, tmp_path):
         source = Raster(heights, (500000 + x - cell / 2, cell, 0, 5200000 - y + cell / 2, 0, -cell))
         subprocess.run([old_bin / "terrace-server", "import", store, "site", source.write(tmp_path / "in.tif")],
                        capture_output=True, check=True)
-        run("terrace-server", "check", store, status=int(step == 2))
+        run("terrace-server", "check", shutil.copy(store, tmp_path / f"{step}.db"), status=int(step == 2))
     assert "as revision 4" in run("terrace-server", "check", store, "--repair").stdout
     run("terrace-server", "check", store)

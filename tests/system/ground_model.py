@@ -1,6 +1,6 @@
 """Random histories of a dataset, and what plain arrays say that its ground must then be."""
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from programs import DEMS
@@ -105,8 +105,14 @@ class History:
             x, y, heights = source.places(level)
             if source.level == level:
                 paint(known, x, y, heights)
+            # A pole is one point, so a source that has it has it all along that row, voids or not.
+            whole_poles = source.heights.copy()
+            for edge in (0, -1) if turn else ():
+                if source.row + edge % len(whole_poles) in (0, self.turn // 2 << -source.level):
+                    whole_poles[edge] = np.fmax.reduce(whole_poles[edge])
+            near_x, near_y, _ = replace(source, heights=whole_poles).places(level)
             for dx, dy in np.ndindex(10, 10) if source.level < level else ():
-                paint(near_finer, x + dx - 4, y + dy - 4, np.ones(len(x), bool))
+                paint(near_finer, near_x + dx - 4, near_y + dy - 4, np.ones(len(near_x), bool))
             for pole in (0, turn // 2) if turn else ():
                 if (y == pole).any() and 0 <= pole - row < len(known):
                     near_finer[pole - row] |= source.level < level

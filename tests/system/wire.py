@@ -85,7 +85,7 @@ def fields(message: bytes) -> dict[int, Any]:
 
     while at < len(message):
         tag = number()
-        value = 8 if tag & 7 == 1 else number()
+        value = {1: 8, 5: 4}.get(tag & 7) or number()
         found[tag >> 3] = message[at:(at := at + value)] if tag & 7 else value
     return found
 

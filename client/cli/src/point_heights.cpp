@@ -53,6 +53,7 @@ std::string csv_field(const Json& value) {
 void name_sources(const PointFlags& flags, PointHeights& heights) {
   const Projector projector(heights.dataset.geometry, heights.dataset.extent);
   std::vector<MapPoint> places;
+  places.reserve(heights.points.size());
   for (const HeightPoint& point : heights.points) {
     places.push_back(heights.dataset.geometry.to_map(
         projector.to_grid(point.station.point).value_or(GridPoint{NAN, NAN})));

@@ -30,7 +30,8 @@ std::optional<std::string> stem_before_mark(const SourceFile& file) {
   const std::string name = base_name(file);
   std::vector<std::string_view> words;
   split_fields(name, "_-. ", words);
-  for (std::size_t i = words.size(); i-- > 0 && (!file.named || i + 2 >= words.size());) {
+  for (std::size_t i = words.size(); i-- > 0;) {
+    if (file.named && i + 2 < words.size()) break;
     if (!names_quality(words[i])) continue;
     const auto start = static_cast<std::size_t>(words[i].data() - name.data());
     return name.substr(0, start == 0 ? 0 : start - 1);

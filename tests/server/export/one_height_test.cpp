@@ -15,7 +15,9 @@ TEST(OneHeight, ComesFromTheLibraryAndTheServerBesideAnInsetAndAVoid) {
   made.info = ingest(*transaction, made.info, inset).dataset;
   transaction->commit();
   std::vector<GridPoint> points;
-  for (int i = 0; i < 3000; ++i) points.push_back({i % 60 * 0.53 + 0.11, i / 60 * 0.59 + 0.07});
+  for (int y = 0; y < 50; ++y) {
+    for (int x = 0; x < 60; ++x) points.push_back({x * 0.53 + 0.11, y * 0.59 + 0.07});
+  }
 
   const auto snapshot = made.store->snapshot();
   TileSource source(*snapshot, made.cache, made.info);
