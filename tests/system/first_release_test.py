@@ -8,7 +8,7 @@ import zlib
 import numpy as np
 import programs
 import pytest
-from programs import ROOT, Server, get, refusal, run
+from programs import DEMS, ROOT, Server, get, refusal, run
 from rasters import Raster, hills
 
 FIRST_RELEASE = "9cd3999"
@@ -97,8 +97,8 @@ def test_later_kinds_stay_where_the_first_release_does_not_look_and_unknown_ones
 
 
 @pytest.mark.slow
-def test_check_mends_what_the_first_release_left_stale(old_bin, tmp_path):
-    store, ground = tmp_path / "store.db", hills(420, 250).heights
+def test_check_mends_what_the_first_release_left_stale(old_bin, dems, tmp_path):
+    store, ground = tmp_path / "store.db", Raster.read(DEMS / "nrw_ruhr_lidar_dsm_1m.tif").heights[:250, :420]
     bent = ground[17:51, 155:387] + 20
     bent[7:, 90:] = np.nan
     for step, (heights, x, y, cell) in enumerate(
