@@ -9,7 +9,7 @@ option(TERRACE_WERROR "Treat warnings as errors" OFF)
 
 include(deploy/cmake/modules.cmake)
 
-set(terrace_sdk_folders proto common/base common/core common/entropy common/quadtree common/seal
+set(terrace_sdk_folders proto common/base common/core common/entropy common/files common/quadtree common/seal
                         common/sketch common/sqlite common/terrain common/transport common/wavelet
                         client/session client/sdk)
 if(TERRACE_PROGRAMS)

@@ -21,7 +21,7 @@ void count_fields(ByteView bytes, const std::vector<Nesting>& nested, std::size_
     } else if (type == kFixed64 || type == kFixed32) {
       reader.take(type == kFixed64 ? 8 : 4);
     } else if (type == kDelimited) {
-      const ByteView value = reader.take(reader.varint());
+      const ByteView value = reader.sized();
       const auto inner = std::ranges::find(nested, static_cast<int>(tag / 8), &Nesting::field);
       if (inner != nested.end()) count_fields(value, inner->inside, fields);
     } else {
@@ -51,16 +51,20 @@ bool parse_counted(ByteView bytes, const std::vector<Nesting>& nested,
 }  // namespace
 
 void parse_message(ByteView bytes, v1::ClientMessage& message) {
+  static const std::vector<Nesting> kInQuery{{v1::Query::kCorridorFieldNumber, {}}};
   static const std::vector<Nesting> kNested{
-      {v1::ClientMessage::kQueryFieldNumber, {{v1::Query::kCorridorFieldNumber, {}}}}};
+      {v1::ClientMessage::kQueryFieldNumber, kInQuery},
+      {v1::ClientMessage::kOutlineFieldNumber, {{v1::Outline::kQueryFieldNumber, kInQuery}}}};
   if (parse_counted(bytes, kNested, message)) return;
   throw Error(Fault::kBadRequest, "the message is not a ClientMessage; see terrace.proto");
 }
 
 void parse_message(ByteView bytes, v1::ServerMessage& message) {
   static const std::vector<Nesting> kInDataset{{v1::Dataset::kLayersFieldNumber, {}}};
+  static const std::vector<Nesting> kInPlan{{v1::Plan::kDatasetFieldNumber, kInDataset}};
   static const std::vector<Nesting> kNested{
-      {v1::ServerMessage::kPlanFieldNumber, {{v1::Plan::kDatasetFieldNumber, kInDataset}}},
+      {v1::ServerMessage::kPlanFieldNumber, kInPlan},
+      {v1::ServerMessage::kChangesFieldNumber, {{v1::Changes::kPlanFieldNumber, kInPlan}}},
       {v1::ServerMessage::kCatalogueFieldNumber,
        {{v1::Catalogue::kDatasetsFieldNumber, kInDataset}}},
       {v1::ServerMessage::kLogFieldNumber, {{v1::Log::kRevisionsFieldNumber, {}}}}};

@@ -52,7 +52,7 @@ std::vector<PlannedStream> read_stream_records(ByteView bytes, const Query& quer
     }
     if (form == kContinued) stream.kept = reader.varint_within(stream.target.length);
     if (form == kDelta) {
-      const ByteView delta = reader.take(reader.varint());
+      const ByteView delta = reader.sized();
       stream.delta.emplace(delta.begin(), delta.end());
     }
     if (facts_of(stream.target.id.kind).states_error)

@@ -114,7 +114,35 @@ void read_held(const std::string& list, std::vector<Prefix>& held) {
   }
 }
 
+v1::Query::HeldSteps steps_message(const HeldSteps& held) {
+  v1::Query::HeldSteps message;
+  for (const HeldStep& step : held.steps) {
+    message.add_max_errors(step.max_error.value);
+    message.add_direct(step.direct);
+  }
+  message.set_checksum(held.checksum);
+  return message;
+}
+
+HeldSteps read_steps(const v1::Query::HeldSteps& message) {
+  if (message.direct_size() != message.max_errors_size() ||
+      std::cmp_greater(message.direct_size(), limits::kMaxHeldSteps)) {
+    throw Error(Fault::kBadRequest,
+                "the query's held steps are too many or do not match; list the streams");
+  }
+  HeldSteps held{.checksum = message.checksum()};
+  for (int i = 0; i < message.direct_size(); ++i)
+    held.steps.push_back({{message.max_errors(i)}, message.direct(i)});
+  return held;
+}
+
 }  // namespace
+
+std::uint32_t checksum_of(std::span<const Prefix> prefixes) {
+  Bytes bytes;
+  for (const Prefix& prefix : prefixes) put_prefix(bytes, prefix);
+  return checksum(bytes);
+}
 
 v1::Query to_message(const Query& query) {
   v1::Query message;
@@ -136,7 +164,8 @@ v1::Query to_message(const Query& query) {
   Bytes more_held;
   const StreamId none;
   const StreamId* before = &none;
-  for (const Prefix& prefix : query.held) {
+  const std::size_t listed = query.held.size() - query.held_steps.value_or(HeldSteps()).streams;
+  for (const Prefix& prefix : std::span(query.held).first(listed)) {
     if (more_held.empty() && facts_of(prefix.id.kind).assumed) {
       put_prefix(held, prefix);
     } else {
@@ -148,6 +177,7 @@ v1::Query to_message(const Query& query) {
   for (const StreamKind kind : query.reads) {
     message.mutable_codecs()->push_back(static_cast<char>(facts_of(kind).listing()));
   }
+  if (query.held_steps) *message.mutable_held_steps() = steps_message(*query.held_steps);
   message.set_direct(query.request.direct);
   if (query.known_grid) message.set_known_grid(*query.known_grid);
   message.set_revision(query.revision.value_or(0));
@@ -179,6 +209,7 @@ Query from_message(const v1::Query& message) {
       query.reads.push_back(facts.kind);
     }
   }
+  if (message.has_held_steps()) query.held_steps = read_steps(message.held_steps());
   if (message.revision() != 0) query.revision = message.revision();
   if (message.has_known_grid()) query.known_grid = message.known_grid();
   if (message.has_resume()) {

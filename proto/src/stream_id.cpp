@@ -90,8 +90,7 @@ StreamId read_stream_id(ByteReader& reader) {
   if (head % kHasFootprint >= kStreamKinds.size() || !within_reach(id.tile)) {
     throw_damaged("a stream's kind or tile is unknown");
   }
-  if ((head & kHasFootprint) != 0)
-    id.footprint = Footprint::from_bytes(reader.take(reader.varint()));
+  if ((head & kHasFootprint) != 0) id.footprint = Footprint::from_bytes(reader.sized());
   if (id.kind == StreamKind::kSeal) {
     id.stop = read_length(reader);
     id.tolerance = reader.varint_within(limits::kMaxError);

@@ -16,6 +16,7 @@ def pytest_runtest_setup(item):
 @pytest.fixture(autouse=True)
 def private_environment(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "xdg"))
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     monkeypatch.delenv("TERRACE_TOKEN", raising=False)
 
 

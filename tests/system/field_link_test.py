@@ -80,7 +80,7 @@ def test_a_link_that_never_returns_is_given_up(truth, server, tmp_path):
     assert "cannot reach the server" in message and "is kept" not in message and link.connections < 12
 
 
-def test_a_copied_cache_is_an_offline_pack(truth, server, tmp_path):
+def test_a_copied_cache_works_offline(truth, server, tmp_path):
     with LinkProxy(server.port) as link:
         url = link.url + "/hills"
         get(url, tmp_path / "left.tif", "--window", "0,0,300,400", "--max-error", 4, "--cache", tmp_path / "cache")
@@ -116,7 +116,11 @@ def test_a_changed_dataset_never_mixes_with_stale_bytes(via, serve, server, tmp_
     serve(via, after.write(tmp_path / "in.tif"))
     get(url, tmp_path / "out.tif", "--max-error", 2, "--window", "0,0,256,256", *flags)
     assert after.window(0, 0, 256, 256).error_of(tmp_path / "out.tif") <= 2
-    assert "cache" in refusal("terrace", "get", url, "-o", tmp_path / "out.tif", "--max-error", 5, "--offline", *flags)
+    pieced = get(url, tmp_path / "out.tif", "--max-error", 5, "--offline", *flags)
+    assert pieced["revisions"] == [2, 1] and "revisions 2 and 1" in pieced["notes"][0]
+    heights = Raster.read(tmp_path / "out.tif").heights
+    assert np.abs(heights - after.heights)[:256, :256].max() <= 5
+    assert np.minimum(np.abs(heights - after.heights), np.abs(heights - before.heights)).max() <= 5
     assert get(url, tmp_path / "out.tif", "--max-error", 5, *flags)["revision"] == 2
     assert after.error_of(tmp_path / "out.tif") <= 5
     run("terrace-server", "remove", server.store, via)

@@ -82,11 +82,12 @@ def test_later_kinds_stay_where_the_first_release_does_not_look_and_unknown_ones
     with Server(store) as server:
         url = server.url + "/site"
         checked_get(url, truth, tmp_path, 2)
-        start = len(url) + 2
         with sqlite3.connect(tmp_path / "cache" / "cache.db") as cache:
             keys = [key for key, in cache.execute("SELECT key FROM entries")]
+            keys = [key for key in keys if key[:1] != b"U"]
+            start = keys[0].index(0) + 1
             assert {key[start] % 8 for key in keys if key[:1] == b"S"} == {1, 2}
-            assert {key[:1] for key in keys} == {b"D", b"S", b"s", b"a"}
+            assert {key[:1] for key in keys} == {b"D", b"S", b"s", b"a", b"H"}
             for letter in b"SsAaZ":
                 key = bytes([letter]) + keys[0][1:start] + b"\x17\0\0"
                 added = cache.execute("INSERT INTO entries VALUES (NULL, ?, 0, ?, 0)", (key, zlib.crc32(b"\x09new")))

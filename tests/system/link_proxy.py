@@ -12,15 +12,17 @@ from collections.abc import Iterable
 class LinkProxy:
     """Each connection takes the next of `cuts`, and ends once it has brought that many bytes.
 
+    `uplink_cuts` do the same for the bytes that the client sends.
     With `freeze` it then stays open and silent. `received` and `sent` are the client's totals.
     """
 
     def __init__(self, port: int, bits_per_second: float = float("inf"), round_trip: float = 0,
-                 cuts: Iterable[int] = (), freeze: bool = False) -> None:
+                 cuts: Iterable[int] = (), freeze: bool = False, uplink_cuts: Iterable[int] = ()) -> None:
         self.server_port = port
         self.bits_per_second = bits_per_second
         self.round_trip = round_trip
         self.cuts = iter(cuts)
+        self.uplink_cuts = iter(uplink_cuts)
         self.freeze = freeze
         self.received = self.sent = self.connections = 0
         self._listener = socket.create_server(("127.0.0.1", 0))
@@ -49,11 +51,12 @@ class LinkProxy:
                 self._sockets += [client, server]
                 # TCP's own handshake costs a round trip before the first byte can leave.
                 opened = time.monotonic() + self.round_trip
-                for source, sink, allowed in ((client, server, None), (server, client, next(self.cuts, 1 << 62))):
+                for source, sink, cuts in ((client, server, self.uplink_cuts), (server, client, self.cuts)):
                     sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     flight: queue.Queue[tuple[float, bytes]] = queue.Queue()
                     threading.Thread(target=self._launch, args=(source, flight, opened), daemon=True).start()
-                    threading.Thread(target=self._land, args=(flight, source, sink, allowed), daemon=True).start()
+                    threading.Thread(target=self._land, args=(flight, source, sink, next(cuts, 1 << 62), sink is server),
+                                     daemon=True).start()
 
     def _launch(self, source: socket.socket, flight: queue.Queue[tuple[float, bytes]], free: float) -> None:
         packet = int(min(65536, max(32, self.bits_per_second / 8 / 40)))
@@ -64,16 +67,16 @@ class LinkProxy:
         flight.put((0, b""))
 
     def _land(self, flight: queue.Queue[tuple[float, bytes]], source: socket.socket, sink: socket.socket,
-              allowed: int | None) -> None:
+              allowed: int, upwards: bool) -> None:
         with contextlib.suppress(OSError):
             while allowed != 0 and (arrival := flight.get())[1]:
                 time.sleep(max(0, arrival[0] - time.monotonic()))
                 data = arrival[1][:allowed]
-                if allowed is None:
+                if upwards:
                     self.sent += len(data)
                 else:
                     self.received += len(data)
-                    allowed -= len(data)
+                allowed -= len(data)
                 sink.sendall(data)
         if not (self.freeze and allowed == 0):
             _end(source, sink)

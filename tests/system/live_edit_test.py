@@ -75,7 +75,7 @@ def test_writing_needs_the_right_token_and_revision(site, tmp_path):
             assert "token" in refusal(*push, "--token", wrong)
         assert "revision 1, not 7" in refusal(*push, "--token", token, "--if-revision", 7)
         for _ in range(2):
-            assert json.loads(run(*push, "--token", token, "--if-revision", 1, "--id", "trench", "--json").stdout) == {"revision": 2}
+            assert json.loads(run(*push, "--token", token, "--if-revision", 1, "--id", "trench", "--json").stdout)["revision"] == 2
         get(server.url + "/site", tmp_path / "out.tif", "--max-error", 0)
     assert truth.error_of(tmp_path / "out.tif") == 0
     assert not any(token.encode() in file.read_bytes() for file in tmp_path.glob("store.db*"))

@@ -8,7 +8,7 @@ import pytest
 from ground_model import History
 from meshes import mesh_distance
 from osgeo import osr
-from programs import Server, get, run, token_for
+from programs import Server, get, report_of, run, token_for
 from rasters import Raster
 
 FIRST, LAST = map(int, os.environ.get("TERRACE_SEEDS", "0-39").split("-"))
@@ -62,7 +62,7 @@ class Trial:
         assert np.abs(heights[:, turn:] - heights[:, :heights.shape[1] - turn]).max(initial=0) <= slack
         assert max(np.ptp(heights[0]), np.ptp(heights[-1])) <= slack
 
-    def require_one_height(self, server, raster):
+    def require_one_height(self, server, raster, pack=None):
         rows, columns = raster.heights.shape
         x, cell, _, y, _, _ = raster.transform
         places = np.c_[x + cell * self.random.uniform(0.5, columns - 0.5, 30),
@@ -74,8 +74,8 @@ class Trial:
                 crs.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
             places = np.array(osr.CoordinateTransformation(*ends).TransformPoints(places))[:, :2]
         method = self.random.choice(["nearest", "bilinear", "cubic"])
-        said = json.loads(run("terrace", "height", f"{server.url}/told", "--interpolation", method, "--json",
-                              "--no-cache", *(f"{lon:.9f},{lat:.9f}" for lon, lat in places)).stdout)
+        said = report_of("height", pack or f"{server.url}/told", "--interpolation", method, "--no-cache",
+                         *(f"{lon:.9f},{lat:.9f}" for lon, lat in places))
         query = "|".join(f"{lat:.9f},{lon:.9f}" for lon, lat in places)
         url = f"{server.url}/opentopodata/v1/told?interpolation={method}&locations={query}"
         with urllib.request.urlopen(url) as reply:
@@ -91,12 +91,14 @@ def test_a_random_history_gives_the_ground_of_its_sources(dems, tmp_path, seed):
     run("terrace-server", "import", trial.store, "fresh", *trial.files[1:])
     cache = ["--cache", tmp_path / "cache"]
     via = ["--via", random.choice(["grid", "mesh"])]
+    pack, packed = tmp_path / "area.terrace", (0, 0.5, 3)[seed % 3]
     with Server(trial.store) as server:
         told = f"{server.url}/told"
         for index in range(1, len(history.sources)):
             if index == len(history.sources) - 1:
                 warming, report = trial.fetch(told, "--max-error", 4, *via, *cache)
                 trial.require_model(warming, 0, report["max_error"])
+                run("terrace", "pack", told, "--max-error", packed, *via, "-o", pack, "--no-cache")
             trial.apply(server, index)
 
         with urllib.request.urlopen(f"{server.url}/v1/datasets/told/region.tif") as reply:
@@ -130,6 +132,18 @@ def test_a_random_history_gives_the_ground_of_its_sources(dems, tmp_path, seed):
         assert report["max_error"] <= max(asked, trial.least_error())
         assert mesh_distance(tmp_path / "out.ply", exact) <= report["max_error"] + exact_error + SLACK
         trial.require_one_height(server, exact)
+        run("terrace", "pack", "--update", pack, "--no-cache")
+        run("terrace", "pack", told, *place, "--max-error", packed, "-o", pack, "--no-cache")
+        trial.require_one_height(server, exact, pack)
+
+    for held, flags in ((exact, place), (whole, ["--level", 0])):
+        unpacked, report = trial.fetch(pack, *flags)
+        assert report["revision"] == len(history.sources) and "revisions" not in report
+        assert report["max_error"] <= max(packed, trial.least_error())
+        assert held.error_of(tmp_path / "out.tif") <= report["max_error"] + trial.least_error() + SLACK
+        trial.require_model(unpacked, flags[-1], report["max_error"])
+    report = get(pack, tmp_path / "out.ply", *place)
+    assert mesh_distance(tmp_path / "out.ply", exact) <= report["max_error"] + exact_error + SLACK
 
     offline, report = trial.fetch(told, *request, "--offline")
     assert report["revision"] == len(history.sources)

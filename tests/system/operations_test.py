@@ -100,7 +100,8 @@ def test_a_stop_finishes_answers_in_progress_but_not_for_ever(store, tmp_path):
         stalled.send(query("noise", 0)).receive()
         size = fields(reader.send(query("noise", 0)).receive()[PLAN])[7]
         server.process.terminate()
-        assert read_to_end(idle) == read_to_end(subscriber.peer) == b""
+        going_away = b"\x88\x02\x03\xe9"
+        assert read_to_end(idle) == b"" and read_to_end(subscriber.peer) == going_away
         with pytest.raises(ConnectionRefusedError):
             fetch(server.port, "/healthz")
         assert len(reader.data(size)) == size and read_to_end(download).endswith(file)

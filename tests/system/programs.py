@@ -34,10 +34,15 @@ def refusal(program: str, *args: object, status: int = 1) -> str:
     return message
 
 
-def get(url: str, output: Path, *flags: object) -> dict[str, Any]:
+def get(url: Path | str, output: Path, *flags: object) -> dict[str, Any]:
     """Runs `terrace get`, without a cache unless the flags name one, and returns its report."""
     cache = [] if "--cache" in flags else ["--no-cache"]
     return json.loads(run("terrace", "get", url, "-o", output, "--json", *cache, *flags).stdout)
+
+
+def report_of(*args: object, **options: Any) -> Any:
+    """What a command of `terrace` prints with --json."""
+    return json.loads(run("terrace", *args, "--json", **options).stdout)
 
 
 def token_for(store: Path | str, *flags: object) -> str:

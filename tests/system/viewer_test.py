@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 from osgeo import gdal
-from programs import BIN, Server, refusal, run
+from programs import BIN, Server, refusal, report_of, run
 from rasters import Raster, hills
 from screen import Viewer, virtual_display, wait_for
 
@@ -147,8 +147,25 @@ def test_the_cache_serves_offline_and_saves_the_bytes(ground, tmp_path):
             received.append(json.loads((tmp_path / "s.json").read_text())["bytes"])
     assert received[1] < received[0] / 3
     assert np.abs(shoot(url, tmp_path, *SMALL, *DOWN, "--offline") - online).mean() < 0.5
-    refusal("terrace-view", url, *SMALL, "--patience", "1", "--screenshot", tmp_path / "stale.png")
-    assert not (tmp_path / "stale.png").exists()
+    assert "out of reach" in run("terrace-view", url, *SMALL, *DOWN, "--screenshot", tmp_path / "shot.png").stderr
+    assert np.abs(read(tmp_path / "shot.png") - online).mean() < 0.5
+    said = report_of("height", url, "10.105,46.91", "--offline", "--interpolation", "nearest")
+    assert np.abs(said["points"][0]["height"] - Raster.read(ground).heights[299:301, 349:351]).min() <= said["max_error"] < 100
+    refusal("terrace-view", url, *SMALL, "--no-cache", "--screenshot", tmp_path / "none.png")
+    assert not (tmp_path / "none.png").exists()
+
+
+@pytest.mark.parametrize("via", ["grid", "mesh"])
+def test_it_shows_a_pack_and_what_get_has_cached(via, url, tmp_path):
+    area = ["--window", "200,150,330,300", "--max-error", 1, "--via", via]
+    run("terrace", "pack", url, *area, "-o", tmp_path / "area.terrace")
+    land = ~magenta(shoot(tmp_path / "area.terrace", tmp_path, *MAGENTA, *SMALL))
+    assert 0.2 < land.mean() < 0.8 and not (land[0].any() or land[-1].any() or land[:, 0].any() or land[:, -1].any())
+    close = (*MAGENTA, *SMALL, "--camera", "10.105,46.91,5000,30,-90", "--pixel-error", 0.5)
+    online = shoot(url, tmp_path, *close, "--no-cache")
+    for source in ([tmp_path / "area.terrace"], [url, "--offline"]):
+        picture = shoot(source[0], tmp_path, *close, *source[1:])
+        assert not magenta(picture).any() and np.abs(picture - online).mean() < 3
 
 
 def test_it_draws_on_while_the_server_is_away_then_morphs_to_an_edit(ground, tmp_path):

@@ -7,7 +7,10 @@ namespace terrace::inline client_cli {
 void define_info(Command& root);
 void define_get(Command& root);
 void define_watch(Command& root);
+void define_pack(Command& root);
+void define_cache(Command& root);
 void define_push(Command& root);
+void define_sync(Command& root);
 void define_height(Command& root);
 void define_profile(Command& root);
 void define_log(Command& root);

@@ -25,33 +25,6 @@ std::chrono::milliseconds parse_time_limit(const std::string& text) {
   return std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
 }
 
-void print_estimate(const Estimate& estimate, bool json) {
-  if (json) {
-    std::cout << to_line({{"bytes", estimate.bytes},
-                          {"max_error", estimate.max_error.value},
-                          {"revision", estimate.revision}})
-              << '\n';
-  } else {
-    std::cout << "would fetch " << estimate.bytes << " bytes, for an error within "
-              << decimal(estimate.max_error.value) << " m (revision " << estimate.revision << ")\n";
-  }
-}
-
-Terrain fetch_with_progress(Client& client, const Request& request, const GetFlags& flags) {
-  ProgressBar bar;
-  FetchOptions options{.stop = stop_on_signal(), .max_time = flags.max_time};
-  if (bar.visible()) {
-    bar.show(0, "waiting for the server");
-    options.progress = [&](const Progress& progress) {
-      const std::optional<Metres> error = progress.terrain.max_error();
-      bar.show(progress.share, bytes_text(client.bytes_received()) +
-                                   (error ? ", within " + decimal(error->value) + " m" : "") +
-                                   (progress.connected ? "" : ", reconnecting"));
-    };
-  }
-  return client.fetch(request, options);
-}
-
 void run_get(const GetFlags& flags) {
   if (flags.output.empty() && !flags.dry_run) throw UsageError("no output is given; add -o FILE");
   const Request request = flags.request();
@@ -60,8 +33,23 @@ void run_get(const GetFlags& flags) {
     print_estimate(client.estimate(request), flags.json);
     return;
   }
-  const Terrain terrain = fetch_with_progress(client, request, flags);
-  write_output(flags, request, terrain, client.bytes_received());
+  ProgressBar bar;
+  FetchOptions options = watched_fetch(client, bar);
+  options.max_time = flags.max_time;
+  const auto fetch = [&](const Request& asked, bool drawn_here) {
+    const Terrain terrain = client.fetch(asked, options);
+    bar.erase();
+    write_output(flags, request, terrain, {client.bytes_received(), client.bytes_sent()},
+                 drawn_here);
+  };
+  try {
+    fetch(request, false);
+  } catch (const Error& error) {
+    const bool not_held =
+        error.reason() == Reason::kRegionNotCached || error.reason() == Reason::kRegionNotPacked;
+    if (request.via != Via::kSketch || !not_held) throw;
+    fetch({request.place, AutoQuality{}, Via::kGrid, request.level}, true);
+  }
 }
 
 }  // namespace
@@ -72,6 +60,7 @@ void define_get(Command& root) {
       root.subcommand("get", "Fetch a region as a raster, a mesh, a picture or curves");
   command.examples(
       {"terrace get http://127.0.0.1:8470/world --bbox 5,43,17,49 --max-error 20 -o alps.tif",
+       "terrace get camp.terrace -o camp.glb",
        "terrace get http://127.0.0.1:8470/world --max-bytes 20000 -o world.png",
        "terrace get http://127.0.0.1:8470/hills --via sketch --max-bytes 4000 -o map.png",
        "terrace get http://127.0.0.1:8470/hills --along walk.gpx --within 500 --max-error 2 -o "

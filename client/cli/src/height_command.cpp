@@ -26,7 +26,7 @@ void define_height(Command& root) {
   command.examples(
       {"terrace height http://127.0.0.1:8470/world 86.925,27.988 -70.011,-32.653",
        "terrace height http://127.0.0.1:8470/world 6.865,45.833 --interpolation nearest --json"});
-  add_url_argument(command, flags->url);
+  add_source_argument(command, flags->url);
   command.arguments(
       "POINT", "Each as LON,LAT, in degrees on WGS 84",
       [flags](const std::string& text) { flags->points.push_back({{parse_lon_lat(text)}}); });

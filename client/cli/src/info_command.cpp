@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "commands.hpp"
+#include "held_text.hpp"
 #include "terrace/core/address.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/describe/dataset_text.hpp"
@@ -17,7 +18,13 @@ struct InfoFlags {
 
 void run_info(const InfoFlags& flags) {
   Client client(flags.url, flags.client);
-  if (parse_url(flags.url).dataset.empty()) {
+  if (is_pack(flags.url)) {
+    const DatasetInfo dataset = client.info();
+    const HeldDataset held = describe_pack(flags.url);
+    Json line = dataset_json(dataset);
+    line.update(held_json(held));
+    std::cout << (flags.json ? to_line(line) + "\n" : dataset_text(dataset) + held_text(held));
+  } else if (parse_url(flags.url).dataset.empty()) {
     const std::vector<DatasetInfo> datasets = client.datasets();
     std::cout << (flags.json ? to_line(catalogue_json(datasets)) + "\n" : catalogue_text(datasets));
   } else {
@@ -30,10 +37,10 @@ void run_info(const InfoFlags& flags) {
 
 void define_info(Command& root) {
   const auto flags = std::make_shared<InfoFlags>();
-  Command command = root.subcommand("info", "Describe a dataset, or list a server's");
+  Command command = root.subcommand("info", "Describe a dataset or a pack, or list a server's");
   command.examples(
       {"terrace info http://127.0.0.1:8470", "terrace info http://127.0.0.1:8470/world --json"});
-  add_url_argument(command, flags->url);
+  add_source_argument(command, flags->url);
   command.flag("--json", "Print one line of JSON", flags->json);
   add_client_flags(command, flags->client);
   add_revision_flag(command, flags->client);

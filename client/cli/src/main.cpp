@@ -12,7 +12,10 @@ int main(int argc, char** argv) {
         terrace::define_info(root);
         terrace::define_get(root);
         terrace::define_watch(root);
+        terrace::define_pack(root);
+        terrace::define_cache(root);
         terrace::define_push(root);
+        terrace::define_sync(root);
         terrace::define_height(root);
         terrace::define_profile(root);
         terrace::define_log(root);

@@ -1,12 +1,30 @@
 #pragma once
 
 #include "request_flags.hpp"
+#include "terrace/command/terminal.hpp"
+#include "terrace/describe/dataset_json.hpp"
+#include "terrace/sdk/client.hpp"
 #include "terrace/terrain/terrain.hpp"
 
 namespace terrace::inline client_cli {
 
-// Replaces the output file, and prints one line about it.
+struct BytesMoved {
+  std::uint64_t received = 0;
+  std::uint64_t sent = 0;
+};
+
+// Prints the JSON, with the notes and the clients' notices, or else the text. Then the notes.
+void print_result(bool json, Json line, const std::string& text,
+                  const std::vector<std::string>& notes);
+
+void print_estimate(const Estimate& estimate, bool json);
+
+// Shows a fetch on `bar`, and lets a signal stop it.
+FetchOptions watched_fetch(const Client& client, ProgressBar& bar);
+
+// Replaces the output file, and prints one line about it. A sketch is made from the terrain's
+// heights if it is `drawn_here`.
 void write_output(const RequestFlags& flags, const Request& request, const Terrain& terrain,
-                  std::uint64_t bytes);
+                  BytesMoved bytes, bool drawn_here = false);
 
 }  // namespace terrace::inline client_cli

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <set>
 
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/parsing.hpp"
@@ -12,6 +13,7 @@
 #include "terrace/geodesy/ground_axes.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/geodesy/projector.hpp"
+#include "terrace/sdk/storage.hpp"
 #include "terrace/terrain/point_sampler.hpp"
 
 namespace terrace::inline client_cli {
@@ -85,53 +87,138 @@ std::map<int, PlacedPoints> points_by_level(PointHeights& heights) {
               "'terrace info'");
 }
 
-Terrain fetch_around(Client& client, const PointFlags& flags, const DatasetInfo& dataset, int level,
-                     const PlacedPoints& points) {
-  const MapPoint cell = cell_metres(seen_from(dataset, level));
+Request request_around(const PointFlags& flags, const PointHeights& heights, int level,
+                       const PlacedPoints& points) {
+  const MapPoint cell = cell_metres(seen_from(heights.dataset, level));
   // A cubic reaches two cells each way, and a projection may understate their size.
   Corridor near{.within = {2.5 * std::hypot(cell.x, cell.y)}};
-  for (const auto& [point, place] : points)
-    near.track.push_back({{longitude_near(point->station.point.lon, 0), point->station.point.lat}});
-  // A raster may be pieced from any streams in the cache, and brings no finer level with it.
-  const bool offline = flags.client.offline;
-  return client.fetch(
-      {std::move(near), MaxError{{flags.max_error.value / error_gain(flags.interpolation)}},
-       offline || dataset.layered() ? Via::kGrid : Via::kMesh,
-       offline ? std::nullopt : std::optional(level), true},
-      {stop_on_signal()});
+  const HeightPoint* last = nullptr;
+  for (const auto& [point, place] : points) {
+    // A line can be simplified before it is sent, and lone points cannot.
+    const bool joins =
+        heights.along_track && last != nullptr && last->line == point->line &&
+        point->station.distance.value - last->station.distance.value <= 2 * near.within.value;
+    if (!joins) near.track.emplace_back();
+    near.track.back().push_back(
+        {longitude_near(point->station.point.lon, 0), point->station.point.lat});
+    last = point;
+  }
+  const bool offline = is_offline(flags.url, flags.client);
+  const MaxError asked{
+      {flags.max_error.value_or(Metres()).value / error_gain(flags.interpolation)}};
+  // A raster brings no finer level with it.
+  return {std::move(near), offline && !flags.max_error ? Quality(AutoQuality{}) : asked,
+          offline || heights.dataset.layered() ? Via::kGrid : Via::kMesh, level, true};
 }
 
-// False if the heights came from more than one revision.
-bool fetch_one_revision(Client& client, const PointFlags& flags, PointHeights& heights) {
-  const DatasetInfo described = heights.dataset;
-  const std::map<int, PlacedPoints> levels = points_by_level(heights);
-  heights.max_error = {};
-  heights.caveats.clear();
-  for (const auto& [level, points] : levels) {
-    const Terrain terrain = fetch_around(client, flags, described, level, points);
-    if (level != levels.begin()->first && terrain.dataset().revision != heights.dataset.revision)
-      return false;
-    heights.dataset.revision = terrain.dataset().revision;
-    for (const auto& [point, place] : points) {
-      const auto height = terrain.height_at(place, flags.interpolation);
-      if (height) point->height = height->value.value;
+// One try at all of the points, with a fetch for each level.
+class HeightFetch {
+ public:
+  HeightFetch(Client& client, const PointFlags& flags, PointHeights& heights, std::stop_token stop)
+      : client_(client),
+        flags_(flags),
+        heights_(heights),
+        options_{.stop = std::move(stop), .allow_gaps = true} {
+    heights.max_error = {};
+    for (auto& [own, points] : points_by_level(heights)) {
+      // Offline, coarser ground is better than none.
+      for (int level = own; level <= heights.dataset.coarsest_level && !points.empty(); ++level) {
+        const std::size_t before = points.size();
+        take_held(level, points);
+        coarser_ |= level > own && points.size() < before;
+        if (!is_offline(flags.url, flags.client)) points.clear();
+      }
+      missing_ += points.size();
     }
-    const double ticks =
-        error_gain(flags.interpolation) * terrain.max_error()->value * kTicksPerMetre;
-    heights.max_error = std::max(heights.max_error, to_metres(round_error_up(ticks)));
-    const int held_level = described.finest_level - terrain.dataset().finest_level;
-    if (held_level > level) {
-      heights.caveats = {
-          "some points have finer data than the cache holds; fetch them online for it"};
+    if (missing_ > 0 && !found_ && refusal_) throw Error(*refusal_);
+    if (missing_ > 0 && (!found_ || !is_pack(flags.url))) refuse_missing();
+  }
+
+  // The newest first.
+  [[nodiscard]] std::vector<std::uint64_t> revisions() const {
+    return {revisions_.rbegin(), revisions_.rend()};
+  }
+
+  [[nodiscard]] std::vector<std::string> caveats() const {
+    std::vector<std::string> lines;
+    if (const auto line = revision_caveat(revisions(), latest_)) lines.push_back(*line);
+    if (coarser_)
+      lines.push_back("some points have finer data than " + holder() +
+                      " holds; fetch them online for it");
+    if (missing_ > 0)
+      lines.push_back(missing_text() + ", and have no height; add them with 'terrace pack'");
+    return lines;
+  }
+
+ private:
+  [[nodiscard]] std::string holder() const {
+    return is_pack(flags_.url) ? "the pack" : "the cache";
+  }
+
+  [[nodiscard]] std::string missing_text() const {
+    return std::to_string(missing_) + " of the " + std::to_string(heights_.points.size()) +
+           " points are missing from " + holder();
+  }
+
+  [[noreturn]] void refuse_missing() const {
+    throw Error(Fault::kNotFound,
+                is_pack(flags_.url) ? Reason::kRegionNotPacked : Reason::kRegionNotCached,
+                missing_text(), "fetch them online");
+  }
+
+  // Leaves the points that it has no samples for.
+  void take_held(int level, PlacedPoints& points) {
+    try {
+      take(client_.fetch(request_around(flags_, heights_, level, points), options_), points);
+    } catch (const Error& error) {
+      if (error.reason() == Reason::kCacheTooCoarse || error.reason() == Reason::kPackTooCoarse) {
+        const Metres best =
+            to_metres(round_error_up(error_gain(flags_.interpolation) *
+                                     error.held().value().max_error.value * kTicksPerMetre));
+        throw Error(
+            error.fault(), error.reason(),
+            "the best error in " + holder() + " for these points is " + decimal(best.value) + " m",
+            "allow that", HeldTerrain{best});
+      }
+      if (error.reason() != Reason::kRegionNotCached && error.reason() != Reason::kRegionNotPacked)
+        throw;
+      refusal_ = error;
     }
   }
-  return true;
-}
+
+  void take(const Terrain& terrain, PlacedPoints& points) {
+    const std::size_t taken = std::erase_if(points, [&](const auto& placed) {
+      const auto& [point, place] = placed;
+      if (const auto height = terrain.height_at(place, flags_.interpolation))
+        point->height = height->value.value;
+      return !std::isnan(point->height) || terrain.holds(place, flags_.interpolation);
+    });
+    if (taken == 0 && is_offline(flags_.url, flags_.client)) return;
+    found_ = true;
+    const double ticks =
+        error_gain(flags_.interpolation) * terrain.max_error().value().value * kTicksPerMetre;
+    heights_.max_error = std::max(heights_.max_error, to_metres(round_error_up(ticks)));
+    revisions_.insert(terrain.revisions().begin(), terrain.revisions().end());
+    latest_ = std::max(latest_, terrain.latest_revision());
+  }
+
+  Client& client_;
+  const PointFlags& flags_;
+  PointHeights& heights_;
+  FetchOptions options_;
+  std::set<std::uint64_t> revisions_;
+  std::uint64_t latest_ = 0;
+  std::size_t missing_ = 0;
+  bool found_ = false;
+  bool coarser_ = false;
+  std::optional<Error> refusal_;
+};
 
 }  // namespace
 
 void PointFlags::add_to(Command& command) {
-  command.option("--max-error", "M", "Fetch less, for heights within this (default: 0)",
+  command.option("--max-error", "M",
+                 "Fetch less, for heights within this (default: 0; offline, the best that is held)",
                  into(max_error, parse_tolerance));
   command.option("--interpolation", "nearest|bilinear|cubic", "Between samples (default: bilinear)",
                  into(interpolation, parse_interpolation));
@@ -153,19 +240,21 @@ MapPoint cell_metres(const DatasetInfo& dataset) {
 void fetch_heights(Client& client, const PointFlags& flags, PointHeights& heights) {
   // Points on several levels take several fetches, between which an edit may land.
   constexpr int kTries = 3;
-  for (int tried = 1; !fetch_one_revision(client, flags, heights); ++tried) {
-    if (tried == kTries) {
-      throw Error(Fault::kConflict, flags.client.offline
-                                        ? "the cache has these points from different revisions; "
-                                          "ask for fewer at once, or fetch them online"
-                                        : "the dataset keeps changing; ask for fewer points");
-    }
-    heights.dataset = client.info();
+  const std::stop_token stop = stop_on_signal();
+  for (int tried = 1;; ++tried) {
+    const HeightFetch fetch(client, flags, heights, stop);
+    heights.dataset.revision = fetch.revisions().front();
+    heights.caveats = fetch.caveats();
+    if (fetch.revisions().size() == 1 || tried == kTries || is_offline(flags.url, flags.client))
+      break;
+    heights.dataset = client.info(stop);
   }
   if (flags.source) name_sources(flags, heights);
-  if (flags.max_error.value > 0 && flags.max_error < heights.max_error)
+  if (flags.max_error > Metres() && flags.max_error < heights.max_error)
     heights.caveats.push_back(looser_than_asked(heights.max_error));
   for (const std::string& caveat : heights.caveats) print_note(caveat);
+  std::ranges::copy(take_notices(), std::back_inserter(heights.caveats));
+  heights.bytes = {client.bytes_received(), client.bytes_sent()};
 }
 
 std::string heights_csv(const PointHeights& heights) {
@@ -188,6 +277,8 @@ std::string heights_json(const PointHeights& heights) {
   return to_line({{"revision", heights.dataset.revision},
                   {"vertical_datum", datum.empty() ? Json() : Json(datum)},
                   {"max_error", heights.max_error.value},
+                  {"bytes", heights.bytes.received},
+                  {"bytes_sent", heights.bytes.sent},
                   {"notes", heights.caveats},
                   {"points", points}}) +
          "\n";

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "output.hpp"
 #include "terrace/core/interpolation.hpp"
 #include "terrace/flags/client_flags.hpp"
 #include "terrace/geodesy/geodesic_line.hpp"
@@ -16,7 +17,7 @@ namespace terrace::inline client_cli {
 struct PointFlags {
   std::string url;
   ClientOptions client;
-  Metres max_error;
+  std::optional<Metres> max_error;
   Interpolation interpolation = Interpolation::kBilinear;
   bool source = false;
   bool json = false;
@@ -39,6 +40,7 @@ struct PointHeights {
   DatasetInfo dataset;
   Metres max_error;  // against the source, interpolated in the same way
   std::vector<std::string> caveats;
+  BytesMoved bytes;
 };
 
 // The sides of a cell in metres: on the equator for a grid in degrees, else in the middle.

@@ -1,78 +1,57 @@
-#include <cmath>
-#include <iostream>
-
 #include "commands.hpp"
+#include "outbox.hpp"
+#include "output.hpp"
 #include "terrace/core/parsing.hpp"
-#include "terrace/describe/dataset_json.hpp"
-#include "terrace/rasters/mosaic.hpp"
-#include "terrace/sdk/client.hpp"
+#include "terrace/flags/client_flags.hpp"
+#include "terrace/sdk/storage.hpp"
 #include "terrace/source_flags/source_flags.hpp"
 
 namespace terrace::inline client_cli {
 namespace {
 
-struct PushFlags {
-  std::string url;
-  ClientOptions client;
-  std::filesystem::path file;
-  SourceOptions source;
-  Edit edit;
-  bool voids = false;
-  bool json = false;
+struct PushFlags : PushJob, Sending {
+  bool queue = false;
 };
 
+void queue_push(const PushFlags& flags) {
+  PushJob job = flags;
+  if (is_pack(job.url)) {
+    const HeldDataset pack = describe_pack(job.url);
+    job.url = pack.urls.front();
+    job.edit.if_identity = pack.dataset.identity;
+  }
+  if (parse_url(job.url).dataset.empty()) throw UsageError("the URL names no dataset; add /NAME");
+  Outbox outbox(flags.client);
+  const std::uint64_t number = outbox.add(job, flags.client.token);
+  print_result(
+      flags.json, {{"queued", number}, {"url", job.url}, {"outbox", outbox.folder().string()}},
+      "queued     as number " + std::to_string(number) + " in " +
+          printable(outbox.folder().string()) + "; send it with 'terrace sync'" +
+          (outbox.folder().parent_path() == flags.client.cache_folder ? " and the same --cache"
+                                                                      : ""),
+      {});
+}
+
 void run_push(const PushFlags& flags) {
-  Client client(flags.url, flags.client);
-  const DatasetInfo dataset = client.info();
-  const std::vector<Mosaic> mosaics = Mosaic::by_level({flags.file}, flags.source, dataset);
-  if (mosaics.size() > 1)
-    throw Error(Fault::kBadRequest,
-                "the file holds rasters of several resolutions; push them one at a time");
-  const Mosaic& mosaic = mosaics.front();
-  Edit edit = flags.edit;
-  edit.window = mosaic.extent();
-  // The server carries a window that runs off a globe's last column round to its first.
-  const std::int64_t turn = mosaic.columns_per_turn().value_or(0);
-  const std::int64_t middle = edit.window.x0 + turn / 2;
-  Window joined;
-  for (const Window& part : mosaic.parts())
-    joined = joined.joined(part.x1 <= middle ? part.shifted(turn, 0) : part);
-  if (joined.width() < edit.window.width()) edit.window = joined;
-  edit.level = mosaic.level();
-  edit.if_identity = dataset.identity;
-  check_edit_window(edit.window);
-  edit.metres.resize(edit.window.area());
-  mosaic.read(edit.window, edit.metres);
-  if (edit.window != mosaic.extent()) {
-    std::vector<double> wrapped(edit.metres.size());
-    mosaic.read(edit.window.shifted(-turn, 0), wrapped);
-    std::ranges::transform(edit.metres, wrapped, edit.metres.begin(),
-                           [](double own, double other) { return std::isnan(own) ? other : own; });
-  }
-  if (flags.voids) {
-    // The rectangle around a turned raster has corners that the raster does not cover.
-    const std::vector<SourceReport> read = mosaic.report().sources;
-    if (read.size() > 1 || read.front().resampling_error) {
-      throw Error(Fault::kBadRequest,
-                  "--voids needs one raster on the dataset's own grid; start from a file that "
-                  "'terrace get' wrote");
-    }
-    for (const double height : edit.metres) edit.voids.push_back(std::isnan(height));
-  }
-  edit.name = flags.file.filename();
-  const Window window = edit.window;
-  const std::uint64_t revision = client.push(std::move(edit));
-  if (mosaic.level() > dataset.finest_level) {
-    std::cerr << "note: wherever the dataset has finer data, that stays on top; to change it, push "
-                 "a raster as fine as it\n";
-  }
-  if (flags.json) {
-    std::cout << to_line({{"revision", revision}}) << '\n';
+  if (flags.queue) {
+    queue_push(flags);
     return;
   }
-  print_report(mosaic.report());
-  std::cout << "pushed     " << window.width() << " x " << window.height()
-            << " samples as revision " << revision << '\n';
+  Sending sending = flags;
+  // An edit needs the server in any case.
+  sending.client.cache_when_unreachable = flags.dry_run;
+  try {
+    send_job(flags, sending, stop_on_signal());
+  } catch (const Error& error) {
+    if (error.reason() == Reason::kLinkLost)
+      throw Error(error.fault(),
+                  error.cause() + "; run it again to carry on, or keep it for later with --queue");
+    if (error.reason() == Reason::kServerUnreachable || error.reason() == Reason::kNeedsServer)
+      throw Error(
+          error.fault(),
+          error.cause() + "; check the URL and the link, or keep the edit for later with --queue");
+    throw;
+  }
 }
 
 }  // namespace
@@ -81,7 +60,8 @@ void define_push(Command& root) {
   const auto flags = std::make_shared<PushFlags>();
   Command command = root.subcommand("push", "Send a raster as an edit");
   command.examples({"terrace push http://127.0.0.1:8470/site trench.tif --token \"$TOKEN\"",
-                    "terrace push http://127.0.0.1:8470/site survey.tif --if-revision 7"});
+                    "terrace push http://127.0.0.1:8470/site survey.tif --if-revision 7",
+                    "terrace push http://127.0.0.1:8470/site survey.tif --max-error 0.05 --queue"});
   add_url_argument(command, flags->url);
   command.argument("FILE", "A raster; its voids leave the dataset as it is", into(flags->file));
   command.option("--if-revision", "N", "Only if the dataset is still at this revision",
@@ -94,6 +74,13 @@ void define_push(Command& root) {
   command.option("-m,--message", "TEXT", "Why, for the log",
                  into(flags->edit.message, parse_description));
   command.flag("--voids", "Make the dataset void where the raster is", flags->voids);
+  command.option("--max-error", "M",
+                 "Send less, and let each height move by up to this (default: 0)",
+                 into(flags->edit.max_error, parse_tolerance));
+  const Option dry_run =
+      command.flag("--dry-run", "Print the size and the error, and send nothing", flags->dry_run);
+  command.flag("--queue", "Keep a copy in the outbox, for 'terrace sync' to send", flags->queue)
+      .excludes(dry_run);
   add_source_flags(command, flags->source, flags->edit.precision);
   command.flag("--json", "Print one line of JSON", flags->json);
   add_client_flags(command, flags->client);

@@ -5,6 +5,7 @@
 #include "terrace/core/parsing.hpp"
 #include "terrace/files/pending_file.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
+#include "terrace/sdk/storage.hpp"
 #include "terrace/tracks/track_file.hpp"
 #include "terrace/writers/output_formats.hpp"
 
@@ -19,25 +20,34 @@ void make_exclusive(std::vector<Option> options) {
 
 }  // namespace
 
-void RequestFlags::add_to(Command& command) {
-  client.resolve_place = resolve_place;
-  add_url_argument(command, url);
-  command.option("-o,--output", "FILE", "The file to write: " + list_extensions("."),
-                 [this](const std::string& path) {
-                   format_of(path);
-                   output = path;
-                 });
+std::vector<Option> RegionFlags::add_to(Command& command) {
   Option along =
       command.option("--along", "TRACK", "Only around a GPX or GeoJSON line", into(track));
   Option distance =
       command.option("--within", "METRES", "How far from that line", into(within, parse_tolerance));
   along.needs(distance);
   distance.needs(along);
-  make_exclusive(
-      {along,
-       command.option("--bbox", "W,S,E,N", "A box in degrees", into(place, parse_degree_box)),
-       command.option("--window", "COL,ROW,WIDTH,HEIGHT", "A box in samples, from the top left",
-                      into(place, parse_sample_box))});
+  std::vector<Option> options{
+      along, command.option("--bbox", "W,S,E,N", "A box in degrees", into(box, parse_degree_box)),
+      command.option("--window", "COL,ROW,WIDTH,HEIGHT", "A box in samples, from the top left",
+                     into(box, parse_sample_box))};
+  make_exclusive(options);
+  return options;
+}
+
+Place RegionFlags::place() const {
+  return track.empty() ? box : Corridor{read_track(track, print_note), within};
+}
+
+void RequestFlags::add_to(Command& command) {
+  client.resolve_place = resolve_place;
+  add_source_argument(command, url);
+  command.option("-o,--output", "FILE", "The file to write: " + list_extensions("."),
+                 [this](const std::string& path) {
+                   format_of(path);
+                   output = path;
+                 });
+  region.add_to(command);
   make_exclusive(
       {command.option(
            "--max-error", "M", "The vertical error allowed at any sample, in metres",
@@ -73,7 +83,7 @@ void RequestFlags::add_to(Command& command) {
 }
 
 Request RequestFlags::request() const {
-  if (!quality)
+  if (!quality && !is_pack(url))
     throw UsageError("no quality is given; add --max-error M, --max-bytes N or --quality auto");
   const bool mesh = !output.empty() && format_of(output).is_mesh();
   if (mesh && via == Via::kGrid) {
@@ -84,7 +94,7 @@ Request RequestFlags::request() const {
     throw UsageError("only the sketch stream has curves; leave out --via, or write a raster");
   }
   if (!output.empty()) check_writable(output);
-  return {track.empty() ? place : Corridor{read_track(track, print_note), within}, *quality,
+  return {region.place(), quality.value_or(AutoQuality{}),
           via.value_or(curves ? Via::kSketch
                        : mesh ? Via::kMesh
                               : Via::kGrid),

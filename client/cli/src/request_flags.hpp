@@ -7,13 +7,21 @@
 
 namespace terrace::inline client_cli {
 
+struct RegionFlags {
+  Place box;
+  std::filesystem::path track;
+  Metres within;
+
+  // Returns them, for another flag to exclude.
+  std::vector<Option> add_to(Command& command);
+  [[nodiscard]] Place place() const;
+};
+
 // What `get` and `watch` share.
 struct RequestFlags {
   std::string url;
   ClientOptions client;
-  Place place;
-  std::filesystem::path track;
-  Metres within;
+  RegionFlags region;
   std::optional<Quality> quality;
   std::optional<Via> via;
   std::optional<int> level;

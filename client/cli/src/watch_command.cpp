@@ -5,6 +5,7 @@
 #include "output.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/sdk/client.hpp"
+#include "terrace/sdk/storage.hpp"
 
 namespace terrace::inline client_cli {
 namespace {
@@ -27,12 +28,14 @@ void run_watch(const RequestFlags& flags) {
   const Request request = flags.request();
   const std::stop_token stop = stop_on_signal();
   Subscription subscription = Client(flags.url, flags.client).subscribe(request);
-  const std::jthread reporter(report_outages, std::cref(subscription));
-  std::uint64_t reported = 0;
+  std::jthread reporter;
+  if (!is_pack(flags.url)) reporter = std::jthread(report_outages, std::cref(subscription));
+  BytesMoved reported;
   while (const std::optional<Terrain> terrain = subscription.next(stop)) {
-    const std::uint64_t received = subscription.bytes_received();
-    write_output(flags, request, *terrain, received - reported);
-    reported = received;
+    const BytesMoved moved{subscription.bytes_received(), subscription.bytes_sent()};
+    write_output(flags, request, *terrain,
+                 {moved.received - reported.received, moved.sent - reported.sent});
+    reported = moved;
   }
 }
 

@@ -1,13 +1,64 @@
 #include "terrace/flags/client_flags.hpp"
 
+#include <mutex>
+#include <set>
+#include <utility>
+#include "terrace/command/terminal.hpp"
 #include "terrace/core/address.hpp"
 #include "terrace/core/parsing.hpp"
+#include "terrace/sdk/storage.hpp"
 
 namespace terrace::inline flags {
 
+namespace {
+
+// A program may have several clients, and each would say the same.
+class Notices {
+ public:
+  static Notices& of_program() {
+    static Notices notices;
+    return notices;
+  }
+
+  void give(const std::string& line) {
+    const std::lock_guard lock(mutex_);
+    if (!printed_.insert(line).second) return;
+    print_note(line);
+    untaken_.push_back(line);
+  }
+
+  std::vector<std::string> take() {
+    const std::lock_guard lock(mutex_);
+    return std::exchange(untaken_, {});
+  }
+
+ private:
+  std::mutex mutex_;
+  std::set<std::string> printed_;
+  std::vector<std::string> untaken_;
+};
+
+}  // namespace
+
+std::string parse_source(const std::string& text) {
+  return is_pack(text) ? text : to_string(parse_url(text));
+}
+
+void add_source_argument(Command& command, std::string& source) {
+  command.argument("SOURCE", "http[s]://HOST:PORT/DATASET, or a .terrace pack",
+                   into(source, parse_source));
+}
+
 void add_url_argument(Command& command, std::string& url) {
-  command.argument("URL", "http[s]://HOST:PORT/DATASET",
-                   into(url, [](const std::string& text) { return to_string(parse_url(text)); }));
+  command.argument("URL", "http[s]://HOST:PORT/DATASET", into(url, parse_source));
+}
+
+bool is_offline(const std::string& source, const ClientOptions& options) {
+  return options.offline || is_pack(source);
+}
+
+std::vector<std::string> take_notices() {
+  return Notices::of_program().take();
 }
 
 void add_revision_flag(Command& command, ClientOptions& options) {
@@ -20,6 +71,8 @@ void add_client_flags(Command& command, ClientOptions& options) {
     return std::chrono::seconds(parse_whole(text, 1, INT32_MAX));
   };
   options.cache_folder = default_cache_folder();
+  options.cache_when_unreachable = true;
+  options.on_notice = [](const std::string& line) { Notices::of_program().give(line); };
   command.option("--token", "TOKEN", "From 'terrace-server token add'", into(options.token))
       .from_environment("TERRACE_TOKEN");
   command.option("--ca-file", "FILE", "Trust these certificates, not the system's",

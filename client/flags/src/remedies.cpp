@@ -41,6 +41,11 @@ std::string remedy_for(const Error& error) {
     case Reason::kCacheTooCoarse:
       return "ask for --max-error " + decimal(error.held().value().max_error.value) +
              ", or fetch it without --offline";
+    case Reason::kRegionNotPacked:
+      return "see its areas with 'terrace info', or add this one with 'terrace pack'";
+    case Reason::kPackTooCoarse:
+      return "ask for --max-error " + decimal(error.held().value().max_error.value) +
+             ", or add a finer one with 'terrace pack'";
     default:
       return "";
   }

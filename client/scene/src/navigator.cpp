@@ -74,13 +74,17 @@ void Navigator::place(Spot eye, Bearing bearing) {
   map_scale_ = 0;
 }
 
-void Navigator::frame(const DatasetInfo& dataset, double exaggeration) {
+void Navigator::frame(const DatasetInfo& dataset, double exaggeration, bool part) {
   const bool map = is_map();
   const double lowest = to_metres(dataset.lowest).value * exaggeration;
   const double highest = to_metres(dataset.highest).value * exaggeration;
   const Window& extent = dataset.extent;
-  const GridPoint middle = world_.globe() ? dataset.geometry.to_grid({20, 25}) : centre_of(extent);
-  const bool from_above = map || (world_.curved() && world_.span() > wgs84::kEquatorRadius / 2);
+  const double span =
+      part ? world_.sample_metres() * static_cast<double>(std::max(extent.width(), extent.height()))
+           : world_.span();
+  const GridPoint middle =
+      world_.globe() && !part ? dataset.geometry.to_grid({20, 25}) : centre_of(extent);
+  const bool from_above = map || (world_.curved() && span > wgs84::kEquatorRadius / 2);
   place({middle, (2 * lowest + highest) / 3}, {0, from_above ? kStraightDown : -0.65});
   const Camera aimed = camera();
 

@@ -4,32 +4,30 @@
 #include <random>
 #include <utility>
 
-#include "cache_folder.hpp"
-#include "fetch.hpp"
 #include "followers.hpp"
-#include "terrace/core/parallel_for.hpp"
-#include "terrace/session/offline.hpp"
+#include "pack_file.hpp"
+#include "packing.hpp"
+#include "terrace/files/pending_file.hpp"
+#include "terrace/session/edit_session.hpp"
+#include "terrace/session/track_simplification.hpp"
 
 namespace terrace {
 namespace {
-
-Remote remote_of(std::string_view text, ClientOptions options) {
-  // It goes into a header.
-  if (!std::ranges::all_of(options.token, [](char c) { return c > ' ' && c <= '~'; })) {
-    throw Error(Fault::kBadRequest,
-                "the token has a space or a character that no token has; copy it again");
-  }
-  if (!options.executor) options.executor = on_threads(available_cores());
-  Url url = parse_url(text);
-  auto cache = open_cache(url, options);
-  return {std::move(url), std::move(options), std::move(cache)};
-}
 
 std::string random_edit_id() {
   std::random_device random;
   Bytes id;
   for (int word = 0; word < 4; ++word) put_u32(id, random());
   return std::string(as_text(id));
+}
+
+Request packing_request(Request request) {
+  check_request(request);
+  if (!std::holds_alternative<MaxError>(request.quality) || request.via == Via::kSketch)
+    throw Error(Fault::kBadRequest,
+                "a pack holds a raster or a mesh within an error; give the error, and no sketch");
+  request.place = simplified(request.place);
+  return request;
 }
 
 }  // namespace
@@ -52,17 +50,20 @@ struct Client::State {
     return remote;
   }
 
-  [[nodiscard]] Query query_for(const Request& request) const {
-    check_request(request);
-    return {with_dataset().url.dataset, request};
+  [[nodiscard]] const Remote& with_server(const std::string& wanted) const {
+    if (remote.cache) return with_dataset();
+    throw Error(Fault::kBadRequest, Reason::kNotInPacks,
+                "a pack holds only terrain, and " + wanted + " needs the server",
+                "give its URL, which was " + to_string(remote.url));
   }
 
-  std::vector<DatasetInfo> describe(const std::string& dataset) {
+  std::vector<DatasetInfo> describe(const std::string& dataset,
+                                    const Link::Persistence& persistence = {}) {
     v1::ClientMessage message;
     message.mutable_describe()->set_dataset(dataset);
     if (!dataset.empty())
       message.mutable_describe()->set_revision(remote.options.revision.value_or(0));
-    const v1::ServerMessage answer = link.call(message);
+    const v1::ServerMessage answer = link.call(message, persistence);
     std::vector<DatasetInfo> datasets;
     for (const v1::Dataset& entry : answer.catalogue().datasets())
       datasets.push_back(from_message(entry));
@@ -73,34 +74,80 @@ struct Client::State {
     v1::ClientMessage message;
     asked.set_dataset(with_dataset().url.dataset);
     *message.mutable_history() = std::move(asked);
-    return link.call(message).log();
+    return link.call(message, {}).log();
+  }
+
+  DatasetInfo fresh_info(const Link::Persistence& persistence = {}) {
+    std::vector<DatasetInfo> found = describe(remote.url.dataset, persistence);
+    if (found.size() != 1) throw_damaged("the server did not describe the dataset");
+    check_revision(found.front(), remote.options.revision);
+    remote.cache->save(found.front());
+    return std::move(found.front());
+  }
+
+  DatasetInfo info_from_server(const std::string& wanted) {
+    static_cast<void>(with_server(wanted));
+    return fresh_info();
+  }
+
+  // `change` fetches into the pack, which is then saved. If another program has saved it meanwhile,
+  // this starts again from that, with all that it fetched in the cache.
+  void change_pack(const std::filesystem::path& path, bool may_be_new, const FetchOptions& options,
+                   const std::function<void(Fetcher&, Pack&)>& change) {
+    const std::string url = to_string(with_server("making one").url);
+    check_writable(path);
+    for (bool saved = false; !saved;) {
+      const FileVersion version = version_of(path);
+      std::shared_ptr<Pack> pack = version || !may_be_new ? open_pack(path) : nullptr;
+      const DatasetInfo dataset = fresh_info({.stop = options.stop});
+      if (!pack) pack = std::make_shared<Pack>(url, dataset);
+      check_same_dataset(*pack, dataset);
+      pack->describe(url, dataset);
+      Fetcher fetcher(link, remote, options);
+      change(fetcher, *pack);
+      if (std::ranges::any_of(pack->parts(), [&](const Pack::Part& part) {
+            return part.answer.plan.dataset.revision > dataset.revision;
+          }))
+        pack->describe(url, fresh_info({.stop = options.stop}));
+      saved = save_pack(*pack, path, version);
+    }
   }
 };
 
 Client::Client(std::string_view url, ClientOptions options)
-    : state_(std::make_unique<State>(remote_of(url, std::move(options)))) {}
+    : state_(std::make_unique<State>(Remote::open(url, std::move(options)))) {}
 
 Client::Client(Client&& other) noexcept = default;
 Client& Client::operator=(Client&& other) noexcept = default;
 Client::~Client() = default;
 
 std::vector<DatasetInfo> Client::datasets() {
-  return state_->describe("");
+  return state_->remote.cache ? state_->describe("") : std::vector{info()};
 }
 
 DatasetInfo Client::info() {
+  return info({});
+}
+
+DatasetInfo Client::info(const std::stop_token& stop) {
   const Remote& remote = state_->with_dataset();
-  if (remote.options.offline) return cached_dataset(*remote.cache);
-  std::vector<DatasetInfo> found = state_->describe(remote.url.dataset);
-  if (found.size() != 1) throw_damaged("the server did not describe the dataset");
-  check_revision(found.front(), remote.options.revision);
-  remote.cache->save(found.front());
-  return std::move(found.front());
+  if (remote.options.offline) return held_dataset(*remote.held, remote.offline_options());
+  const auto is_cached = [&] {
+    return remote.options.cache_when_unreachable && remote.cache->dataset();
+  };
+  try {
+    if (!state_->link.just_failed() || !is_cached())
+      return state_->fresh_info({.stop = stop, .can_do_without = is_cached});
+  } catch (const Error& error) {
+    if (!is_link_failure(error) || !is_cached()) throw;
+  }
+  remote.notice_fallback();
+  return held_dataset(*remote.held, remote.offline_options());
 }
 
 std::vector<Revision> Client::log(std::size_t count) {
   std::vector<Revision> log;
-  const DatasetInfo dataset = info();
+  const DatasetInfo dataset = state_->info_from_server("the log");
   count = std::min<std::uint64_t>(count, dataset.revision - dataset.first_kept() + 1);
   while (log.size() < count) {
     v1::History asked;
@@ -115,7 +162,7 @@ std::vector<Revision> Client::log(std::size_t count) {
 
 std::vector<std::optional<SourceInfo>> Client::sources_at(std::span<const MapPoint> places) {
   std::vector<std::optional<SourceInfo>> found;
-  const DatasetInfo dataset = info();
+  const DatasetInfo dataset = state_->info_from_server("naming a source");
   while (found.size() < places.size()) {
     const std::size_t count = std::min(places.size() - found.size(), limits::kMaxSourcePoints);
     v1::History asked;
@@ -136,11 +183,11 @@ std::vector<std::optional<SourceInfo>> Client::sources_at(std::span<const MapPoi
 }
 
 Terrain Client::fetch(const Request& request, const FetchOptions& options) {
-  Query query = state_->query_for(request);
-  const Remote& remote = state_->remote;
+  check_request(request);
+  const Remote& remote = state_->with_dataset();
   if (remote.options.offline)
-    return answer_from_cache(*remote.cache, request, remote.options.executor);
-  return fetch_terrain(state_->link, remote, std::move(query), options);
+    return answer_offline(*remote.held, request, remote.offline_options(options.allow_gaps));
+  return Fetcher(state_->link, remote, options).terrain(request);
 }
 
 Estimate Client::estimate(const Request& request) {
@@ -148,29 +195,60 @@ Estimate Client::estimate(const Request& request) {
     const Terrain terrain = fetch(request);
     return {0, terrain.max_error().value_or(Metres()), terrain.dataset().revision};
   }
-  Query query = state_->query_for(request);
-  query.dry_run = true;
-  QueryExchange exchange(state_->link, *state_->remote.cache, std::move(query), {});
-  std::uint64_t handshake_bytes = 0;
-  state_->link.persist({}, [&](ClientConnection& connection) {
-    handshake_bytes = connection.channel().handshake_bytes();
-    exchange.run(connection, {}, {});
-  });
-  return {handshake_bytes + exchange.session().answer_bytes(),
-          to_metres(exchange.session().plan().error), exchange.session().plan().dataset.revision};
+  check_request(request);
+  return Fetcher(state_->link, state_->with_dataset(), {}).estimate(request);
 }
 
 std::uint64_t Client::push(Edit edit) {
-  const Remote& remote = state_->with_dataset();
+  return push(std::move(edit), {}).revision.value_or(0);
+}
+
+PushReport Client::push(Edit edit, const PushOptions& options) {
+  const Remote& remote = options.dry_run ? state_->with_dataset() : state_->with_server("an edit");
+  if (edit.id.empty()) edit.id = random_edit_id();
+  EditSession session(edit, remote.url.dataset, remote.options.executor);
+  if (options.dry_run) return {{}, session.bytes(), to_metres(session.error())};
   // A server of the first release would leave them as they are.
   if (!edit.voids.empty()) log(1);
-  if (edit.id.empty()) edit.id = random_edit_id();
-  v1::ClientMessage message;
-  message.set_token(remote.options.token);
-  *message.mutable_edit() = to_message(edit, remote.url.dataset);
-  const v1::ServerMessage answer = state_->link.call(message);
-  if (!answer.has_receipt()) throw_damaged("the server did not confirm the edit");
-  return answer.receipt().revision();
+  const auto report = [&](bool connected) {
+    if (options.progress) options.progress(session.share(), connected);
+  };
+  Link& link = state_->link;
+  link.persist({.stop = options.stop, .on_loss = [&](const LinkLost& /*loss*/) { report(false); }},
+               [&](ClientConnection& connection) {
+                 for (session.start(connection.channel(), connection.token()); !session.revision();
+                      report(true)) {
+                   connection.flush(options.stop);
+                   const auto part = connection.receive(options.stop);
+                   if (!part) throw_cancelled();
+                   if (session.receive(connection.channel(), part->bytes, part->ends_message))
+                     link.note_progress();
+                 }
+               });
+  return {session.revision(), session.bytes(), to_metres(session.error())};
+}
+
+void Client::pack(const std::filesystem::path& path, const Request& request,
+                  const FetchOptions& options) {
+  const Request sent = packing_request(request);
+  state_->change_pack(path, true, options,
+                      [&](Fetcher& fetcher, Pack& pack) { add_to_pack(fetcher, pack, sent); });
+}
+
+Estimate Client::estimate_pack(const Request& request) {
+  const Request sent = packing_request(request);
+  const std::uint64_t before = bytes_received();
+  state_->info_from_server("making one");
+  const std::uint64_t described = bytes_received() - before;
+  const FetchOptions options;
+  Fetcher fetcher(state_->link, state_->remote, options);
+  Estimate estimate = estimate_packing(fetcher, sent);
+  estimate.bytes += described;
+  return estimate;
+}
+
+void Client::update_pack(const std::filesystem::path& path, const FetchOptions& options) {
+  state_->change_pack(path, false, options, bring_up_to_date);
 }
 
 Subscription Client::subscribe(const Request& request, Subscription::Listener listener) {
@@ -182,7 +260,11 @@ TileFeed Client::feed() {
 }
 
 std::uint64_t Client::bytes_received() const {
-  return state_->link.received();
+  return state_->link.traffic().received;
+}
+
+std::uint64_t Client::bytes_sent() const {
+  return state_->link.traffic().sent;
 }
 
 }  // namespace terrace

@@ -1,13 +1,16 @@
 #include "connection.hpp"
 
 // clang-format off
-#include "terrace/transport/transport.hpp"
+#include "terrace/transport/dialler.hpp"
 // clang-format on
 
-#include <boost/asio/connect.hpp>
+#include <boost/asio/read_until.hpp>
+#include <boost/asio/write.hpp>
 #include <boost/beast/websocket.hpp>
+#include <charconv>
 #include <condition_variable>
 
+#include "destination.hpp"
 #include "terrace/core/limits.hpp"
 
 namespace terrace {
@@ -52,27 +55,35 @@ void throw_cancelled() {
 
 class ClientConnection::Socket {
  public:
-  Socket(const ClientOptions& options, std::atomic<std::uint64_t>& received)
-      : stall_(options.stall), total_(received) {}
+  Socket(const ClientOptions& options, Traffic& traffic) : stall_(options.stall), total_(traffic) {}
 
-  void open(const Url& url, const ClientOptions& options, const std::stop_token& stop) {
-    connect(url.address, stop);
-    if (url.tls) secure(url.address, options.ca_file, stop);
+  // Returns where the server redirects to, if it does.
+  std::optional<Destination> open(const Destination& to, const ClientOptions& options,
+                                  const std::stop_token& stop) {
+    const std::optional<Proxy> proxy = proxy_for(to, options.proxy);
+    connect(proxy ? proxy->address : to.address,
+            proxy ? "the proxy " + to_string(proxy->address) + ": " : "", stop);
+    if (proxy) tunnel(*proxy, to.address, stop);
+    if (to.tls) secure(to.address, options.ca_file, stop);
     stream_.binary(true);
     stream_.auto_fragment(false);
     stream_.read_message_max(limits::kMaxMessageBytes);
     stream_.set_option(websocket::stream_base::decorator(
-        [token = options.token](websocket::request_type& request) {
+        [token = to.trusted ? options.token : ""](websocket::request_type& request) {
           request.set(beast::http::field::user_agent, "terrace");
           if (!token.empty()) request.set(beast::http::field::authorization, "Bearer " + token);
         }));
-    stream_.async_handshake(response_, to_string(url.address), url.prefix + "/v1/stream",
-                            Notifier(step_));
+    stream_.async_handshake(response_, to_string(to.address), to.target, Notifier(step_));
     const beast::error_code failure = finish(stop);
-    if (failure == websocket::error::upgrade_declined) refuse(url, response_.result_int());
-    if (failure == beast::http::error::bad_version) refuse(url, 0);
+    if (failure == websocket::error::upgrade_declined) {
+      const auto location = response_[beast::http::field::location];
+      if (response_.result_int() / 100 == 3)
+        return to.redirected({location.data(), location.size()});
+      refuse(to, response_.result_int());
+    }
+    if (failure == beast::http::error::bad_version) refuse(to, 0);
     if (failure) throw LinkLost("the handshake failed: " + failure.message());
-    handshake_bytes = counted_;
+    return std::nullopt;
   }
 
   void send(std::string message, const std::stop_token& stop) {
@@ -88,15 +99,15 @@ class ClientConnection::Socket {
     if (!wait_for(read_, stop, until)) return std::nullopt;
     reading_ = false;
     if (read_.failure == websocket::error::message_too_big) throw_damaged("a message is too large");
+    if (read_.failure == websocket::error::closed)
+      throw LinkLost("the server closed the connection");
     if (read_.failure) throw LinkLost("the link was cut");
     return Part{{static_cast<const std::uint8_t*>(buffer_.data().data()), buffer_.size()},
                 stream_.is_message_done()};
   }
 
-  std::uint64_t handshake_bytes = 0;
-
  private:
-  void connect(const Address& address, const std::stop_token& stop) {
+  void connect(const Address& address, const std::string& whose, const std::stop_token& stop) {
     Tcp::resolver resolver(context_);
     resolver.async_resolve(address.host, std::to_string(address.port),
                            [this, notify = Notifier(step_)](beast::error_code failure,
@@ -104,15 +115,42 @@ class ClientConnection::Socket {
                              endpoints_ = std::move(found);
                              notify(failure);
                            });
-    if (finish(stop)) throw LinkLost("its name is unknown", true);
+    if (finish(stop)) throw LinkLost(whose + "its name is unknown", true);
     Tcp::socket& socket = stream_.next_layer().socket();
-    asio::async_connect(socket, endpoints_, Notifier(step_));
+    dial(socket, {endpoints_.begin(), endpoints_.end()}, Transport::Done(Notifier(step_)));
     if (const beast::error_code failure = finish(stop)) {
-      throw LinkLost(failure.message(), failure == asio::error::connection_refused ||
-                                            failure == asio::error::network_unreachable);
+      throw LinkLost(whose + failure.message(), failure == asio::error::connection_refused ||
+                                                    failure == asio::error::network_unreachable);
     }
     beast::error_code ignored;
     ignored = socket.set_option(Tcp::no_delay(true), ignored);
+  }
+
+  // A WebSocket passes a proxy by CONNECT, with or without TLS (RFC 6455, section 4.1).
+  void tunnel(const Proxy& proxy, const Address& server, const std::stop_token& stop) {
+    sending_ = "CONNECT " + to_string(server) + " HTTP/1.1\r\nHost: " + to_string(server) + "\r\n" +
+               (proxy.login.empty() ? "" : "Proxy-Authorization: Basic " + proxy.login + "\r\n") +
+               "\r\n";
+    const std::string name = "the proxy " + to_string(proxy.address);
+    asio::async_write(stream_.next_layer(), asio::buffer(sending_), Notifier(step_));
+    if (finish(stop)) throw LinkLost(name + " cut the link");
+    sending_.clear();
+    asio::async_read_until(stream_.next_layer(),
+                           asio::dynamic_buffer(sending_, limits::kMaxHttpHeaderBytes), "\r\n\r\n",
+                           Notifier(step_));
+    if (finish(stop)) throw LinkLost(name + " cut the link");
+    const std::string_view code = std::string_view(sending_).substr(sending_.find(' ') + 1);
+    unsigned status = 0;
+    std::from_chars(code.begin(), code.end(), status);
+    if (status / 100 == 2) return;
+    const std::string cause = name + " answers with HTTP status " + std::to_string(status);
+    if (status / 100 == 5 || status == 429) throw LinkLost(cause);
+    throw Error(
+        Fault::kDenied,
+        cause +
+            (status == 407
+                 ? "; give its login, as in http://USER:PASSWORD@HOST:PORT"
+                 : "; have it allow CONNECT to the server's port, or name the server in no_proxy"));
   }
 
   void secure(const Address& address, const std::string& ca_file, const std::stop_token& stop) {
@@ -128,7 +166,13 @@ class ClientConnection::Socket {
       throw LinkLost("TLS failed, perhaps as the server speaks plain http: " + failure.message());
   }
 
-  [[noreturn]] static void refuse(const Url& url, unsigned status) {
+  [[noreturn]] static void refuse(const Destination& server, unsigned status) {
+    if ((status == 401 || status == 403) && !server.trusted) {
+      throw Error(
+          Fault::kDenied,
+          "the URL redirects to " + to_string(server.address) +
+              ", which needs a token, and none follows a redirect; if you trust it, use its URL");
+    }
     if (status == 401 || status == 403) {
       throw Error(Fault::kDenied, Reason::kTokenNeeded, "the server needs a valid token",
                   "give one");
@@ -136,7 +180,7 @@ class ClientConnection::Socket {
     if (status == 429 || (status >= 502 && status <= 504)) {
       throw LinkLost("it is busy or down, with HTTP status " + std::to_string(status));
     }
-    throw Error(Fault::kBadRequest, to_string(url.address) +
+    throw Error(Fault::kBadRequest, to_string(server.address) +
                                         " does not answer as a Terrace server; "
                                         "check the URL, and that any proxy passes WebSockets");
   }
@@ -151,8 +195,9 @@ class ClientConnection::Socket {
       if (context_.poll_one() > 0 ||
           context_.run_one_until(std::min(until, active_ + stall_)) > 0) {
         active_ = Clock::now();
-        const std::uint64_t received = stream_.next_layer().received();
-        total_ += received - std::exchange(counted_, received);
+        const Transport& transport = stream_.next_layer();
+        total_.received += transport.received() - std::exchange(received_, transport.received());
+        total_.sent += transport.sent() - std::exchange(sent_, transport.sent());
       } else if (Clock::now() >= active_ + stall_) {
         throw LinkLost("the link has stalled");
       } else if (Clock::now() >= until) {
@@ -180,8 +225,10 @@ class ClientConnection::Socket {
   websocket::response_type response_;
   std::chrono::milliseconds stall_;
   Clock::time_point active_;
-  std::atomic<std::uint64_t>& total_;
-  std::uint64_t counted_ = 0;
+  Traffic& total_;
+  // So far as `total_` has them.
+  std::uint64_t received_ = 0;
+  std::uint64_t sent_ = 0;
   Outcome step_;
   Outcome read_;
   bool reading_ = false;  // a read is pending, or has ended and not been looked at
@@ -189,12 +236,34 @@ class ClientConnection::Socket {
   beast::flat_buffer buffer_;
 };
 
-ClientConnection::ClientConnection(const Url& url, const ClientOptions& options,
-                                   std::atomic<std::uint64_t>& received,
-                                   const std::stop_token& stop)
-    : socket_(std::make_unique<Socket>(options, received)) {
-  socket_->open(url, options, stop);
-  channel_ = Channel(socket_->handshake_bytes);
+ClientConnection::ClientConnection(const Url& url, const ClientOptions& options, Traffic& traffic,
+                                   const std::stop_token& stop) {
+  const std::uint64_t before = traffic.received;
+  Destination destination = Destination::of(url);
+  for (int redirects = 0;; ++redirects) {
+    socket_ = std::make_unique<Socket>(options, traffic);
+    std::optional<Destination> next = socket_->open(destination, options, stop);
+    if (!next) break;
+    if (redirects == limits::kMaxRedirects) {
+      throw Error(Fault::kBadRequest, "the URL redirects more than " +
+                                          std::to_string(limits::kMaxRedirects) +
+                                          " times; ask its owner for the new one");
+    }
+    destination = *std::move(next);
+  }
+  if (destination.trusted) token_ = options.token;
+  channel_ = Channel(traffic.received - before);
+}
+
+v1::ServerMessage ClientConnection::ask(const v1::ClientMessage& request,
+                                        const std::stop_token& stop) {
+  const std::uint32_t number = channel_.send(request);
+  flush(stop);
+  while (const std::optional<Part> part = receive(stop)) {
+    std::optional<v1::ServerMessage> answer = channel_.receive(part->bytes, part->ends_message);
+    if (answer && answer->request() == number) return *std::move(answer);
+  }
+  throw_cancelled();
 }
 
 ClientConnection::~ClientConnection() = default;

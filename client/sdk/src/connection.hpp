@@ -24,12 +24,18 @@ void sleep_for(SessionTime time, const std::stop_token& stop);
 
 [[noreturn]] void throw_cancelled();
 
+// Bytes, without what TCP and TLS add.
+struct Traffic {
+  std::atomic<std::uint64_t> received = 0;
+  std::atomic<std::uint64_t> sent = 0;
+};
+
 // One WebSocket. It runs only inside its calls.
 class ClientConnection {
  public:
-  // Adds the bytes that it receives to `received`.
-  ClientConnection(const Url& url, const ClientOptions& options,
-                   std::atomic<std::uint64_t>& received, const std::stop_token& stop);
+  // Follows redirects. Adds its bytes to `traffic`.
+  ClientConnection(const Url& url, const ClientOptions& options, Traffic& traffic,
+                   const std::stop_token& stop);
   ~ClientConnection();
 
   // Part of a binary message. It is valid until the next call.
@@ -39,6 +45,10 @@ class ClientConnection {
   };
 
   Channel& channel() { return channel_; }
+  // Empty if a redirect has led to another host.
+  [[nodiscard]] const std::string& token() const { return token_; }
+  // Sends a request, and waits for the one message that answers it. That may be a failure.
+  v1::ServerMessage ask(const v1::ClientMessage& request, const std::stop_token& stop);
   // Sends all that is queued in the channel.
   void flush(const std::stop_token& stop);
   // Empty if stopped or `until` has come, and the connection stays usable.
@@ -49,6 +59,7 @@ class ClientConnection {
   class Socket;
   std::unique_ptr<Socket> socket_;
   Channel channel_;
+  std::string token_;
 };
 
 }  // namespace terrace

@@ -1,10 +1,11 @@
 #include "follower.hpp"
 
+#include "outlining.hpp"
+
 namespace terrace {
 
-Follower::Follower(Remote remote, GiveUp give_up, Listener listener)
+Follower::Follower(Remote remote, Listener listener)
     : remote_(std::move(remote)),
-      give_up_(give_up),
       listener_(std::move(listener)),
       link_(remote_.url, remote_.options),
       thread_([this](const std::stop_token& stop) { run(stop); }) {}
@@ -38,8 +39,8 @@ void Follower::run(const std::stop_token& stop) {
       if (waiting_) current_ = waiting_->first;
     }
     try {
-      link_.persist({give_up_, stop, on_loss},
-                    [&](ClientConnection& connection) { converse(connection, stop); });
+      link_.persist({GiveUp::kNever, stop, on_loss},
+                    [&](ClientConnection& connection) { outlast_removal(connection, stop); });
     } catch (const Error& error) {
       fail(error);
     } catch (const std::exception& exception) {
@@ -50,14 +51,29 @@ void Follower::run(const std::stop_token& stop) {
   }
 }
 
+void Follower::outlast_removal(ClientConnection& connection, const std::stop_token& stop) {
+  try {
+    converse(connection, stop);
+  } catch (const Error& error) {
+    if (error.fault() != Fault::kNotFound || !answered_ || remote_.options.revision) throw;
+    if (!std::exchange(gone_, true))
+      remote_.notice("the dataset has been removed, so this waits for another of its name");
+    throw LinkLost("the dataset has been removed");
+  }
+}
+
 void Follower::converse(ClientConnection& connection, const std::stop_token& stop) {
-  connected_ = true;
+  connected_ = !gone_;
+  if (!exchange_) identify_dataset(connection, remote_, stop);
   while (!stop.stop_requested()) {
     std::unique_lock lock(mutex_);
     if (auto next = std::exchange(waiting_, std::nullopt)) {
       current_ = next->first;
       exchange_.emplace(link_, *remote_.cache, std::move(next->second),
                         [this](const Delivery& delivery, double /*share*/) {
+                          answered_ = true;
+                          gone_ = false;
+                          connected_ = true;
                           listener_.on_delivery(current_, delivery);
                         });
       superseded_ = {};

@@ -5,15 +5,9 @@
 #include <thread>
 
 #include "query_exchange.hpp"
+#include "remote.hpp"
 
 namespace terrace {
-
-// Where a client connects, and what it keeps.
-struct Remote {
-  Url url;
-  ClientOptions options;
-  std::shared_ptr<ClientCache> cache;
-};
 
 // A thread that keeps the latest of a changing subscription answered. Queries count from 1.
 class Follower {
@@ -26,24 +20,26 @@ class Follower {
     std::function<void(std::uint64_t query, const Error&)> on_failure;
   };
 
-  Follower(Remote remote, GiveUp give_up, Listener listener);
+  Follower(Remote remote, Listener listener);
 
   void follow(std::uint64_t number, Query query);
 
   [[nodiscard]] bool connected() const { return connected_; }
-  [[nodiscard]] std::uint64_t received() const { return link_.received(); }
+  [[nodiscard]] const Traffic& traffic() const { return link_.traffic(); }
 
  private:
   void run(const std::stop_token& stop);
+  void outlast_removal(ClientConnection& connection, const std::stop_token& stop);
   void converse(ClientConnection& connection, const std::stop_token& stop);
 
   Remote remote_;
-  GiveUp give_up_;
   Listener listener_;
   Link link_;
   std::atomic<bool> connected_ = false;
   std::optional<QueryExchange> exchange_;
   std::uint64_t current_ = 0;
+  bool answered_ = false;  // ever
+  bool gone_ = false;      // whether the dataset has been removed since
 
   std::mutex mutex_;
   std::condition_variable_any changed_;

@@ -1,6 +1,7 @@
 #include "link.hpp"
 
 #include <random>
+#include <utility>
 
 namespace terrace {
 
@@ -9,12 +10,14 @@ void Link::persist(const Persistence& persistence,
   if (options_.offline) {
     throw Error(Fault::kUnavailable, Reason::kNeedsServer, "this needs the server", "go online");
   }
+  bool asked = !persistence.can_do_without;
   for (note_progress();;) {
     try {
       if (!connection_)
         connection_ =
-            std::make_unique<ClientConnection>(url_, options_, received_, persistence.stop);
+            std::make_unique<ClientConnection>(url_, options_, traffic_, persistence.stop);
       retries_.note_connected();
+      gave_up_.reset();
       attempt(*connection_);
       return;
     } catch (const LinkLost& loss) {
@@ -24,6 +27,9 @@ void Link::persist(const Persistence& persistence,
       const auto pause = retries_.pause_after(loss, persistence.give_up, session_time(),
                                               std::uniform_real_distribution()(random));
       if (!pause) give_up(loss);
+      if (retries_.seems_dead(session_time()) && !std::exchange(asked, true) &&
+          persistence.can_do_without())
+        give_up(loss);
       sleep_for(*pause, persistence.stop);
       if (persistence.stop.stop_requested()) throw_cancelled();
     } catch (...) {
@@ -34,7 +40,12 @@ void Link::persist(const Persistence& persistence,
   }
 }
 
-void Link::give_up(const LinkLost& loss) const {
+bool Link::just_failed() const {
+  return gave_up_ && session_time() - *gave_up_ < options_.stall;
+}
+
+void Link::give_up(const LinkLost& loss) {
+  gave_up_ = session_time();
   const std::string cause =
       "cannot reach the server at " + to_string(url_.address) + " (" + loss.what() + ")";
   if (retries_.reached()) {
@@ -45,18 +56,13 @@ void Link::give_up(const LinkLost& loss) const {
               "check the URL and that the server is running");
 }
 
-v1::ServerMessage Link::call(const v1::ClientMessage& request) {
-  std::optional<v1::ServerMessage> answer;
-  persist({}, [&](ClientConnection& connection) {
-    const std::uint32_t number = connection.channel().send(request);
-    connection.flush({});
-    do {
-      const ClientConnection::Part part = connection.receive({}).value();
-      answer = connection.channel().receive(part.bytes, part.ends_message);
-    } while (!answer || answer->request() != number);
-    if (answer->has_failure()) throw_failure(answer->failure());
+v1::ServerMessage Link::call(const v1::ClientMessage& request, const Persistence& persistence) {
+  v1::ServerMessage answer;
+  persist(persistence, [&](ClientConnection& connection) {
+    answer = connection.ask(request, persistence.stop);
+    if (answer.has_failure()) throw_failure(answer.failure());
   });
-  return std::move(answer).value_or(v1::ServerMessage());
+  return answer;
 }
 
 }  // namespace terrace

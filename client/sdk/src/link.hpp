@@ -6,6 +6,10 @@
 
 namespace terrace {
 
+inline bool is_link_failure(const Error& error) {
+  return error.reason() == Reason::kLinkLost || error.reason() == Reason::kServerUnreachable;
+}
+
 // A connection that is made again, with back-off, whenever it is lost.
 class Link {
  public:
@@ -13,6 +17,8 @@ class Link {
     GiveUp give_up = GiveUp::kWithoutProgress;
     std::stop_token stop;
     std::function<void(const LinkLost&)> on_loss;
+    // Asked once the link seems dead, but before the patience has run out. True gives up.
+    std::function<bool()> can_do_without;
   };
 
   Link(Url url, ClientOptions options)
@@ -24,16 +30,19 @@ class Link {
                const std::function<void(ClientConnection&)>& attempt);
   void note_progress() { retries_.note_progress(session_time()); }
   // Sends a request that has one message as its answer, which is not a failure.
-  v1::ServerMessage call(const v1::ClientMessage& request);
+  v1::ServerMessage call(const v1::ClientMessage& request, const Persistence& persistence);
+  // Whether it has just given up, so that another wait would most likely be in vain.
+  [[nodiscard]] bool just_failed() const;
 
-  [[nodiscard]] std::uint64_t received() const { return received_; }
+  [[nodiscard]] const Traffic& traffic() const { return traffic_; }
 
  private:
-  [[noreturn]] void give_up(const LinkLost& loss) const;
+  [[noreturn]] void give_up(const LinkLost& loss);
 
   Url url_;
   ClientOptions options_;
-  std::atomic<std::uint64_t> received_ = 0;
+  Traffic traffic_;
+  std::optional<SessionTime> gave_up_;
   std::unique_ptr<ClientConnection> connection_;
   RetryPolicy retries_;
 };

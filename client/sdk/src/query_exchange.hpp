@@ -8,8 +8,9 @@ namespace terrace {
 // Runs a session over a link, by the real clock.
 class QueryExchange {
  public:
-  QueryExchange(Link& link, ClientCache& cache, Query query, QuerySession::Listener listener)
-      : link_(link), session_(cache, std::move(query), std::move(listener)) {}
+  QueryExchange(Link& link, ClientCache& cache, Query query, QuerySession::Listener listener,
+                ListingHints hints = {})
+      : link_(link), session_(cache, std::move(query), std::move(listener), std::move(hints)) {}
 
   // Asks, or resumes. Returns once the answer is whole, or for a subscription once `superseded`.
   // `superseded` must also be set whenever `stop` is.

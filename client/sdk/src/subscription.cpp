@@ -1,22 +1,32 @@
 #include "followers.hpp"
 
+#include "terrace/session/track_simplification.hpp"
+
 namespace terrace {
 
 class Subscription::State {
  public:
   State(const Remote& remote, Listener listener)
       : listener_(std::move(listener)),
-        executor_(remote.options.executor),
-        follower_(remote, GiveUp::kIfNeverReached,
-                  {.on_delivery = std::bind_front(&State::take, this),
-                   .on_failure = std::bind_front(&State::fail, this)}) {}
+        remote_(remote),
+        follower_(remote,
+                  {std::bind_front(&State::take, this), std::bind_front(&State::note_loss, this),
+                   std::bind_front(&State::fail, this)}) {}
 
-  void change(const Request& request) {
+  void change(Request request) {
     check_request(request);
-    const std::lock_guard lock(mutex_);
+    std::unique_lock lock(mutex_);
     failure_.reset();
     unseen_.reset();
-    follower_.follow(++asked_, {.request = request});
+    const std::uint64_t query = ++asked_;
+    if (remote_.cache) {
+      request.place = simplified(request.place);
+      follower_.follow(query, {.request = std::move(request)});
+      return;
+    }
+    // A pack never changes, so it has one answer.
+    lock.unlock();
+    publish(query, answer_offline(*remote_.held, request, remote_.offline_options()));
   }
 
   std::optional<Terrain> latest() {
@@ -44,12 +54,22 @@ class Subscription::State {
       last_plan_ = delivery.plan;
     }
     const std::optional<Terrain> earlier = latest();
-    const Terrain terrain = terrain_of(delivery, earlier ? &*earlier : nullptr, executor_);
-    if (!terrain.max_error()) return;
+    const Terrain terrain =
+        terrain_of(delivery, earlier ? &*earlier : nullptr, remote_.options.executor);
+    if (terrain.max_error()) publish(query, terrain);
+  }
+
+  void note_loss(const LinkLost& loss) {
+    if (latest() || std::exchange(told_of_wait_, true)) return;
+    remote_.notice("cannot reach the server at " + to_string(remote_.url.address) + " (" +
+                   loss.what() + "), so this waits for it");
+  }
+
+  void publish(std::uint64_t query, const Terrain& terrain) {
     {
       const std::lock_guard lock(mutex_);
       latest_ = terrain;
-      if (complete && query == asked_) unseen_ = terrain;
+      if (terrain.complete() && query == asked_) unseen_ = terrain;
     }
     changed_.notify_all();
     if (listener_) listener_(terrain);
@@ -62,7 +82,8 @@ class Subscription::State {
   }
 
   Listener listener_;
-  Executor executor_;
+  Remote remote_;
+  bool told_of_wait_ = false;
   // Of the last complete answer.
   std::uint64_t last_query_ = 0;
   std::optional<Plan> last_plan_;
@@ -104,7 +125,11 @@ bool Subscription::connected() const {
 }
 
 std::uint64_t Subscription::bytes_received() const {
-  return state_->follower().received();
+  return state_->follower().traffic().received;
+}
+
+std::uint64_t Subscription::bytes_sent() const {
+  return state_->follower().traffic().sent;
 }
 
 }  // namespace terrace

@@ -28,12 +28,15 @@ void QuerySession::start(Channel& channel) {
     asked_.resume = {*resumable_, transfer_->received()};
   } else {
     transfer_.reset();
-    known_ = cache_.dataset();
-    held_ = known_ ? cache_.holdings(query_, *known_) : Holdings();
+    known_ = cache_.any_dataset();
+    Listing listing = list_holdings(cache_, query_, known_.value_or(DatasetInfo()), hints_);
+    held_ = std::move(listing.held);
+    arrival_.steps = std::move(listing.steps);
     asked_ = query_;
+    asked_.held = std::move(listing.prefixes);
+    asked_.held_steps = std::move(listing.summary);
     asked_.revision = cache_.revision();
     if (query_.request.via == Via::kGrid && query_.tiles.empty()) asked_.reads = kinds_to_list();
-    for (const auto& [id, holding] : held_) asked_.held.push_back(holding.prefix);
     if (known_) asked_.known_grid = known_->identity;
     if (auto* budget = std::get_if<MaxBytes>(&asked_.request.quality)) {
       budget->bytes -= std::min(budget->bytes, channel.handshake_bytes());
@@ -73,9 +76,11 @@ void QuerySession::cancel(Channel& channel) {
 void QuerySession::take_failure(Channel& channel, const v1::Failure& failure) {
   ended_ = cancelled_;
   if (ended_) return;
-  if (!asked_.resume || failure.fault() != static_cast<std::uint32_t>(Fault::kConflict))
+  if ((!asked_.resume && !asked_.held_steps) ||
+      failure.fault() != static_cast<std::uint32_t>(Fault::kConflict))
     throw_failure(failure);
-  // The answer changed during a cut.
+  // The answer changed during a cut, or the steps no longer lead to what is held.
+  hints_.may_summarise = false;
   publish();
   resumable_.reset();
   start(channel);
@@ -90,6 +95,7 @@ void QuerySession::take_plan(const v1::Plan& message) {
     known_ = last.plan.dataset;
     asked_.held = last.plan.targets();
     asked_.resume.reset();
+    arrival_.steps.clear();
     held_.clear();
     for (std::size_t i = 0; i < last.streams.size(); ++i) {
       held_.emplace(asked_.held[i].id, Holding{asked_.held[i], last.streams[i]});
@@ -112,7 +118,10 @@ std::optional<QuerySession::Time> QuerySession::next_batch() const {
 void QuerySession::publish() {
   if (!std::exchange(unpublished_, false) || !transfer_) return;
   const Delivery delivery = transfer_->snapshot();
-  cache_.save(query_, delivery, transfer_->take_grown());
+  arrival_.grown = transfer_->take_grown();
+  cache_.save(query_, delivery, arrival_);
+  for (const std::size_t i : arrival_.grown)
+    arrival_.own.insert(delivery.plan.streams[i].target.id);
   const auto total = static_cast<double>(delivery.plan.data_bytes);
   if (listener_)
     listener_(delivery, total == 0 ? 1 : static_cast<double>(transfer_->received()) / total);

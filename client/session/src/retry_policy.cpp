@@ -27,11 +27,16 @@ std::optional<SessionTime> RetryPolicy::pause_after(const LinkLost& loss, GiveUp
   return std::chrono::duration_cast<SessionTime>(longest * (1 + chance) / 2);
 }
 
+bool RetryPolicy::seems_dead(SessionTime now) const {
+  constexpr int kTellingFailures = 4;
+  return failures_ >= kTellingFailures || (failures_ > 0 && now - progressed_ >= kLongestPause);
+}
+
 bool RetryPolicy::hopeless(const LinkLost& loss, GiveUp give_up, SessionTime waited) const {
   if (give_up == GiveUp::kNever) return false;
   if (!reached_ && (loss.refused() || failures_ >= kFirstAttempts || waited >= kFirstPatience))
     return true;
-  return (!reached_ || give_up == GiveUp::kWithoutProgress) && waited >= patience_;
+  return waited >= patience_;
 }
 
 }  // namespace terrace::inline session

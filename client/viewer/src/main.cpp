@@ -115,13 +115,13 @@ int main(int argc, char** argv) {
   return run_program(
       "terrace-view", "Fly over streamed terrain. In the window, H lists the keys.", argc, argv,
       [&](Command& command) {
-        add_url_argument(command, options.url);
+        add_source_argument(command, options.url);
         add_view_flags(command, options);
         add_run_flags(command, options);
         add_client_flags(command, options.client);
         add_revision_flag(command, options.client);
         command.examples(
-            {"terrace-view http://localhost:8470/pyrenees",
+            {"terrace-view http://localhost:8470/pyrenees", "terrace-view camp.terrace",
              "terrace-view http://localhost:8470/pyrenees --camera 1.5,42.3,4000,0,-20 "
              "--screenshot "
              "view.png",

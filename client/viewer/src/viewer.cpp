@@ -11,12 +11,14 @@
 #include "controls.hpp"
 #include "curve_overlay.hpp"
 #include "display.hpp"
+#include "packed_area.hpp"
 #include "readout.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/files/pending_file.hpp"
 #include "terrace/scene/flight.hpp"
 #include "terrace/scene/thread_clock.hpp"
 #include "terrace/sdk/client.hpp"
+#include "terrace/sdk/storage.hpp"
 #include "terrace/tracks/track_file.hpp"
 #include "terrain_renderer.hpp"
 #include "text_overlay.hpp"
@@ -54,6 +56,7 @@ struct Stage {
   TextOverlay text{display.text_scale()};
   RunRecord record{options.frames.empty() ? 0.25 : 0};
   int frames_written = 0;
+  std::optional<DatasetInfo> packed;
 };
 
 class Viewing {
@@ -82,7 +85,7 @@ class Viewing {
       navigator_.set_map(options_.map);
     } else {
       navigator_.set_map(options_.map);
-      navigator_.frame(dataset, view_.exaggeration);
+      frame();
     }
     if (!stage.track.empty())
       flight_.emplace(world_, geography_.on_grid(stage.track), options_.fly_height);
@@ -111,6 +114,11 @@ class Viewing {
  private:
   [[nodiscard]] GLFWwindow* window() const { return stage_.display.window(); }
   [[nodiscard]] bool on_screen() const { return options_.screenshot.empty(); }
+  void frame() {
+    navigator_.frame(stage_.packed.value_or(dataset_), view_.exaggeration,
+                     stage_.packed.has_value());
+  }
+
   [[nodiscard]] double flown() const {
     return flight_start_ ? std::min(1.0, (clock_ - *flight_start_) / options_.fly_seconds) : 0;
   }
@@ -129,7 +137,7 @@ class Viewing {
     const Controls::Requests requests = controls_.update(step, drew            ? 0
                                                                : scene_.idle() ? 0.03
                                                                                : 0.004);
-    if (requests.frame) navigator_.frame(dataset_, view_.exaggeration);
+    if (requests.frame) frame();
     if (requests.print_camera)
       std::cout << geography_.camera_text(navigator_, view_.exaggeration) << '\n' << std::flush;
     if (flight_) {
@@ -195,7 +203,9 @@ class Viewing {
     if (still && !renderer_.has_terrain() && (options_.client.offline || flight_ || !on_screen())) {
       if (failure_) throw feed_failure(failure_.value(), options_.url);
       throw Error(Fault::kNotFound,
-                  "the cache holds none of this view; open it once while connected");
+                  stage_.packed
+                      ? "the pack holds none of this view; leave out --camera to see what it has"
+                      : "the cache holds none of this view; open it once while connected");
     }
     const bool cut_off = scene_.idle() && failure_ && renderer_.has_terrain();
     if (flight_ && !flight_start_ && (still || cut_off)) flight_start_ = clock_;
@@ -301,6 +311,7 @@ DatasetInfo await_dataset(TileFeed& feed, const ViewerOptions& options,
 }  // namespace
 
 void run_viewer(ViewerOptions options) {
+  options.client.offline |= is_pack(options.url);
   if (!options.screenshot.empty() && options.frames.empty() && options.track.empty()) {
     options.scene.morph_seconds = 0;
   }
@@ -315,6 +326,7 @@ void run_viewer(ViewerOptions options) {
     check_writable(options.frames / "00000.png");
   }
   Client client(options.url, options.client);
+  if (is_pack(options.url)) stage.packed = packed_area(client);
   for (std::optional<DatasetInfo> successor; true;) {
     TileFeed feed = client.feed();
     const DatasetInfo dataset = successor ? *successor : await_dataset(feed, options, stage.stop);

@@ -91,6 +91,11 @@ void Command::argument(const std::string& name, const std::string& help, const P
   add_parsed(*app_, name, help, parse)->required();
 }
 
+void Command::optional_argument(const std::string& name, const std::string& help,
+                                const Parse& parse) {
+  add_parsed(*app_, name, help, parse);
+}
+
 void Command::arguments(const std::string& name, const std::string& help, const Parse& parse) {
   add_parsed(*app_, name, help, parse)->required()->expected(1, -1)->allow_extra_args();
 }

@@ -43,6 +43,11 @@ void put_window(Bytes& out, const Window& window) {
     put_signed(out, edge);
 }
 
+void put_sized(Bytes& out, ByteView bytes) {
+  put_varint(out, bytes.size());
+  put_bytes(out, bytes);
+}
+
 void put_bytes(Bytes& out, ByteView bytes) {
   out.insert(out.end(), bytes.begin(), bytes.end());
 }

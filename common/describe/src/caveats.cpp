@@ -10,6 +10,19 @@ std::string looser_than_asked(Metres error) {
          " m; for less, import with a finer --precision and no --lossy";
 }
 
+std::optional<std::string> revision_caveat(std::span<const std::uint64_t> revisions,
+                                           std::uint64_t latest) {
+  if (revisions.empty() || (revisions.size() == 1 && revisions.front() == latest))
+    return std::nullopt;
+  std::string list = std::to_string(revisions.front());
+  for (std::size_t i = 1; i < revisions.size(); ++i)
+    list += (i + 1 == revisions.size() ? " and " : ", ") + std::to_string(revisions[i]);
+  return (revisions.size() == 1 ? "this ground is from revision "
+                                : "this ground is pieced from revisions ") +
+         list + ", and the dataset has reached " + std::to_string(latest) +
+         "; the error holds against each part's own revision";
+}
+
 std::vector<std::string> caveats_of(const Request& request, const Terrain& terrain,
                                     const Product& product) {
   std::vector<std::string> lines;
@@ -19,6 +32,8 @@ std::vector<std::string> caveats_of(const Request& request, const Terrain& terra
         "the box runs east across 180 degrees, far from the data; if west and east are swapped, "
         "give west first");
   }
+  if (const auto line = revision_caveat(terrain.revisions(), terrain.latest_revision()))
+    lines.push_back(*line);
   if (!terrain.exact_voids()) {
     lines.emplace_back(
         "the voids' outlines are rough, so some real ground near them is left out too; fetch more "
@@ -36,7 +51,8 @@ std::vector<std::string> caveats_of(const Request& request, const Terrain& terra
                               " m here; for less, fetch a raster or a mesh"
                         : looser_than_asked(product.max_error));
   }
-  if (const int levels = product.raster ? terrain.finer_levels() : 0; levels > 0) {
+  if (const int levels = product.raster || terrain.is_from_heights() ? terrain.finer_levels() : 0;
+      levels > 0) {
     lines.push_back("part of the region has data " + std::to_string(1 << levels) +
                     " times finer than these samples; for it, ask for a smaller box or a lower "
                     "level");

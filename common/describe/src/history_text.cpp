@@ -16,14 +16,6 @@ double tidy_degrees(double degrees) {
   return std::round(degrees * 1e7) / 1e7 + 0.0;
 }
 
-// W, S, E, N; null for no samples, or on a local grid.
-Json box_json(const Window& window, int level, const DatasetInfo& dataset) {
-  if (window.empty() || dataset.geometry.local()) return {};
-  const auto [west, south, east, north] =
-      bounds_in_degrees({.geometry = grid_of_level(dataset.geometry, level), .extent = window});
-  return {tidy_degrees(west), tidy_degrees(south), tidy_degrees(east), tidy_degrees(north)};
-}
-
 std::string time_text(std::int64_t seconds) {
   const std::time_t time = seconds;
   std::tm parts{};
@@ -70,6 +62,13 @@ Json ring_around(const Window& window, const GridGeometry& grid) {
 }
 
 }  // namespace
+
+Json box_json(const Window& window, int level, const DatasetInfo& dataset) {
+  if (window.empty() || dataset.geometry.local()) return {};
+  const auto [west, south, east, north] =
+      bounds_in_degrees({.geometry = grid_of_level(dataset.geometry, level), .extent = window});
+  return {tidy_degrees(west), tidy_degrees(south), tidy_degrees(east), tidy_degrees(north)};
+}
 
 std::string source_label(const SourceInfo& source) {
   return source.name.empty() ? "(unnamed)" : printable(source.name);

@@ -73,11 +73,15 @@ void PendingFile::commit() {
 
 void PendingFile::commit_durably() {
   commit();
-  const int folder = open(target_.parent_path().c_str(), O_RDONLY | O_CLOEXEC);
-  if (folder < 0) fail(errno);
-  const int error_number = fsync(folder) == 0 ? 0 : errno;
-  close(folder);
-  if (error_number != 0) fail(error_number);
+  if (const int error_number = sync_folder(target_.parent_path())) fail(error_number);
+}
+
+int sync_folder(const std::filesystem::path& folder) {
+  const int descriptor = open(folder.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return errno;
+  const int error_number = fsync(descriptor) == 0 ? 0 : errno;
+  close(descriptor);
+  return error_number;
 }
 
 void check_writable(const std::filesystem::path& path) {

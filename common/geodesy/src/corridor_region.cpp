@@ -8,9 +8,9 @@
 #include <cmath>
 #include <numbers>
 
+#include "terrace/base/space_point.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
-#include "terrace/core/wgs84.hpp"
 #include "terrace/geodesy/geodesic_line.hpp"
 #include "terrace/geodesy/projector.hpp"
 
@@ -20,48 +20,13 @@ namespace {
 constexpr double kDegree = std::numbers::pi / 180;
 constexpr double kLargestRadius = 6'399'594;  // of curvature on WGS 84, in metres
 
-// Metres from the Earth's centre.
-struct SpacePoint {
-  double x = 0;
-  double y = 0;
-  double z = 0;
-  SpacePoint operator-(const SpacePoint& o) const { return {x - o.x, y - o.y, z - o.z}; }
-  [[nodiscard]] double dot(const SpacePoint& o) const { return x * o.x + y * o.y + z * o.z; }
-  [[nodiscard]] double length() const { return std::sqrt(dot(*this)); }
-};
-
-SpacePoint in_space(LonLat place) {
-  constexpr double kSquash =
-      1 - wgs84::kEccentricitySquared;  // the square of the ratio of the axes
-  const double sine = std::sin(place.lat * kDegree);
-  const double normal = wgs84::kEquatorRadius / std::sqrt(1 - (1 - kSquash) * sine * sine);
-  const double ring = normal * std::cos(place.lat * kDegree);
-  return {ring * std::cos(place.lon * kDegree), ring * std::sin(place.lon * kDegree),
-          normal * kSquash * sine};
-}
-
 // A piece of the track, and the chord that stands in for it.
-struct Leg {
+struct Leg : Chord {
   Leg(LonLat first, LonLat last)
-      : from(first), to(last), start(in_space(first)), chord(in_space(last) - start) {
-    // Of a circle that bends a little more than any geodesic does.
-    constexpr double kRadius = 6'300'000;
-    const double half = std::min(chord.length() / 2, kRadius);
-    bulge = 1.02 * half * half / (kRadius + std::sqrt(kRadius * kRadius - half * half));
-  }
-
-  [[nodiscard]] double distance_to(const SpacePoint& point) const {
-    const SpacePoint offset = point - start;
-    const double squared = chord.dot(chord);
-    const double t = squared > 0 ? std::clamp(offset.dot(chord) / squared, 0.0, 1.0) : 0;
-    return (offset - SpacePoint{chord.x * t, chord.y * t, chord.z * t}).length();
-  }
+      : Chord(SpacePoint::of(first), SpacePoint::of(last)), from(first), to(last) {}
 
   LonLat from;
   LonLat to;
-  SpacePoint start;
-  SpacePoint chord;
-  double bulge = 0;  // the piece strays no further than this from its chord
 };
 
 // Holds all of a node's samples.
@@ -135,7 +100,7 @@ class CorridorSearch {
     constexpr std::size_t kProjectionSteps = 20;
     spend(kProjectionSteps);
     const auto place = projector_.to_lon_lat(point);
-    return place ? std::optional(in_space(*place)) : std::nullopt;
+    return place ? std::optional(SpacePoint::of(*place)) : std::nullopt;
   }
 
   Ball ball_around(const Window& samples) {

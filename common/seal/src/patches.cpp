@@ -23,7 +23,7 @@ std::vector<Record> read_records(ByteView stream) {
     if (record.empty() || records.size() > limits::kMaxPatches + 1) {
       throw_damaged("a patch stream has too many or empty records");
     }
-    for (ByteView& part : record) part = reader.take(reader.varint());
+    for (ByteView& part : record) part = reader.sized();
   }
   return records;
 }

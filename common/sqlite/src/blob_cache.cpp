@@ -27,6 +27,13 @@ constexpr Schema kCacheSchema{"cache", 0x54525243, 1, R"sql(
 constexpr std::size_t kRowOverheadBytes = 48;
 constexpr std::size_t kMaxRecentReads = 4096;
 
+// Every key with the prefix sorts before this. None of a cache's is all ones for so long.
+Bytes end_of_prefix(ByteView prefix) {
+  Bytes after(prefix.begin(), prefix.end());
+  while (!after.empty() && ++after.back() == 0) after.pop_back();
+  return after.empty() ? Bytes(prefix.size() + 16, UINT8_MAX) : after;
+}
+
 }  // namespace
 
 BlobCache::BlobCache(const std::filesystem::path& path, std::uint64_t capacity_bytes)
@@ -83,16 +90,29 @@ void BlobCache::evict() {
 }
 
 std::vector<Bytes> BlobCache::keys(ByteView prefix) {
-  // Every key with the prefix sorts before the prefix with its last byte raised.
-  Bytes after(prefix.begin(), prefix.end());
-  while (!after.empty() && ++after.back() == 0) after.pop_back();
+  const Bytes after = end_of_prefix(prefix);
   const std::lock_guard lock(mutex_);
   std::vector<Bytes> found;
-  Rows rows = database_.query(
-      "SELECT key FROM entries WHERE key >= ?1 AND (key < ?2 OR length(?2) = 0) ORDER BY used DESC",
-      prefix, ByteView(after));
+  Rows rows =
+      database_.query("SELECT key FROM entries WHERE key >= ? AND key < ? ORDER BY used DESC",
+                      prefix, ByteView(after));
   while (rows.next()) found.emplace_back(rows.blob(0).begin(), rows.blob(0).end());
   return found;
+}
+
+std::uint64_t BlobCache::bytes_under(ByteView prefix) {
+  const std::lock_guard lock(mutex_);
+  Rows total = database_.query("SELECT sum(size) FROM entries WHERE key >= ? AND key < ?", prefix,
+                               ByteView(end_of_prefix(prefix)));
+  return total.next() ? total.integer(0) : 0;
+}
+
+void BlobCache::erase(std::span<const Bytes> prefixes) {
+  const std::lock_guard lock(mutex_);
+  for (const Bytes& prefix : prefixes)
+    database_.run("DELETE FROM entries WHERE key >= ? AND key < ?", ByteView(prefix),
+                  ByteView(end_of_prefix(prefix)));
+  database_.script("PRAGMA incremental_vacuum");
 }
 
 }  // namespace terrace::inline sqlite

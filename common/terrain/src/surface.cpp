@@ -12,15 +12,6 @@ void in_turn(std::size_t count, const std::function<void(std::size_t)>& work) {
   for (std::size_t i = 0; i < count; ++i) work(i);
 }
 
-template <class Visit>
-void for_each_sample(const Region& region, const Window& bounds, Visit visit) {
-  for (const Window& part : region.parts_within(bounds)) {
-    for (auto y = part.y0; y < part.y1; ++y) {
-      for (auto x = part.x0; x < part.x1; ++x) visit(SamplePos{x, y});
-    }
-  }
-}
-
 double ticks_at(const Lattice& lattice, SamplePos sample) {
   if (lattice.key.level > 0) {
     return lattice.facet_at(static_cast<double>(sample.x), static_cast<double>(sample.y)).height;
@@ -28,16 +19,29 @@ double ticks_at(const Lattice& lattice, SamplePos sample) {
   return lattice.heights[lattice.key.samples().offset_of(sample)];
 }
 
-void paint_lattice(const Lattice& lattice, const Window& part, const Window& window,
-                   std::span<double> metres) {
+void paint_lattice(const Lattice& lattice, const Window& part, const Share& grid,
+                   const Window& window, std::span<double> metres) {
   for (auto y = part.y0; y < part.y1; ++y) {
     double* row = &metres[window.offset_of({part.x0, y})];
-    if (lattice.key.level == 0) {
+    if (lattice.key.level == 0 && grid.halvings == 0) {
       const double* ticks = &lattice.heights[lattice.key.samples().offset_of({part.x0, y})];
       std::transform(ticks, ticks + part.width(), row,
                      [](double at) { return to_metres(at).value; });
     } else {
-      for (auto x = part.x0; x < part.x1; ++x) *row++ = to_metres(ticks_at(lattice, {x, y})).value;
+      for (auto x = part.x0; x < part.x1; ++x)
+        *row++ = to_metres(ticks_at(lattice, grid.in_answer({x, y}))).value;
+    }
+  }
+}
+
+void add_mixed_cells(TileKey key, const CellCovers& covers, std::vector<Window>& windows) {
+  for (int y = 0; y < kTileCells; ++y) {
+    for (int x = 0; x < kTileCells; ++x) {
+      const int start = x;
+      while (x < kTileCells && covers[y * kTileCells + x] == Cover::kMixed) ++x;
+      const SamplePos first = key.position(start, y);
+      const SamplePos end = key.position(x, y + 1);
+      if (x > start) windows.push_back({first.x, first.y, end.x, end.y});
     }
   }
 }
@@ -61,13 +65,21 @@ std::vector<JoinedTile::Lone> neighbours_of(const LoneTile& tile, const TileInde
 
 }  // namespace
 
+Executor or_in_turn(const Executor& executor) {
+  return executor ? executor : in_turn;
+}
+
+AnswerGround ground_of(const Delivery& delivery) {
+  return Surface(delivery, nullptr, {}).ground();
+}
+
 bool Surface::Mask::valid(const CellCovers& covers, SamplePos sample) const {
   const auto cell = [&](std::int64_t position) { return position >> key.level & (kTileCells - 1); };
   return covers[cell(sample.y) * kTileCells + cell(sample.x)] == Cover::kValid;
 }
 
 Surface::Surface(Delivery delivery, const Surface* earlier, const Executor& executor)
-    : delivery_(std::move(delivery)), executor_(executor ? executor : in_turn) {
+    : delivery_(std::move(delivery)), executor_(or_in_turn(executor)) {
   const Window extent = seen_from(delivery_.plan.dataset, delivery_.plan.view.level).extent;
   const auto earlier_tile = [&](TileKey key) {
     return earlier != nullptr ? earlier->tiles_.find(key) : nullptr;
@@ -133,9 +145,9 @@ std::optional<GroundFacet> Surface::plain_facet_at(GridPoint point, SamplePos ce
   return GroundFacet{tile->lattice().facet_at(point.x, point.y), tile->error()};
 }
 
-void Surface::paint(const Window& part, const Window& window, std::span<double> metres) const {
+std::vector<std::pair<const JoinedTile*, Window>> Surface::tile_parts() const {
   const Region& region = delivery_.plan.region;
-  std::vector<std::pair<const JoinedTile*, Window>> work;
+  std::vector<std::pair<const JoinedTile*, Window>> parts;
   for (const Window& side : {region.window, region.wrapped}) {
     const Window owned = owned_part(side);
     for (const auto& [key, tile] : tiles_.all()) {
@@ -143,25 +155,61 @@ void Surface::paint(const Window& part, const Window& window, std::span<double> 
       if (mine.empty()) continue;
       if (mine.x1 == owned.x1) mine.x1 = side.x1;
       if (mine.y1 == owned.y1) mine.y1 = side.y1;
-      if (mine = mine.clipped(part); !mine.empty()) work.emplace_back(tile.get(), mine);
+      parts.emplace_back(tile.get(), mine);
     }
   }
+  return parts;
+}
+
+AnswerGround Surface::ground() const {
+  AnswerGround ground;
+  for (const auto& [tile, mine] : tile_parts()) ground.parts.push_back({mine, tile->error()});
+  const Bytes all_void = VoidMask::uniform(Cover::kVoid).encode();
+  const bool rough = !delivery_.exact_voids();
+  std::vector<Window> unsure;
+  for (const auto& [key, mask] : masks_.all()) {
+    if (std::ranges::equal(mask->part.view(), all_void)) {
+      ground.parts.push_back({key.owned()});
+    } else if (rough) {
+      add_mixed_cells(key, mask->decode(), unsure);
+    }
+  }
+  ground.unsure = SampleSet(unsure);
+  return ground;
+}
+
+void Surface::paint(const Window& part, const Share* share, const Window& window,
+                    std::span<double> metres) const {
+  const Share own_grid;
+  const Share& grid = share != nullptr ? *share : own_grid;
+  const auto parts_of_answer = [&](const Window& samples) {
+    const Window bounds = refined(samples, -grid.halvings).clipped(part);
+    return share != nullptr ? share->samples.parts_within(bounds)
+                            : delivery_.plan.region.parts_within(bounds);
+  };
+  std::vector<std::pair<const JoinedTile*, std::vector<Window>>> work;
+  for (const auto& [tile, mine] : tile_parts()) {
+    if (auto pieces = parts_of_answer(mine); !pieces.empty())
+      work.emplace_back(tile, std::move(pieces));
+  }
   executor_(work.size(), [&](std::size_t i) {
-    const auto& [tile, mine] = work[i];
+    const auto& [tile, pieces] = work[i];
     // A raster needs each tile of level 0 once, so keeping them would only cost memory.
-    const bool once = tile->streams().id.tile.level == 0;
+    const bool once = tile->streams().id.tile.level <= grid.halvings;
     const std::optional<Lattice> passing = once ? std::optional(tile->decode()) : std::nullopt;
     const Lattice& lattice = passing ? *passing : tile->lattice();
-    for (const Window& piece : region.parts_within(mine))
-      paint_lattice(lattice, piece, window, metres);
+    for (const Window& piece : pieces) paint_lattice(lattice, piece, grid, window, metres);
   });
-  for (const auto& [key, held] : masks_.all()) {
-    if (key.owned().clipped(part).empty()) continue;
-    const Mask& mask = *held;
-    const CellCovers covers = mask.decode();
-    for_each_sample(region, key.owned().clipped(part), [&](SamplePos sample) {
-      if (!mask.valid(covers, sample)) metres[window.offset_of(sample)] = NAN;
-    });
+  for (const auto& [key, mask] : masks_.all()) {
+    const std::vector<Window> pieces = parts_of_answer(key.owned());
+    const CellCovers covers = pieces.empty() ? CellCovers() : mask->decode();
+    for (const Window& piece : pieces) {
+      for (auto y = piece.y0; y < piece.y1; ++y) {
+        for (auto x = piece.x0; x < piece.x1; ++x) {
+          if (!mask->valid(covers, grid.in_answer({x, y}))) metres[window.offset_of({x, y})] = NAN;
+        }
+      }
+    }
   }
 }
 
@@ -190,13 +238,14 @@ VoidMap Surface::voids() const {
   return map;
 }
 
-bool Surface::has_ground(const Region& region) const {
+bool Surface::has_ground(const Share& share) const {
   if (delivery_.plan.via == Via::kSketch) return !delivery_.streams.empty();
   if (masks_.all().empty()) return !tiles_.all().empty();
   const VoidMap map = voids();
   return std::ranges::any_of(tiles_.all(), [&](const auto& tile) {
-    return std::ranges::any_of(region.parts_within(tile.first.owned()), [&](const Window& part) {
-      return map.cover_of(part) != Cover::kVoid;
+    const Window owned = refined(tile.first.owned(), -share.halvings);
+    return std::ranges::any_of(share.samples.parts_within(owned), [&](const Window& part) {
+      return map.cover_of(refined(part, share.halvings)) != Cover::kVoid;
     });
   });
 }

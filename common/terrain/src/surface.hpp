@@ -2,6 +2,7 @@
 
 #include "joined_tile.hpp"
 #include "terrace/quadtree/triangulation.hpp"
+#include "terrace/terrain/pieced_terrain.hpp"
 
 namespace terrace {
 
@@ -47,6 +48,18 @@ struct GroundFacet {
   Ticks error = 0;
 };
 
+// The samples that one answer gives to a pieced terrain.
+struct Share {
+  SampleSet samples;
+  int halvings = 0;  // from the answer's grid to the terrain's
+
+  [[nodiscard]] SamplePos in_answer(SamplePos sample) const {
+    return {sample.x * (std::int64_t{1} << halvings), sample.y * (std::int64_t{1} << halvings)};
+  }
+};
+
+Executor or_in_turn(const Executor& executor);
+
 // The heights of one answer. Threads may share one.
 class Surface {
  public:
@@ -57,10 +70,12 @@ class Surface {
   // With one search in place of three. Empty unless the point's cell
   // lies in one tile that has no mask, inside a plain rectangle.
   [[nodiscard]] std::optional<GroundFacet> plain_facet_at(GridPoint point, SamplePos cell) const;
-  // Whether it has a height at any sample of `region`.
-  [[nodiscard]] bool has_ground(const Region& region) const;
-  // Sets the samples of `part` that the answer covers, in an array of `window`.
-  void paint(const Window& part, const Window& window, std::span<double> metres) const;
+  [[nodiscard]] bool has_ground(const Share& share) const;
+  [[nodiscard]] AnswerGround ground() const;
+  // Sets the samples of `part` that the answer covers, in an array of `window`. With a share, those
+  // count samples of its terrain.
+  void paint(const Window& part, const Share* share, const Window& window,
+             std::span<double> metres) const;
   [[nodiscard]] Triangulation triangulate(const Region& region) const;
 
  private:
@@ -77,6 +92,8 @@ class Surface {
   // can come from the border of the tiles before them.
   [[nodiscard]] Window owned_part(const Window& side) const;
 
+  // Each tile, and the samples that it gives of one side of the region.
+  [[nodiscard]] std::vector<std::pair<const JoinedTile*, Window>> tile_parts() const;
   [[nodiscard]] VoidMap voids() const;
 
   Delivery delivery_;

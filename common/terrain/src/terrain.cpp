@@ -1,8 +1,10 @@
 #include <cmath>
-#include <ranges>
+#include <utility>
 
+#include "raster_mesh.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
+#include "terrace/terrain/pieced_terrain.hpp"
 #include "terrain_state.hpp"
 #include "wrapped_mesh.hpp"
 
@@ -46,20 +48,15 @@ HeightField strided_raster(const std::shared_ptr<const Terrain::State>& state) {
 
 }  // namespace
 
-void Terrain::State::add(Delivery delivery, const Surface* earlier, const Executor& executor) {
-  const std::vector<SourceLayer> earlier_layers = std::move(dataset.layers);
-  dataset = seen_from(delivery.plan.dataset, delivery.plan.view.level);
-  // Each answer knows only the insets that it meets.
-  for (const SourceLayer& layer : earlier_layers) {
-    if (std::ranges::count(dataset.layers, layer) == 0) dataset.layers.push_back(layer);
-  }
+void Terrain::State::look_at(const DatasetInfo& stored, View view) {
+  dataset = seen_from(stored, view.level);
+  latest_revision = std::exchange(dataset.revision, revisions.front());
   sampler.emplace(dataset);
-  stride = delivery.plan.view.stride;
+  stride = view.stride;
   frame = region.window.joined(region.wrapped.shifted(wrap(), 0));
   const GridGeometry steps{.column = dataset.geometry.column, .row = dataset.geometry.row};
   per_x = steps.to_grid({1, 0});
   per_y = steps.to_grid({0, 1});
-  answers.emplace_back(std::move(delivery), earlier, executor);
 }
 
 GridPoint Terrain::State::to_frame(MapPoint place) const {
@@ -82,11 +79,37 @@ std::optional<SampleHeight> Terrain::State::at(SamplePos sample) const {
 }
 
 std::optional<SampleHeight> Terrain::State::held_at(SamplePos sample) const {
-  if (pieced && !region.contains(sample)) return std::nullopt;
-  for (const Surface& answer : answers) {
-    if (const auto height = answer.at(sample)) return height;
+  if (!pieced()) return answers.front().at(sample);
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    if (shares[i].samples.contains(sample)) return answers[i].at(shares[i].in_answer(sample));
   }
   return std::nullopt;
+}
+
+bool Terrain::State::holds(SamplePos sample) const {
+  if (!pieced()) return region.contains(sample);
+  return std::ranges::any_of(shares,
+                             [&](const Share& share) { return share.samples.contains(sample); });
+}
+
+std::optional<SampleHeight> Terrain::State::interpolated(MapPoint place,
+                                                         Interpolation method) const {
+  GridPoint point = to_frame(place);
+  if (!region.wrapped.empty() && point.x >= static_cast<double>(region.window.x1))
+    point.x -= static_cast<double>(wrap());
+  const std::optional<LevelPoint> located = sampler->locate(point, 0);
+  if (!located) return std::nullopt;
+  const std::int64_t spacing = std::int64_t{1} << located->level;
+  Ticks worst = 0;
+  const auto ticks = sampler->height(*located, method, [&](SamplePos own) -> std::optional<double> {
+    const SamplePos sample{own.x * spacing, own.y * spacing};
+    if (!holds(sample)) return std::nullopt;
+    const SampleHeight height = held_at(sample).value_or(SampleHeight{NAN});
+    worst = std::max(worst, height.error);
+    return height.ticks;
+  });
+  if (!ticks) return std::nullopt;
+  return SampleHeight{*ticks, round_error_up(error_gain(method) * worst)};
 }
 
 GroundAxes Terrain::State::axes_at(MapPoint place) const {
@@ -97,7 +120,8 @@ GroundAxes Terrain::State::axes_at(MapPoint place) const {
   }
   if (plan.ground.size() == 1) return plan.ground.front();
   const GridPoint point = to_frame(place);
-  const Window& window = plan.region.window;
+  const Window window =
+      coarsened_around(plan.region.window, pieced() ? shares.front().halvings : 0);
   const auto weight = [](double at, std::int64_t first, std::int64_t count, std::size_t node) {
     const double half = std::max(static_cast<double>(count - 1), 1.0) / 2;
     const double nodes = std::clamp((at - static_cast<double>(first)) / half, 0.0, 2.0);
@@ -118,7 +142,7 @@ std::optional<GroundFacet> Terrain::State::ground_at(GridPoint point) const {
   const auto x = locate(point.x, frame.x0, frame.x1 - 1);
   const auto y = locate(point.y, frame.y0, frame.y1 - 1);
   if (!x || !y) return std::nullopt;
-  if (!pieced) {
+  if (!pieced()) {
     const GridPoint snapped{static_cast<double>(x->cell) + x->share,
                             static_cast<double>(y->cell) + y->share};
     if (auto plain = answers.front().plain_facet_at(snapped, {x->cell, y->cell})) return plain;
@@ -161,8 +185,15 @@ bool Terrain::complete() const {
 }
 
 bool Terrain::exact_voids() const {
-  return std::ranges::all_of(state_->answers,
-                             [](const Surface& answer) { return answer.delivery().exact_voids(); });
+  return state_->exact_voids;
+}
+
+const std::vector<std::uint64_t>& Terrain::revisions() const {
+  return state_->revisions;
+}
+
+std::uint64_t Terrain::latest_revision() const {
+  return state_->latest_revision;
 }
 
 std::optional<Metres> Terrain::max_error() const {
@@ -176,28 +207,21 @@ std::optional<Height> Terrain::height_at(MapPoint place) const {
 }
 
 std::optional<Height> Terrain::height_at(MapPoint place, Interpolation method) const {
-  GridPoint point = state_->to_frame(place);
-  if (!region().wrapped.empty() && point.x >= static_cast<double>(region().window.x1))
-    point.x -= static_cast<double>(state_->wrap());
-  const std::optional<LevelPoint> located = state_->sampler->locate(point, 0);
-  if (!located) return std::nullopt;
-  const std::int64_t spacing = std::int64_t{1} << located->level;
-  Ticks error = 0;
-  const auto ticks =
-      state_->sampler->height(*located, method, [&](SamplePos own) -> std::optional<double> {
-        const SamplePos sample{own.x * spacing, own.y * spacing};
-        if (!region().contains(sample)) return std::nullopt;
-        const SampleHeight height = state_->held_at(sample).value_or(SampleHeight{NAN});
-        error = std::max(error, height.error);
-        return height.ticks;
-      });
-  if (!ticks || std::isnan(*ticks)) return std::nullopt;
-  return Height{to_metres(*ticks), to_metres(round_error_up(error_gain(method) * error))};
+  const auto height = state_->interpolated(place, method);
+  if (!height || std::isnan(height->ticks)) return std::nullopt;
+  return Height{to_metres(height->ticks), to_metres(height->error)};
+}
+
+bool Terrain::holds(MapPoint place, Interpolation method) const {
+  return state_->interpolated(place, method).has_value();
 }
 
 bool Terrain::empty() const {
-  return std::ranges::none_of(state_->answers,
-                              [&](const Surface& answer) { return answer.has_ground(region()); });
+  if (!state_->pieced()) return !state_->answers.front().has_ground({SampleSet(region())});
+  for (std::size_t i = 0; i < state_->shares.size(); ++i) {
+    if (state_->answers[i].has_ground(state_->shares[i])) return false;
+  }
+  return true;
 }
 
 int Terrain::finer_levels() const {
@@ -224,11 +248,15 @@ std::optional<Direction> Terrain::normal_at(MapPoint place) const {
   return length == 0 ? Direction() : Direction{n.x / length, n.y / length, n.up / length};
 }
 
+bool Terrain::is_from_heights() const {
+  return state_->mesh_tolerance.has_value();
+}
+
 BoundedMesh Terrain::mesh() const {
-  if (state_->answers.size() > 1) {
-    throw Error(Fault::kBadRequest,
-                "this terrain is pieced from several answers, which share no "
-                "mesh; fetch the region in one request");
+  if (state_->mesh_tolerance) {
+    Triangulation made = mesh_of_raster(raster(), *state_->mesh_tolerance, state_->executor);
+    return {std::move(made.mesh),
+            to_metres(round_error_up(1.0 * made.error + state_->error.value_or(0)))};
   }
   // Each side on its own, since those of a whole turn would be taken for one piece of ground.
   const Surface& surface = state_->answers.front();
@@ -251,17 +279,12 @@ HeightField Terrain::raster() const {
     std::ranges::fill(metres, NAN);
     const Region& region = state->region;
     const Window unwrapped = window.shifted(-state->wrap(), 0);
-    for (const Surface& answer : std::views::reverse(state->answers)) {
-      answer.paint(region.window.clipped(window), window, metres);
+    for (std::size_t i = 0; i < state->answers.size(); ++i) {
+      const Surface& answer = state->answers[i];
+      const Share* share = state->pieced() ? &state->shares[i] : nullptr;
+      answer.paint(region.window.clipped(window), share, window, metres);
       if (!region.wrapped.empty())
-        answer.paint(region.wrapped.clipped(unwrapped), unwrapped, metres);
-    }
-    if (!state->pieced || region.runs.empty()) return;
-    for (auto y = window.y0; y < window.y1; ++y) {
-      for (auto x = window.x0; x < window.x1; ++x) {
-        if (!region.contains({x < region.window.x1 ? x : x - state->wrap(), y}))
-          metres[window.offset_of({x, y})] = NAN;
-      }
+        answer.paint(region.wrapped.clipped(unwrapped), share, unwrapped, metres);
     }
   };
   return {dataset().geometry, region().frame(), read};
@@ -272,16 +295,29 @@ Terrain terrain_of(Delivery delivery, const Terrain* earlier, const Executor& ex
   state->region = delivery.plan.region;
   state->error = delivery.error_within(state->region);
   state->complete = delivery.complete();
-  state->add(std::move(delivery), earlier != nullptr ? earlier->state().answers.data() : nullptr,
-             executor);
+  state->exact_voids = delivery.exact_voids();
+  state->revisions = {delivery.plan.dataset.revision};
+  state->look_at(delivery.plan.dataset, delivery.plan.view);
+  state->answers.emplace_back(std::move(delivery),
+                              earlier != nullptr ? earlier->state().answers.data() : nullptr,
+                              executor);
   return Terrain(state);
 }
 
-Terrain terrain_of(const Region& region, std::vector<Delivery> answers, std::optional<Ticks> error,
-                   bool complete, const Executor& executor) {
-  const auto state = std::make_shared<Terrain::State>(
-      Terrain::State{.region = region, .error = error, .complete = complete, .pieced = true});
-  for (Delivery& answer : answers) state->add(std::move(answer), nullptr, executor);
+Terrain terrain_of(TerrainPieces pieces, const Executor& executor) {
+  const auto state =
+      std::make_shared<Terrain::State>(Terrain::State{.region = std::move(pieces.region),
+                                                      .error = pieces.error,
+                                                      .complete = pieces.complete,
+                                                      .exact_voids = pieces.exact_voids,
+                                                      .revisions = std::move(pieces.revisions),
+                                                      .mesh_tolerance = pieces.mesh_tolerance,
+                                                      .executor = or_in_turn(executor)});
+  state->look_at(pieces.dataset, pieces.view);
+  for (auto& [delivery, samples] : pieces.pieces) {
+    state->shares.push_back({std::move(samples), pieces.view.level - delivery.plan.view.level});
+    state->answers.emplace_back(std::move(delivery), nullptr, executor);
+  }
   return Terrain(state);
 }
 

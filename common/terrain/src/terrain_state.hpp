@@ -11,7 +11,13 @@ struct Terrain::State {
   std::vector<Surface> answers;
   std::optional<Ticks> error;
   bool complete = true;
-  bool pieced = false;  // from answers for other regions, which may reach past this one
+  bool exact_voids = true;
+  std::vector<std::uint64_t> revisions;
+  std::uint64_t latest_revision = 0;
+  // One for each answer if they are to other requests, and else none.
+  std::vector<Share> shares;
+  std::optional<Ticks> mesh_tolerance;
+  Executor executor;
 
   DatasetInfo dataset;  // as the answers see it
   std::optional<PointSampler> sampler;
@@ -21,7 +27,9 @@ struct Terrain::State {
   GridPoint per_x;
   GridPoint per_y;
 
-  void add(Delivery delivery, const Surface* earlier, const Executor& executor);
+  // Sets the members above from `region`.
+  void look_at(const DatasetInfo& stored, View view);
+  [[nodiscard]] bool pieced() const { return !shares.empty(); }
   // How far right the frame shows the wrapped part.
   [[nodiscard]] std::int64_t wrap() const {
     return region.window.x1 - 1 + (std::int64_t{1} << stride) - region.wrapped.x0;
@@ -31,6 +39,10 @@ struct Terrain::State {
   [[nodiscard]] std::optional<SampleHeight> at(SamplePos sample) const;
   // The same for a sample as the dataset counts it.
   [[nodiscard]] std::optional<SampleHeight> held_at(SamplePos sample) const;
+  [[nodiscard]] bool holds(SamplePos sample) const;
+  // In ticks, which are NaN in a void. Empty unless it holds all that the height takes.
+  [[nodiscard]] std::optional<SampleHeight> interpolated(MapPoint place,
+                                                         Interpolation method) const;
   [[nodiscard]] GroundAxes axes_at(MapPoint place) const;
   [[nodiscard]] std::optional<GroundFacet> ground_at(GridPoint point) const;
 };

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "access.hpp"
+#include "arriving_upload.hpp"
 #include "replies.hpp"
 #include "terrace/proto/messages.hpp"
 
@@ -30,7 +31,7 @@ struct OpenRequest {
   }
   [[nodiscard]] Queue queue() const {
     if (message.has_edit()) return Queue::kWriter;
-    return message.has_query() ? Queue::kLong : Queue::kShort;
+    return message.has_query() || message.has_outline() ? Queue::kLong : Queue::kShort;
   }
   [[nodiscard]] RequestKind kind() const {
     if (message.has_edit()) return RequestKind::kEdit;
@@ -76,6 +77,7 @@ class OpenConversation final : public Conversation,
       return refuse(0, error);
     }
     const std::uint32_t number = message.request();
+    if (message.has_upload_data()) return take_upload(number, message.upload_data());
     // An edit that has begun will be applied, so its sender must get the receipt.
     if (message.has_cancel() && turn_ && turn_->request->kind() == RequestKind::kEdit &&
         turn_->request->message.request() == number)
@@ -104,12 +106,21 @@ class OpenConversation final : public Conversation,
     return true;
   }
 
+  void receive_start(std::string_view start) override {
+    try {
+      if (upload_ && !denied_) upload_->take_start(as_bytes(start));
+    } catch (const Error&) {
+      upload_.reset();
+    }
+  }
+
   std::optional<std::string> next_message() override {
     if (!refusals_.empty()) {
       std::string refusal = std::move(refusals_.front());
       refusals_.pop_front();
       return refusal;
     }
+    if (auto progress = upload_ ? upload_->next_message() : std::nullopt) return progress;
     if (!turn_ || !turn_->reply) return std::nullopt;
     Reply& reply = *turn_->reply;
     std::optional<v1::ServerMessage> message = std::exchange(reply.message, std::nullopt);
@@ -157,6 +168,14 @@ class OpenConversation final : public Conversation,
     auto granted = service_.admission.reserve(peer_.slot, client_, bytes);
     if (!granted) return false;
     reservation = *std::move(granted);
+    return true;
+  }
+
+  bool take_upload(std::uint32_t number, std::string_view data) {
+    if (!upload_ || upload_->request() != number)
+      return refuse(number, {Fault::kBadRequest, "no upload has that number; begin one first"});
+    upload_->take(as_bytes(data));
+    peer_.wake();
     return true;
   }
 
@@ -240,6 +259,10 @@ class OpenConversation final : public Conversation,
     if (reply.message && reply.message->has_failure()) {
       turn_->status = error_response(from_message(reply.message->failure())).status;
     }
+    if (reply.upload && reply.message) {
+      upload_.emplace(service_.uploads, *reply.upload, request.message.request(),
+                      reply.message->uploaded());
+    }
     turn_->reply = std::move(reply);
     peer_.wake();
   }
@@ -278,6 +301,7 @@ class OpenConversation final : public Conversation,
   std::map<std::uint32_t, std::shared_ptr<OpenRequest>> open_;
   std::deque<std::shared_ptr<OpenRequest>> queue_;
   std::optional<Turn> turn_;
+  std::optional<ArrivingUpload> upload_;
   std::deque<std::string> refusals_;
 };
 

@@ -1,6 +1,7 @@
 #include "replies.hpp"
 
 #include "access.hpp"
+#include "changed_ground.hpp"
 #include "edits.hpp"
 #include "terrace/proto/messages.hpp"
 #include "terrace/query/answer_change.hpp"
@@ -67,6 +68,28 @@ Reply describe(Service& service, const v1::Describe& message, const std::string&
   return reply;
 }
 
+Reply outline(Service& service, const v1::Outline& message) {
+  const Query query = checked_query(message.query());
+  const auto snapshot = service.store.snapshot();
+  const PastRevision opened =
+      open_dataset(service, *snapshot, query.dataset, query.revision.value_or(0));
+  TileSource source(*opened.tiles, service.cache, opened.dataset);
+  const Plan plan = outline_of_answer(source, query);
+  Reply reply{v1::ServerMessage()};
+  v1::Changes& changes = *reply.message->mutable_changes();
+  changes = changes_since(*snapshot, snapshot->require(query.dataset), plan, message);
+  *changes.mutable_plan() = to_message(plan, query);
+  return reply;
+}
+
+Reply open_upload(Service& service, const v1::Upload& message, const Grant& grant) {
+  service.store.snapshot()->require(message.dataset());
+  const UploadName name{grant.id, message.dataset(), message.key()};
+  Reply reply{.message = v1::ServerMessage(), .upload = name};
+  reply.message->set_uploaded(service.uploads.open(name, message.size()));
+  return reply;
+}
+
 void resume(Reply& reply, const Resume& from) {
   if (checksum(as_bytes(reply.message->plan().streams())) != from.streams_checksum ||
       from.data_received > reply.answer->plan.data_bytes) {
@@ -85,13 +108,15 @@ Reply answer(Service& service, Query query, const Answer* before,
     query.held = before->plan.targets();
     query.known_grid = before->plan.dataset.identity;
     query.resume.reset();
+    query.held_steps.reset();
   }
   const auto snapshot = service.store.snapshot();
   const PastRevision opened =
       open_dataset(service, *snapshot, query.dataset, query.revision.value_or(0));
   TileSource source(*opened.tiles, service.cache, opened.dataset);
-  auto made = std::make_shared<const Answer>(
-      answer_query(source, query, {service.threads, before, cancelled}));
+  const AnswerOptions options{service.threads, before, cancelled};
+  expand_held_steps(source, query, options);
+  auto made = std::make_shared<const Answer>(answer_query(source, query, options));
   if (before != nullptr && !answer_changed(source, *before, *made)) return {};
   Reply reply{v1::ServerMessage(), made, !query.dry_run};
   *reply.message->mutable_plan() = to_message(made->plan, query);
@@ -101,8 +126,9 @@ Reply answer(Service& service, Query query, const Answer* before,
 
 // Fills in `grant` if the token is known, even where it is then refused.
 void authorise(Service& service, const v1::ClientMessage& message, Grant& grant) {
-  if (!service.options.is_private && !message.has_edit()) return;
-  Need need{message.has_edit() ? Scope::kWrite : Scope::kRead, {dataset_of(message)}};
+  const bool writes = message.has_edit() || message.has_upload();
+  if (!service.options.is_private && !writes) return;
+  Need need{writes ? Scope::kWrite : Scope::kRead, {dataset_of(message)}};
   if (message.has_describe() && need.datasets[0].empty()) need.datasets.clear();
   const auto outline = service.revisions.outline();
   const Verdict verdict = judge(*outline, message.token(), need);
@@ -114,6 +140,8 @@ Reply carry_out(Service& service, const v1::ClientMessage& message, const Grant&
                 const Answer* before, const std::function<bool()>& cancelled) {
   if (message.has_describe()) return describe(service, message.describe(), grant.dataset);
   if (message.has_history()) return tell_history(service, message.history());
+  if (message.has_outline()) return outline(service, message.outline());
+  if (message.has_upload()) return open_upload(service, message.upload(), grant);
   if (message.has_query())
     return answer(service, checked_query(message.query()), before, cancelled);
   if (!message.has_edit()) {
@@ -129,6 +157,8 @@ Reply carry_out(Service& service, const v1::ClientMessage& message, const Grant&
 const std::string& dataset_of(const v1::ClientMessage& message) {
   if (message.has_edit()) return message.edit().dataset();
   if (message.has_history()) return message.history().dataset();
+  if (message.has_outline()) return message.outline().query().dataset();
+  if (message.has_upload()) return message.upload().dataset();
   return message.has_query() ? message.query().dataset() : message.describe().dataset();
 }
 

@@ -16,7 +16,8 @@ struct Reply {
   std::shared_ptr<const Answer> answer;
   bool with_data = false;
   DataCursor cursor;
-  std::string token_id;  // for the log
+  std::optional<UploadName> upload;  // that the client may now send the rest of
+  std::string token_id;              // for the log
 };
 
 const std::string& dataset_of(const v1::ClientMessage& message);

@@ -11,6 +11,7 @@
 #include "terrace/http/admission.hpp"
 #include "terrace/ingest/history.hpp"
 #include "terrace/store/derived_cache.hpp"
+#include "uploads.hpp"
 #include "work_queue.hpp"
 
 namespace terrace::inline api {
@@ -23,6 +24,7 @@ struct Service {
   int threads = options.http.threads;  // that one request may use
   RecentTiles recent_tiles;
   PastRevisions past{};
+  Uploads uploads{};
   std::atomic<bool> stopping = false;
   Metrics metrics{};
   AccessLog log{options.access_log};

@@ -3,6 +3,7 @@
 #include "commands.hpp"
 #include "import_probing.hpp"
 #include "mesh_flags.hpp"
+#include "packed_ground.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_text.hpp"
@@ -52,7 +53,39 @@ std::string source_name(const std::string& path, const std::vector<std::filesyst
   return std::filesystem::path(path).filename();
 }
 
+void import_pack(const ImportFlags& flags) {
+  if (flags.files.size() > 1 || flags.dry_run || flags.global_grid)
+    throw UsageError(
+        "a pack is imported alone, on its own grid; leave out other files, --grid and --dry-run");
+  ProgressBar bar;
+  const IngestOptions options = flags.options(bar, "importing");
+  const PackedGround ground = read_packed_ground(flags.files.front());
+  const DatasetInfo& origin = ground.dataset;
+  const auto store = open_store(flags.store);
+  const auto transaction = store->begin();
+  const std::optional<DatasetInfo> existing = transaction->find(flags.dataset);
+  DatasetInfo dataset =
+      existing.value_or(new_dataset(flags.dataset, origin.geometry, origin.vertical_datum));
+  if (dataset.geometry != origin.geometry || dataset.vertical_datum != origin.vertical_datum) {
+    throw Error(Fault::kBadRequest,
+                "the pack has another grid or vertical datum than the dataset; write it as a .tif "
+                "with 'terrace get', and import that");
+  }
+  if (!existing) dataset.global_grid = origin.global_grid;
+  dataset.description = flags.description.value_or(existing.value_or(origin).description);
+  dataset.attribution = flags.attribution.value_or(existing.value_or(origin).attribution);
+  apply_mesh_flags(flags.mesh, dataset);
+  dataset = ingest(*transaction, dataset, ground.sources, options).dataset;
+  transaction->commit();
+  bar.erase();
+  std::cout << dataset_text(dataset);
+}
+
 void run_import(const ImportFlags& flags) {
+  if (std::ranges::any_of(flags.files, names_pack)) {
+    import_pack(flags);
+    return;
+  }
   ProgressBar bar;
   const IngestOptions options = flags.options(bar, "importing");
   // Files are opened first, so that a bad one leaves no new store behind.
@@ -114,7 +147,8 @@ void define_import(Command& root) {
        "terrace-server import terrain.db site survey.asc --crs EPSG:2263 --z-unit us-ft"});
   add_store_argument(command, flags->store);
   command.argument("DATASET", "The dataset's name", into(flags->dataset, parse_dataset_name));
-  command.arguments("FILE", "Rasters, archives or folders; the finest wins, then the latest",
+  command.arguments("FILE",
+                    "Rasters, archives or folders, or one pack; the finest wins, then the latest",
                     [flags](const std::string& file) { flags->files.emplace_back(file); });
   add_source_flags(command, flags->source, flags->precision);
   add_credit_flags(command, flags->description, flags->attribution);

@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "commands.hpp"
+#include "packed_ground.hpp"
 #include "store_opening.hpp"
 #include "terrace/api/server.hpp"
 #include "terrace/command/terminal.hpp"
@@ -36,8 +37,22 @@ std::unique_ptr<DerivedCache> open_derived_cache(const ServeFlags& flags) {
   return std::make_unique<DerivedCache>("", 0);
 }
 
-void run_serve(const ServeFlags& flags) {
+std::unique_ptr<UnpackedStore> unpack(const ServeFlags& flags, const std::stop_token& stop) {
+  if (flags.server.is_private)
+    throw UsageError("a pack has no tokens; leave out --private, or import the pack into a store");
+  ProgressBar bar;
+  const auto progress = [&](double share) {
+    if (stop.stop_requested()) throw Error(Fault::kCancelled, "interrupted; run it again");
+    bar.show(share, "unpacking");
+  };
+  return std::make_unique<UnpackedStore>(
+      flags.store, IngestOptions{.threads = flags.server.http.threads, .progress = progress});
+}
+
+void run_serve(ServeFlags flags) {
   const std::stop_token stop = stop_on_signal();
+  const auto unpacked = names_pack(flags.store) ? unpack(flags, stop) : nullptr;
+  if (unpacked) flags.store = unpacked->location();
   spdlog::set_default_logger(spdlog::stderr_color_mt("terrace"));
   spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$ %v");
   const auto store = open_store_aloud(flags.store);
@@ -45,6 +60,9 @@ void run_serve(const ServeFlags& flags) {
   const Server server(*store, *cache, flags.server);
   std::cout << "Serving at " << server.url() << '\n' << std::flush;
 
+  for (const DatasetInfo& dataset : unpacked ? unpacked->datasets() : std::vector<DatasetInfo>())
+    spdlog::info("the pack is served as {}, within {} m", dataset.name,
+                 decimal(to_metres(dataset.loss).value));
   std::mutex mutex;
   std::unique_lock lock(mutex);
   std::condition_variable_any().wait(lock, stop, [] { return false; });
@@ -98,9 +116,9 @@ void add_limit_flags(Command& command, HttpOptions& options) {
 
 void define_serve(Command& root) {
   const auto flags = std::make_shared<ServeFlags>();
-  Command command = root.subcommand("serve", "Serve a store until SIGTERM or Ctrl-C");
+  Command command = root.subcommand("serve", "Serve a store or a pack until SIGTERM or Ctrl-C");
   command.examples(
-      {"terrace-server serve terrain.db", "terrace-server serve terrain.db --listen 0.0.0.0:8470",
+      {"terrace-server serve terrain.db", "terrace-server serve camp.terrace --listen 0.0.0.0:8470",
        "terrace-server serve terrain.db --private --tls-cert chain.pem --tls-key key.pem",
        "TERRACE_SERVER_THREADS=4 terrace-server serve terrain.db --config server.conf"});
   add_store_argument(command, flags->store);

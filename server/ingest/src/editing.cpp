@@ -6,7 +6,7 @@
 
 namespace terrace::inline ingestion {
 
-EditResult ingest_edit(Transaction& transaction, const std::string& dataset_name, const Edit& edit,
+EditResult ingest_edit(Transaction& transaction, const std::string& dataset_name, Edit edit,
                        Ticks earlier_loss, IngestOptions options) {
   const DatasetInfo dataset = transaction.require(dataset_name);
   if (edit.if_identity.value_or(dataset.identity) != dataset.identity) {
@@ -31,7 +31,7 @@ EditResult ingest_edit(Transaction& transaction, const std::string& dataset_name
   options.edit_id = edit.id;
   options.action = Action::kEdit;
   options.message = edit.message;
-  std::vector<double> metres = edit.metres;
+  std::vector<double> metres = std::move(edit.metres);
   for (std::size_t i = 0; i < edit.voids.size(); ++i) {
     if (edit.voids[i]) metres[i] = kMakeVoid;
   }

@@ -64,6 +64,15 @@ std::vector<Revision> read_log(Snapshot& store, const DatasetInfo& dataset, std:
   return log;
 }
 
+std::vector<Revision> read_footprints(Snapshot& store, const DatasetInfo& dataset, Numbers range) {
+  std::vector<Revision> log;
+  for (const RevisionRecord& record : read_revisions(store, dataset, range)) {
+    log.push_back(record.facts);
+    if (record.far_reaching) log.back().footprint = {};
+  }
+  return log;
+}
+
 std::vector<ListedSource> list_sources(Snapshot& store, const DatasetInfo& dataset,
                                        std::uint64_t revision) {
   check_kept(dataset, revision);

@@ -118,6 +118,7 @@ IngestResult revise(Transaction& transaction, DatasetInfo dataset,
                     std::vector<CompositeLevel::Change> stale, const IngestOptions& options) {
   const bool was_open =
       !dataset.extent.empty() && !columns_per_turn(dataset.geometry, dataset.extent);
+  const DatasetInfo before = dataset;
   const std::uint64_t first_id = begin_revision(transaction, dataset);
   std::vector<SourceRecord> laid;
   std::size_t changed =
@@ -129,7 +130,7 @@ IngestResult revise(Transaction& transaction, DatasetInfo dataset,
   }
   summarise(transaction, dataset);
   for (const SourceRecord& source : laid) put_source(transaction, dataset, source);
-  end_revision(transaction, dataset, options, laid, {});
+  end_revision(transaction, before, dataset, options, laid, {});
   return {std::move(dataset), changed};
 }
 

@@ -16,7 +16,7 @@ void put_text(Bytes& out, std::string_view text) {
 }
 
 std::string read_text(ByteReader& reader) {
-  return std::string(as_text(reader.take(reader.varint())));
+  return std::string(as_text(reader.sized()));
 }
 
 Window read_window(ByteReader& reader) {
@@ -46,7 +46,8 @@ RevisionRecord revision_from(const HistoryRow& row) {
            read_text(reader), read_text(reader), read_window(reader)},
           read_ids(reader),
           read_ids(reader),
-          read_ids(reader)};
+          read_ids(reader),
+          reader.remaining() == 0 || reader.u8() != 0};
 }
 
 SourceRecord source_from(const HistoryRow& row) {
@@ -84,6 +85,16 @@ RevisionRecord revision_before_history(const DatasetInfo& dataset) {
   for (const SourceRecord& source : sources_before_history(dataset))
     record.added.insert(source.info.id);
   return record;
+}
+
+// All of a dataset's blending depends on its shape: see add_to_layer and add_changes_of_growth.
+bool blends_differently(const DatasetInfo& a, const DatasetInfo& b) {
+  if (columns_per_turn(a.geometry, a.extent) != columns_per_turn(b.geometry, b.extent)) return true;
+  const auto shape = [](const SourceLayer& layer) {
+    return std::pair(layer.level, layer.extent.empty() ? -1 : top_level_of(layer.extent));
+  };
+  return (a.layered() || b.layered()) &&
+         (a.extent != b.extent || !std::ranges::equal(a.layers, b.layers, {}, shape, shape));
 }
 
 }  // namespace
@@ -133,6 +144,7 @@ void put_revision(Transaction& store, const DatasetInfo& dataset, const Revision
   put_window(bytes, facts.footprint);
   for (const SourceSet* ids : {&record.added, &record.removed, &record.inherited})
     put_ids(bytes, *ids);
+  bytes.push_back(record.far_reaching ? 1 : 0);
   store.put_history(dataset, {ShelfKind::kRevisions}, {facts.number, std::move(bytes)});
 }
 
@@ -164,8 +176,9 @@ std::uint64_t begin_revision(Transaction& store, DatasetInfo& dataset) {
   return store.last_in_history(dataset, {ShelfKind::kSources}) + 1;
 }
 
-void end_revision(Transaction& store, const DatasetInfo& dataset, const IngestOptions& options,
-                  std::span<const SourceRecord> added, std::span<const SourceRecord> removed) {
+void end_revision(Transaction& store, const DatasetInfo& before, const DatasetInfo& dataset,
+                  const IngestOptions& options, std::span<const SourceRecord> added,
+                  std::span<const SourceRecord> removed) {
   const auto now = std::chrono::system_clock::to_time_t(std::chrono::system_clock::now());
   RevisionRecord record{
       {dataset.revision, dataset.stamp, now, options.action, options.author, options.message}};
@@ -176,6 +189,7 @@ void end_revision(Transaction& store, const DatasetInfo& dataset, const IngestOp
           record.facts.footprint.joined(samples_around(source.info.extent, source.info.level, 0));
     }
   }
+  record.far_reaching = blends_differently(before, dataset);
   put_revision(store, dataset, record);
   store.put(dataset, options.edit_id);
 }

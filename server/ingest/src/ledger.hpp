@@ -26,7 +26,8 @@ struct RevisionRecord {
   Revision facts;  // without its sources
   SourceSet added;
   SourceSet removed;
-  SourceSet inherited;  // from the revisions that were pruned before it
+  SourceSet inherited;       // from the revisions that were pruned before it
+  bool far_reaching = true;  // whether it can have moved ground away from its footprint
 };
 
 // The kept ones in a range, oldest first.
@@ -42,8 +43,9 @@ void put_source(Transaction& store, const DatasetInfo& dataset, const SourceReco
 std::uint64_t begin_revision(Transaction& store, DatasetInfo& dataset);
 
 // Logs the revision that `dataset` now is, and stores the dataset.
-void end_revision(Transaction& store, const DatasetInfo& dataset, const IngestOptions& options,
-                  std::span<const SourceRecord> added, std::span<const SourceRecord> removed);
+void end_revision(Transaction& store, const DatasetInfo& before, const DatasetInfo& dataset,
+                  const IngestOptions& options, std::span<const SourceRecord> added,
+                  std::span<const SourceRecord> removed);
 
 // All of it, in memory.
 class Ledger {

@@ -125,7 +125,7 @@ IngestResult restore_as_next(Transaction& transaction, const DatasetInfo& before
   begin_revision(transaction, next);
   IngestResult result = restore(transaction, before, std::move(next), ledger, wanted, options);
   const SourceSet present = ledger.sources_at(before.revision);
-  end_revision(transaction, result.dataset, options, only_in(wanted, present, ledger),
+  end_revision(transaction, before, result.dataset, options, only_in(wanted, present, ledger),
                only_in(present, wanted, ledger));
   return result;
 }

@@ -6,6 +6,7 @@
 #include "sent_tiles.hpp"
 #include "sketch_selection.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/proto/messages.hpp"
 
 namespace terrace::inline query {
 namespace {
@@ -48,6 +49,27 @@ Selection select_for(const Planning& planning, Via via, AutoQuality /*quality*/)
 std::int64_t raster_samples(TileSource& source, Request request) {
   request.via = Via::kGrid;
   return frame_query(source, {.request = std::move(request)}).region.frame().area();
+}
+
+Plan outline_of_answer(TileSource& source, const Query& query) {
+  Framing framing = frame_query(source, query);
+  TileSource seen = source.seen_from(framing.view.level);
+  const AnswerOptions options;
+  return Planning(seen, std::move(framing), query, options).assemble({}).plan;
+}
+
+void expand_held_steps(TileSource& source, Query& query, AnswerOptions options) {
+  if (!query.held_steps) return;
+  options.before = nullptr;
+  Query earlier{.request = query.request, .reads = query.reads};
+  for (const HeldStep& step : query.held_steps->steps) {
+    earlier.request.quality = MaxError{step.max_error};
+    earlier.request.direct = step.direct;
+    earlier.held = answer_query(source, earlier, options).plan.targets();
+  }
+  if (checksum_of(earlier.held) != query.held_steps->checksum)
+    throw Error(Fault::kConflict, "the earlier answers would now differ; list their streams");
+  query.held.insert(query.held.end(), earlier.held.begin(), earlier.held.end());
 }
 
 Answer answer_query(TileSource& source, const Query& query, const AnswerOptions& options) {

@@ -7,22 +7,17 @@
 namespace terrace::inline query {
 namespace {
 
-void put_part(Bytes& out, ByteView part) {
-  put_varint(out, part.size());
-  put_bytes(out, part);
-}
-
 Bytes read_part(ByteReader& reader) {
-  const ByteView part = reader.take(reader.varint());
+  const ByteView part = reader.sized();
   return {part.begin(), part.end()};
 }
 
 Bytes packed(const Sealing& sealing) {
   Bytes bytes;
-  put_part(bytes, sealing.prefix);
+  put_sized(bytes, sealing.prefix);
   for (const MadeSeal& seal : sealing.seals) {
     put_order(bytes, seal.order);
-    put_part(bytes, seal.bytes);
+    put_sized(bytes, seal.bytes);
   }
   return bytes;
 }

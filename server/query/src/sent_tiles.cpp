@@ -18,7 +18,7 @@ Picks recalled(const Planning& planning, ByteView record) {
   Picks picks;
   for (ByteReader reader(record); reader.remaining() > 0;) {
     const StreamId id = read_stream_id(reader);
-    const ByteView bytes = reader.take(reader.varint());
+    const ByteView bytes = reader.sized();
     picks.push_back(planning.pick(id, std::make_shared<const Bytes>(bytes.begin(), bytes.end())));
     if (id.kind != StreamKind::kMask && picks.back().missing() > 0) return {};
   }

@@ -44,13 +44,8 @@ class SideSketch {
     return pick;
   }
 
-  // The longest of the stops with the least error; the head, if no stop is that short.
   [[nodiscard]] SketchStop best_stop(std::size_t most = SIZE_MAX) const {
-    SketchStop best = stops_.front();
-    for (const SketchStop& stop : stops_) {
-      if (stop.length <= most && stop.error <= best.error) best = stop;
-    }
-    return best;
+    return best_sketch_stop(stops_, most);
   }
 
   // The same, or the stream cut at exactly `most` bytes if that measures no worse.
@@ -194,10 +189,10 @@ Selection select_sketch_within(const Planning& planning, const Selection& masks,
 }
 
 Selection select_sketch_automatically(const Planning& planning) {
-  constexpr std::uint64_t kMapBytes = 4000;
   Selection selection = select_masks(planning);
   for (const SideSketch& side : sketch_sides(planning)) {
-    selection.picks.push_back(side.up_to(side.best_stop(share_of(planning, side, kMapBytes))));
+    selection.picks.push_back(
+        side.up_to(side.best_stop(share_of(planning, side, kMapSketchBytes))));
   }
   return selection;
 }

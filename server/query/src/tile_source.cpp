@@ -120,7 +120,7 @@ SealedStream TileSource::cached_seal(const Bytes& key, const std::function<Seale
   });
   ByteReader reader(*packed);
   SealedStream sealed{.seal = {reader.varint(), reader.varint_within(limits::kMaxError)}};
-  put_bytes(sealed.prefix, reader.take(reader.varint()));
+  put_bytes(sealed.prefix, reader.sized());
   put_bytes(sealed.seal.bytes, reader.take(reader.remaining()));
   return sealed;
 }

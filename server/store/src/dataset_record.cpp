@@ -67,7 +67,7 @@ void put_value(Bytes& out, const Value& value) {
 template <class Value>
 void read_value(ByteReader& reader, Value& value) {
   if constexpr (std::same_as<Value, std::string> || std::same_as<Value, Bytes>) {
-    const ByteView bytes = reader.take(reader.varint());
+    const ByteView bytes = reader.sized();
     value.assign(bytes.begin(), bytes.end());
   } else if constexpr (std::same_as<Value, double>) {
     value = std::bit_cast<double>(reader.varint());

@@ -135,12 +135,12 @@ TEST_P(Session, ANewOneCarriesOnFromTheCacheAndThenNeedsNoLink) {
   const std::size_t first = connect(killed, 1500);
   const std::size_t whole = last.plan.data_bytes;
   EXPECT_TRUE(testing::fails_with(Fault::kNotFound, "best error",
-                                  [&] { answer_from_cache(cache, request(1)); }));
-  EXPECT_LE(raster_error(best_in_cache(cache, request(1)).value(), truth),
+                                  [&] { answer_offline(cache, request(1)); }));
+  EXPECT_LE(raster_error(best_offline(cache, request(1)).value(), truth),
             latest->max_error().value().value);
   QuerySession next = session_for(1);
   EXPECT_LE(first + connect(next), whole + 20);
-  EXPECT_LE(raster_error(answer_from_cache(cache, request(1)), truth), 1);
+  EXPECT_LE(raster_error(answer_offline(cache, request(1)), truth), 1);
 }
 
 TEST_P(Session, AsksAfreshWhenTheGroundChangedDuringACut) {
@@ -163,7 +163,7 @@ TEST_P(Session, ASubscriptionTakesEachRevisionForTheDifference) {
     EXPECT_EQ(latest->dataset().revision, revision);
     EXPECT_EQ(raster_error(*latest, truth), 0);
   }
-  EXPECT_EQ(raster_error(answer_from_cache(cache, request(0)), truth), 0);
+  EXPECT_EQ(raster_error(answer_offline(cache, request(0)), truth), 0);
 }
 
 TEST_P(Session, SpacesItsBatchesAndGivesAQueryItsTurn) {
@@ -220,7 +220,7 @@ TEST_P(Session, LeavesAllParallelWorkToTheHost) {
   const Executor backwards = [&](std::size_t count, const auto& work) {
     for (tiles += count; count > 0; --count) work(count - 1);
   };
-  EXPECT_LE(raster_error(answer_from_cache(cache, request(1), backwards), truth), 1);
+  EXPECT_LE(raster_error(answer_offline(cache, request(1), {.executor = backwards}), truth), 1);
   EXPECT_EQ(tiles, 2U);
 }
 
@@ -228,7 +228,7 @@ TEST_P(Session, GivesAReasonAndNamesNoFlag) {
   QuerySession session = session_for(4);
   connect(session);
   try {
-    answer_from_cache(cache, request(1));
+    answer_offline(cache, request(1));
     FAIL();
   } catch (const Error& error) {
     EXPECT_EQ(error.reason(), Reason::kCacheTooCoarse);

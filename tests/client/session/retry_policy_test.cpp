@@ -24,12 +24,13 @@ TEST(RetryPolicy, BacksOffToTenSecondsAndStartsAgainAfterProgress) {
 TEST(RetryPolicy, IsPatientOnlyWithAServerThatHasAnswered) {
   const LinkLost refused("refused", true);
   RetryPolicy policy(2min);
-  EXPECT_FALSE(policy.pause_after(refused, GiveUp::kIfNeverReached, 0s, 0));
+  EXPECT_FALSE(policy.pause_after(refused, GiveUp::kWithoutProgress, 0s, 0));
+  EXPECT_TRUE(policy.pause_after(refused, GiveUp::kNever, 0s, 0));
   policy.note_connected();
   policy.note_progress(1h);
   EXPECT_TRUE(policy.pause_after(refused, GiveUp::kWithoutProgress, 1h + 119s, 0));
   EXPECT_FALSE(policy.pause_after(refused, GiveUp::kWithoutProgress, 1h + 120s, 0));
-  EXPECT_TRUE(policy.pause_after(refused, GiveUp::kIfNeverReached, 9h, 0));
+  EXPECT_TRUE(policy.pause_after(refused, GiveUp::kNever, 9h, 0));
 }
 
 }  // namespace

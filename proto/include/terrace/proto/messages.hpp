@@ -35,12 +35,21 @@ Error from_message(const v1::Failure& message);
 v1::Query to_message(const Query& query);
 Query from_message(const v1::Query& message);
 
+// As HeldSteps has it.
+std::uint32_t checksum_of(std::span<const Prefix> prefixes);
+
 // A plan leans on its query for the dataset's name, the grid and the streams already held.
 v1::Plan to_message(const Plan& plan, const Query& query);
 Plan from_message(const v1::Plan& message, const Query& query, const DatasetInfo* known);
 
 // Rounds the heights to the edit's precision.
 v1::Edit to_message(const Edit& edit, const std::string& dataset);
+// All but the heights and the voids.
+v1::Edit terms_of(const Edit& edit, const std::string& dataset);
+// It has no heights yet if the message names an upload.
 Edit from_message(const v1::Edit& message);
+
+std::uint64_t upload_key(ByteView bytes);
+void check_upload_size(std::uint64_t bytes);
 
 }  // namespace terrace

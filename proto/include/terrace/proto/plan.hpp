@@ -37,6 +37,17 @@ struct TileFacts {
   bool operator==(const TileFacts&) const = default;
 };
 
+struct HeldStep {
+  Metres max_error;
+  bool direct = false;
+};
+
+struct HeldSteps {
+  std::vector<HeldStep> steps;
+  std::uint32_t checksum = 0;
+  std::size_t streams = 0;  // so many at the end of Query::held are left off the wire
+};
+
 struct Query {
   std::string dataset;
   Request request;
@@ -49,6 +60,7 @@ struct Query {
   // The kinds that the client reads besides the first five, which every client does.
   std::vector<StreamKind> reads;
   std::optional<std::uint64_t> revision;
+  std::optional<HeldSteps> held_steps;
 };
 
 struct PlannedStream {

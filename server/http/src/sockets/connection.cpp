@@ -126,7 +126,8 @@ void PeerConnection::inspect(Clock::time_point now) {
   }
   const bool late = wait_ != Wait::kNothing && now - since_ > patience();
   if (late && wait_ != Wait::kRequest && wait_ != Wait::kGoodbye) admission.count(Limit::kTime);
-  const bool between_requests = wait_ == Wait::kRequest || wait_ == Wait::kHeader;
+  const bool between_requests =
+      !says_goodbye && (wait_ == Wait::kRequest || wait_ == Wait::kHeader);
   if (late || (slot && slot->evicted) || (thread.draining() && between_requests)) {
     // The kernel would go on holding what a stalled peer has not taken.
     const linger discard{1, 0};

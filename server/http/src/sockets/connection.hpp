@@ -72,6 +72,7 @@ class PeerConnection {
   Application& application;
   Admission& admission;
   Transport transport;
+  bool says_goodbye = false;  // so at a stop it is woken, and not closed
   const std::shared_ptr<ConnectionSlot> slot;
   const std::string address;
 

@@ -2,6 +2,7 @@
 
 #include <boost/asio/co_spawn.hpp>
 #include <boost/asio/use_awaitable.hpp>
+#include <boost/asio/write.hpp>
 #include <boost/beast/websocket.hpp>
 
 namespace terrace::inline http {
@@ -11,6 +12,18 @@ namespace websocket = boost::beast::websocket;
 
 // Lets a client tell a quiet server from a dead link.
 constexpr std::chrono::seconds kPingInterval{10};
+
+bool is_reset(const std::exception_ptr& failure) {
+  try {
+    if (failure) std::rethrow_exception(failure);
+  } catch (const boost::system::system_error& error) {
+    return error.code() == asio::error::broken_pipe ||
+           error.code() == asio::error::connection_reset;
+  } catch (...) {
+    return false;
+  }
+  return false;
+}
 
 class WebSocket {
  public:
@@ -28,6 +41,7 @@ class WebSocket {
     stream_.binary(true);
     stream_.auto_fragment(false);
     stream_.read_message_max(limits::kMaxMessageBytes);
+    connection_->says_goodbye = true;
     connection_->wait_for(Wait::kReading);
     co_await stream_.async_accept(upgrade, asio::use_awaitable);
 
@@ -41,7 +55,10 @@ class WebSocket {
       self->conversation_->close();
       self->connection_->close();
     };
-    asio::co_spawn(executor, write(), end);
+    // What a peer sent before its link was cut is still to be read, and the reader then ends too.
+    asio::co_spawn(executor, write(), [end](const std::exception_ptr& failure) {
+      if (!is_reset(failure)) end(failure);
+    });
     asio::co_spawn(executor, read(), end);
   }
 
@@ -66,6 +83,7 @@ class WebSocket {
         length +=
             co_await stream_.async_read_some(asio::buffer(message) + length, asio::use_awaitable);
         receiving_ = !stream_.is_message_done();
+        if (receiving_) conversation_->receive_start({message.data(), length});
         note_wait();
       } while (receiving_);
       reservations.clear();
@@ -87,6 +105,8 @@ class WebSocket {
         co_await stream_.async_write(asio::buffer(*message), asio::use_awaitable);
       } else if (state == State::kDenied ||
                  (connection_->thread.draining() && state != State::kAnswering && !receiving_)) {
+        co_await say_goodbye(state == State::kDenied ? websocket::close_code::policy_error
+                                                     : websocket::close_code::going_away);
         co_return;
       } else if (Clock::now() >= quiet_since + kPingInterval) {
         co_await stream_.async_ping(no_payload, asio::use_awaitable);
@@ -96,6 +116,16 @@ class WebSocket {
       }
       quiet_since = Clock::now();
     }
+  }
+
+  // Beast's own close would wait for an answer, which an idle client does not give.
+  asio::awaitable<void> say_goodbye(std::uint16_t code) {
+    constexpr std::uint8_t kCloseFrame = 0x88;
+    const std::array<std::uint8_t, 4> frame{kCloseFrame, 2, static_cast<std::uint8_t>(code >> 8),
+                                            static_cast<std::uint8_t>(code)};
+    sending_ = true;
+    connection_->wait_for(Wait::kGoodbye);
+    co_await asio::async_write(connection_->transport, asio::buffer(frame), asio::use_awaitable);
   }
 
   void note_wait() {

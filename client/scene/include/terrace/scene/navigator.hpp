@@ -29,8 +29,8 @@ class Navigator {
   void set_size(glm::dvec2 size) { size_ = size; }
   void set_ground(std::shared_ptr<const SceneGround> ground) { ground_ = std::move(ground); }
   void place(Spot eye, Bearing bearing);
-  // Fits the whole dataset into the picture.
-  void frame(const DatasetInfo& dataset, double exaggeration);
+  // Fits the whole dataset into the picture. A `part` has only some of the world's extent.
+  void frame(const DatasetInfo& dataset, double exaggeration, bool part = false);
   // A map looks straight down, north up, in a parallel projection.
   void set_map(bool map);
 

@@ -11,6 +11,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/revision.hpp"
 #include "terrace/sdk/client_options.hpp"
+#include "terrace/sdk/storage.hpp"
 #include "terrace/sdk/subscription.hpp"
 #include "terrace/sdk/tile_feed.hpp"
 
@@ -30,6 +31,23 @@ struct FetchOptions {
   // After this long the fetch returns the best terrain that has arrived or that the cache holds,
   // which may not be complete. It fails only if some of the region has no picture at all.
   std::optional<std::chrono::milliseconds> max_time;
+  // From a pack or offline, leave out the ground that is not held, and do not fail for it.
+  bool allow_gaps = false;
+};
+
+struct PushOptions {
+  // Ends the push with Fault::kCancelled. The same edit carries on from there if it is pushed
+  // again.
+  std::stop_token stop;
+  // Called on the pushing thread with the share that the server has.
+  std::function<void(double share, bool connected)> progress;
+  bool dry_run = false;  // code it, and send nothing
+};
+
+struct PushReport {
+  std::optional<std::uint64_t> revision;  // that the edit became; empty for a dry run
+  std::uint64_t bytes = 0;                // of its messages, without handshakes or cuts
+  Metres max_error;                       // the most that any height was moved
 };
 
 struct Estimate {
@@ -41,7 +59,8 @@ struct Estimate {
 // One thread at a time may use a client. It connects when first needed, and resumes after a cut.
 class Client {
  public:
-  // `url` is http[s]://HOST:PORT/DATASET. Only `datasets` works without the dataset.
+  // `url` is http[s]://HOST:PORT/DATASET. Only `datasets` works without the dataset. It can also be
+  // the path of a pack, which is read as a cache is offline. Its WholeDataset is all that it holds.
   explicit Client(std::string_view url, ClientOptions options = {});
   Client(Client&& other) noexcept;
   Client& operator=(Client&& other) noexcept;
@@ -49,6 +68,7 @@ class Client {
 
   std::vector<DatasetInfo> datasets();
   DatasetInfo info();
+  DatasetInfo info(const std::stop_token& stop);
   // The last `count` revisions that are kept, the newest first.
   std::vector<Revision> log(std::size_t count = SIZE_MAX);
   // The source that gave the height at each place of the dataset's CRS; none in a void.
@@ -58,6 +78,16 @@ class Client {
   Estimate estimate(const Request& request);
   // Returns the revision that the edit became. It is applied once, however often the link is cut.
   std::uint64_t push(Edit edit);
+  PushReport push(Edit edit, const PushOptions& options);
+
+  // Makes a pack, or adds to one of the same dataset. The quality must be a MaxError. Unless the
+  // request names a level, the insets in its region come at their own.
+  void pack(const std::filesystem::path& path, const Request& request,
+            const FetchOptions& options = {});
+  // As if the pack were new.
+  Estimate estimate_pack(const Request& request);
+  // Fetches what has changed in the pack's regions.
+  void update_pack(const std::filesystem::path& path, const FetchOptions& options = {});
 
   // Each has a thread and a connection of its own, and may outlive the client.
   Subscription subscribe(const Request& request, Subscription::Listener listener = {});
@@ -65,6 +95,7 @@ class Client {
 
   // By this client's own connections, handshakes included.
   [[nodiscard]] std::uint64_t bytes_received() const;
+  [[nodiscard]] std::uint64_t bytes_sent() const;
 
  private:
   struct State;

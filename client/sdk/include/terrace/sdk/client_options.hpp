@@ -35,6 +35,13 @@ struct ClientOptions {
   Executor executor;
   // Reads this revision, and not the latest.
   std::optional<std::uint64_t> revision;
+  // An HTTP proxy, as http://[USER:PASSWORD@]HOST:PORT, or "" for none. By default the variables
+  // http_proxy, https_proxy and no_proxy decide.
+  std::optional<std::string> proxy;
+  // With the server out of reach, answer from the cache what it can meet, and give a notice.
+  bool cache_when_unreachable = false;
+  // Gets a line for the user on whatever the client has worked around. Any thread may call it.
+  std::function<void(const std::string&)> on_notice;
 };
 
 // "terrace" in the XDG cache folder; empty if the user has no home.

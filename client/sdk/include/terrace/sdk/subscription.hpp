@@ -11,8 +11,8 @@
 
 namespace terrace {
 
-// A region that follows the dataset's edits, across cuts and server restarts, until it is
-// destroyed. Any thread may call it.
+// A region that follows the dataset's edits, until it is destroyed. It waits for a server that is
+// down, and for a dataset that has been removed to come back. Any thread may call it.
 class Subscription {
  public:
   // Called on the subscription's thread with each new `latest`. It must not call `next`.
@@ -37,6 +37,7 @@ class Subscription {
 
   [[nodiscard]] bool connected() const;
   [[nodiscard]] std::uint64_t bytes_received() const;
+  [[nodiscard]] std::uint64_t bytes_sent() const;
 
  private:
   std::unique_ptr<State> state_;

@@ -1,81 +1,101 @@
 #pragma once
 
-#include <functional>
 #include <memory>
+#include <mutex>
+#include <set>
 
 #include "terrace/base/blob_store.hpp"
 #include "terrace/core/address.hpp"
+#include "terrace/session/answer_source.hpp"
 #include "terrace/session/fed_tile.hpp"
-#include "terrace/session/transfer.hpp"
 
 namespace terrace::inline session {
 
-// The last answer to one request. Its checksums tie it to the bytes of its own revision.
-struct CachedAnswer {
-  Bytes request;  // as ClientCache::name_of gives it
-  Plan plan;
-  std::vector<Prefix> arrived;  // for each of the plan's streams
+// One dataset of a cache.
+struct FiledDataset {
+  std::string name;
+  std::vector<std::string> urls;                     // at which it was last seen
+  std::set<std::optional<std::uint64_t>> revisions;  // as ClientCache takes them
+  std::vector<Bytes> key_starts;                     // of all its entries
 };
 
-// All that has arrived of one dataset. docs/protocol.md gives its entries. Threads and processes
-// may share one, if they may share its blobs.
-class ClientCache {
- public:
-  // Turns a place into samples, where that takes a map projection.
-  using PlaceResolver = std::function<Region(const Place&, const DatasetInfo&)>;
+// By identity.
+std::map<std::uint64_t, FiledDataset> filed_datasets(BlobStore& blobs);
 
+// What has newly arrived for one query.
+struct Arrival {
+  std::set<std::size_t> grown;  // of the delivery's streams
+  // The streams that this query has saved before. No other answer rests on their old bytes.
+  std::set<StreamId> own;
+  std::vector<HeldStep> steps;  // by which a server can make the answer again, if they are known
+};
+
+// All that has arrived of the dataset at one URL. It is filed by the dataset's identity, so every
+// URL of a dataset shares it. Threads and processes may share one, if they may share its blobs.
+class ClientCache final : public AnswerSource {
+ public:
   // What arrives of one `revision` is filed apart, so that it replaces nothing of the latest. It
   // still builds on the streams held of that.
-  ClientCache(const Url& url, std::unique_ptr<BlobStore> blobs, PlaceResolver resolve_place = {},
+  ClientCache(const Url& url, std::shared_ptr<BlobStore> blobs, PlaceResolver resolve_place = {},
               std::optional<std::uint64_t> revision = {});
 
+  // Reads this dataset, whichever the URL has led to.
+  void read_only(std::uint64_t identity) { identity_ = identity; }
   [[nodiscard]] std::optional<std::uint64_t> revision() const { return revision_; }
+  [[nodiscard]] const PlaceResolver& resolver() const { return resolve_place_; }
+  // Whether the URL is new, and so may lead to any of the datasets that are here.
+  bool may_know_unawares();
 
-  std::optional<DatasetInfo> dataset();
+  std::optional<DatasetInfo> dataset() override;
+  // The same, at any revision.
+  std::optional<DatasetInfo> any_dataset();
+  // With the tiles that a renderer asked for. It skips any that this build cannot read.
+  std::vector<HeldAnswer> answers(std::uint64_t identity) override;
+  std::vector<HeldAnswer> answers_for(std::uint64_t identity, const Place& place);
+  std::vector<Unchanged> unchanged(std::uint64_t identity) override;
+  SharedBytes verified(std::uint64_t identity, const Prefix& prefix) override;
+  std::vector<HeldStep> steps(const HeldAnswer& answer);
+  // The last used first, and the stacked seals and patches after all others.
+  std::vector<StreamId> stream_ids(std::uint64_t identity);
+  // The latest bytes.
+  std::optional<Bytes> stream(std::uint64_t identity, const StreamId& id);
+  // Of the dataset's own revision, or else of any.
+  std::optional<FedTile> tile(TileKey key, const DatasetInfo& dataset, bool any_revision = false);
+
+  // From a description.
   void save(const DatasetInfo& dataset);
-
-  // The streams that could save the server from sending something for `query`.
-  Holdings holdings(const Query& query, const DatasetInfo& dataset);
-  // In one transaction: the streams that have `grown`, and what the answer needs to be read again.
-  void save(const Query& query, const Delivery& delivery, const std::set<std::size_t>& grown);
-
-  [[nodiscard]] static Bytes name_of(const Request& request);
-  // Those whose names start with `start`. It skips any that this build cannot read.
-  std::vector<CachedAnswer> answers(ByteView start = {});
-  // A stream that has been dropped or replaced since is empty.
-  Delivery load(const CachedAnswer& answer);
-  std::optional<FedTile> tile(TileKey key, const DatasetInfo& dataset);
-
-  // Empty if it takes a map projection that the client lacks.
-  std::optional<Region> region_of(const Place& place, const DatasetInfo& dataset, View view = {});
+  // From a plan, which leaves out what only a description has.
+  void save(const DatasetInfo& planned, std::span<const Unchanged> unchanged);
+  // In one transaction, with what the answer needs to be read again.
+  void save(const Query& query, const Delivery& delivery, const Arrival& arrival);
 
  private:
-  // The first release fails on a stream or an answer that it cannot read, so those have letters of
-  // their own, at which it does not look.
-  enum class Entry : std::uint8_t {
-    kDataset = 'D',
-    kStream = 'S',
-    kLaterStream = 's',
-    kAnswer = 'A',
-    kLaterAnswer = 'a',
-    kTile = 'T',
-  };
+  class Batch;
 
-  [[nodiscard]] Bytes key_of(Entry entry, ByteView rest = {}) const;
-  [[nodiscard]] Bytes key_of(Entry entry, const StreamId& id) const;
-  [[nodiscard]] Bytes key_of(const StreamId& id) const;
-  std::optional<CachedAnswer> answer(const Bytes& key);
-  std::vector<StreamId> stored_streams(Entry entry);
-  [[nodiscard]] Bytes in_latest(Bytes key) const;
-  std::optional<Bytes> stream(const StreamId& id);
-  SharedBytes verified(const Prefix& prefix);
-  std::vector<StreamId> streams_for(const Query& query, const DatasetInfo& dataset);
+  // The one that is written to comes first.
+  std::vector<std::string> folders(std::uint64_t identity);
+  std::optional<Bytes> find(std::uint64_t identity,
+                            const std::function<Bytes(const std::string&)>& key);
+  std::optional<DatasetInfo> dataset_in(const std::string& folder);
+  std::vector<HeldAnswer> answers_from(std::uint64_t identity, ByteView start);
+  std::vector<HeldAnswer> viewed_answers(std::uint64_t identity);
+
+  void add_dataset(Batch& batch, const DatasetInfo& dataset);
+  void add_planned_dataset(Batch& batch, DatasetInfo planned);
+  void add_stream(Batch& batch, std::uint64_t identity, const StreamId& id, ByteView bytes,
+                  bool own);
+  void add_answer(Batch& batch, const Request& request, const Delivery& delivery,
+                  std::span<const HeldStep> steps);
+  void add_tiles(Batch& batch, const Delivery& delivery);
 
   std::optional<std::uint64_t> revision_;
+  std::optional<std::uint64_t> identity_;
   std::string url_;
   std::string name_;
   PlaceResolver resolve_place_;
-  std::unique_ptr<BlobStore> blobs_;
+  std::shared_ptr<BlobStore> blobs_;
+  std::mutex mutex_;
+  std::map<std::uint64_t, std::vector<std::string>> folders_;
 };
 
 // The tiles of a delivery for tile wishes that have a slice and all of their mask.

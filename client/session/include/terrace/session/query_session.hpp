@@ -4,7 +4,7 @@
 // time go in; bytes and terrain come out.
 
 #include "terrace/session/channel.hpp"
-#include "terrace/session/client_cache.hpp"
+#include "terrace/session/holdings.hpp"
 #include "terrace/session/retry_policy.hpp"
 
 namespace terrace::inline session {
@@ -16,8 +16,11 @@ class QuerySession {
   using Time = SessionTime;
   using Listener = std::function<void(const Delivery&, double share)>;
 
-  QuerySession(ClientCache& cache, Query query, Listener listener)
-      : cache_(cache), query_(std::move(query)), listener_(std::move(listener)) {}
+  QuerySession(ClientCache& cache, Query query, Listener listener, ListingHints hints = {})
+      : cache_(cache),
+        query_(std::move(query)),
+        listener_(std::move(listener)),
+        hints_(std::move(hints)) {}
 
   // On each new connection: queues the query, or a request to resume its answer.
   void start(Channel& channel);
@@ -57,6 +60,8 @@ class QuerySession {
   ClientCache& cache_;
   Query query_;
   Listener listener_;
+  ListingHints hints_;
+  Arrival arrival_;
 
   std::uint32_t number_ = 0;  // of the open request
   bool cancelled_ = false;

@@ -24,7 +24,6 @@ class LinkLost : public Error {
 
 enum class GiveUp : std::uint8_t {
   kWithoutProgress,
-  kIfNeverReached,  // so that a wrong URL is reported
   kNever,
 };
 
@@ -41,6 +40,8 @@ class RetryPolicy {
   std::optional<SessionTime> pause_after(const LinkLost& loss, GiveUp give_up, SessionTime now,
                                          double chance);
 
+  // Whether the losses since the last progress are more than a passing cut.
+  [[nodiscard]] bool seems_dead(SessionTime now) const;
   // Whether the server has ever answered.
   [[nodiscard]] bool reached() const { return reached_; }
 

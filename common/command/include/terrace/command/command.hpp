@@ -45,6 +45,7 @@ class Command {
   // Whole command lines, shown at the end of --help.
   void examples(const std::vector<std::string>& lines);
   void argument(const std::string& name, const std::string& help, const Parse& parse);
+  void optional_argument(const std::string& name, const std::string& help, const Parse& parse);
   // One or more.
   void arguments(const std::string& name, const std::string& help, const Parse& parse);
   Option option(const std::string& names, const std::string& value, const std::string& help,

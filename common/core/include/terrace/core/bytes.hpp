@@ -32,6 +32,8 @@ void put_signed(Bytes& out, std::int64_t value);
 // x0, y0, x1 and y1, each signed.
 void put_window(Bytes& out, const Window& window);
 void put_bytes(Bytes& out, ByteView bytes);
+// Their count as a varint, and then the bytes.
+void put_sized(Bytes& out, ByteView bytes);
 
 // Reading past the end throws Fault::kDamaged, except where a method starts with `try`.
 class ByteReader {
@@ -53,6 +55,8 @@ class ByteReader {
   std::optional<std::uint64_t> try_varint();
   std::int64_t signed_varint();
   ByteView take(std::size_t count);
+  // What put_sized wrote.
+  ByteView sized() { return take(varint()); }
 
  private:
   std::uint64_t bounded_varint(std::uint64_t most);

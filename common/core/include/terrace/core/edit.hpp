@@ -27,9 +27,15 @@ struct Edit {
   std::string name;
   // Row by row, the samples to make void, whatever `metres` has there. Empty if there are none.
   std::vector<bool> voids;
+  // How far coding may move a height, to save bytes. The dataset's bounds there include it.
+  Metres max_error;
 };
 
 // Throws unless one edit can cover `window`.
 void check_edit_window(const Window& window);
+// The same for a coded edit, which has room for what resampling adds to a raster of that size.
+void check_coded_edit_window(const Window& window);
+// Throws unless its heights and voids fill a window that a coded edit can cover.
+void check_edit(const Edit& edit);
 
 }  // namespace terrace

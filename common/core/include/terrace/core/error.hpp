@@ -40,6 +40,9 @@ enum class Reason : std::uint8_t {
   kDatasetNotCached,
   kRegionNotCached,
   kCacheTooCoarse,  // see Error::held
+  kRegionNotPacked,
+  kPackTooCoarse,  // see Error::held
+  kNotInPacks,     // such as the log, or an edit
 };
 
 // The best terrain that the client has of the whole region, though a request for it has failed.

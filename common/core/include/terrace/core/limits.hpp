@@ -66,6 +66,20 @@ inline constexpr std::size_t kMaxSketchCutSamples = 4'000'000;
 
 inline constexpr std::int64_t kMaxEditSamples = 3'000'000;
 inline constexpr std::int64_t kMaxEditSide = 16'384;
+// Resampling can halve a raster's cells each way, and turning it doubles its rectangle.
+inline constexpr std::int64_t kMaxCodedEditSamples = 25'000'000;
+inline constexpr std::int64_t kMaxCodedEditSide = 65'536;
+// One coded edit, and all that a server keeps of unfinished ones.
+inline constexpr std::size_t kMaxUploadBytes = std::size_t{64} << 20;
+inline constexpr std::size_t kMaxKeptUploadBytes = std::size_t{256} << 20;
+// What one `outline` asks about, how far back the server looks, and the windows of each answer.
+inline constexpr std::size_t kMaxOutlineRevisions = 16;
+inline constexpr std::size_t kMaxOutlineAge = 10'000;
+inline constexpr std::size_t kMaxChangedWindows = 8;
+// The earlier requests that one query can name in place of their streams.
+inline constexpr std::size_t kMaxHeldSteps = 6;
+inline constexpr std::size_t kMaxPackIndexBytes = std::size_t{16} << 20;
+inline constexpr int kMaxRedirects = 5;
 inline constexpr std::size_t kMaxEditIdBytes = 64;
 inline constexpr std::size_t kMaxOpenRequests = 64;
 inline constexpr std::size_t kMaxOpenRequestBytes = 2 * kMaxMessageBytes;

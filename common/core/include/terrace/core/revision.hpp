@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "terrace/core/dataset_info.hpp"
 #include "terrace/core/window.hpp"
 
 namespace terrace {
@@ -51,5 +52,9 @@ struct Revision {
 
   bool operator==(const Revision&) const = default;
 };
+
+// On level 0, around all that a revision can have changed: its sources, the ground that blending
+// moves, and on a globe the samples that stand for the same places.
+Window ground_moved_by(const Revision& revision, const DatasetInfo& dataset);
 
 }  // namespace terrace

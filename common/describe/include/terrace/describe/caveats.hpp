@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -18,6 +20,10 @@ struct Product {
 // Each way in which it may not be what its reader expects, as a line of plain ASCII.
 std::vector<std::string> caveats_of(const Request& request, const Terrain& terrain,
                                     const Product& product);
+
+// The line for ground that is of several revisions, or older than the `latest`; else none.
+std::optional<std::string> revision_caveat(std::span<const std::uint64_t> revisions,
+                                           std::uint64_t latest);
 
 // The line for heights that are further from the source than was asked.
 std::string looser_than_asked(Metres error);

@@ -7,6 +7,9 @@
 
 namespace terrace::inline descriptions {
 
+// W, S, E, N; null for no samples, or on a local grid.
+Json box_json(const Window& window, int level, const DatasetInfo& dataset);
+
 Json source_json(const SourceInfo& source, const DatasetInfo& dataset);
 Json log_json(std::span<const Revision> log, const DatasetInfo& dataset);
 std::string log_text(std::span<const Revision> log, const DatasetInfo& dataset);

@@ -30,6 +30,22 @@ class PendingFile {
 
 std::string temporary_name();
 
+// The name for a folder that goes, with all in it, unless it has been renamed.
+struct ScratchFolder {
+  explicit ScratchFolder(const std::filesystem::path& parent) : path(parent / temporary_name()) {}
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder() {
+    std::error_code left_behind;
+    std::filesystem::remove_all(path, left_behind);
+  }
+
+  std::filesystem::path path;
+};
+
+// Makes the names in a folder survive a power cut. Returns 0, or the number of the error.
+int sync_folder(const std::filesystem::path& folder);
+
 // Throws now what writing `path` would throw only after the wait for its content.
 void check_writable(const std::filesystem::path& path);
 

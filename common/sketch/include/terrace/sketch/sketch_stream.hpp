@@ -20,6 +20,9 @@ using SurfaceFiller = std::function<Mesh(std::span<const Curve>)>;
 // By this length the other streams are far ahead, and a map is full.
 inline constexpr std::size_t kUsefulSketchBytes = 16'000;
 
+// What automatic quality takes.
+inline constexpr std::size_t kMapSketchBytes = 4000;
+
 // Ends with the first round that reaches `enough_bytes`, or fits every node.
 Bytes encode_sketch(const SketchSource& source, const SurfaceFiller& fill,
                     std::size_t enough_bytes = kUsefulSketchBytes);
@@ -33,6 +36,15 @@ struct SketchStop {
 
 // The complete stops of a prefix that is cut at any byte, shortest first. Decodes nothing.
 std::vector<SketchStop> list_sketch_stops(ByteView prefix);
+
+// The longest of the stops with the least error; the first, if no stop is that short.
+inline SketchStop best_sketch_stop(std::span<const SketchStop> stops, std::size_t most_bytes) {
+  SketchStop best = stops.front();
+  for (const SketchStop& stop : stops) {
+    if (stop.length <= most_bytes && stop.error <= best.error) best = stop;
+  }
+  return best;
+}
 
 struct Sketch {
   SketchFrame frame;

@@ -22,6 +22,10 @@ class BlobCache final : public BlobStore {
   std::optional<Bytes> get(ByteView key) override;
   void put(std::span<const Entry> entries) override;
   std::vector<Bytes> keys(ByteView prefix) override;
+  // These two are for the keys that start with `prefix`. The second hands the space back to the
+  // disk.
+  std::uint64_t bytes_under(ByteView prefix);
+  void erase(std::span<const Bytes> prefixes);
 
  private:
   void evict();

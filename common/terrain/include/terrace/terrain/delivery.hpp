@@ -32,8 +32,4 @@ struct Delivery {
 Terrain terrain_of(Delivery delivery, const Terrain* earlier = nullptr,
                    const Executor& executor = {});
 
-// A region pieced together from answers of one revision; the first that has a sample gives it.
-Terrain terrain_of(const Region& region, std::vector<Delivery> answers, std::optional<Ticks> error,
-                   bool complete = true, const Executor& executor = {});
-
 }  // namespace terrace

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "terrace/core/dataset_info.hpp"
 #include "terrace/core/height_field.hpp"
@@ -44,7 +45,7 @@ struct BoundedMesh {
   Metres max_error;
 };
 
-// One revision of a region, as far as it has arrived. It never changes, it is cheap to copy, and
+// A region, as far as it has arrived. It never changes, it is cheap to copy, and
 // any number of threads may read it. Between samples it follows the quadtree's finest triangles,
 // so every build on every processor gives the same heights. What came by Via::kSketch has no
 // heights here, only curves: see sketched_region.hpp.
@@ -63,6 +64,12 @@ class Terrain {
   // Guaranteed at every sample that has a height. Empty until every tile has a first picture.
   [[nodiscard]] std::optional<Metres> max_error() const;
 
+  // Those that its ground is from, the newest first. There are several only where it is pieced
+  // from what a cache or a pack holds. `dataset` then has the first.
+  [[nodiscard]] const std::vector<std::uint64_t>& revisions() const;
+  // The latest that the dataset is known to have reached.
+  [[nodiscard]] std::uint64_t latest_revision() const;
+
   // Whether no sample of the region has a height.
   [[nodiscard]] bool empty() const;
   // By how many levels the region's finest source is finer than the samples of `raster`.
@@ -73,6 +80,8 @@ class Terrain {
   // Between the samples of the finest source there, as `terrace height` and the HTTP API give it.
   // Also empty where that takes a sample outside the region.
   [[nodiscard]] std::optional<Height> height_at(MapPoint place, Interpolation method) const;
+  // Whether it has all the samples that this height takes, be they ground or void.
+  [[nodiscard]] bool holds(MapPoint place, Interpolation method) const;
   [[nodiscard]] std::optional<Direction> normal_at(MapPoint place) const;
 
   // Lines are straight in the CRS: the Earth's curvature is not allowed for.
@@ -81,8 +90,12 @@ class Terrain {
   // Whether the source's surface, rather than the one held, lies above any of the segment.
   [[nodiscard]] Sight line_of_sight(Position from, Position to) const;
 
-  // Without cracks, and clipped to the region and the voids. Throws unless it came by Via::kMesh.
+  // Without cracks, and clipped to the region and the voids. Throws unless it was asked for by
+  // Via::kMesh. Where a cache or a pack has only heights, it is made from those.
   [[nodiscard]] BoundedMesh mesh() const;
+  // Whether `mesh` is made from held heights.
+  [[nodiscard]] bool is_from_heights() const;
+
   // The region's frame as a raster, NaN where there is no height. It keeps the terrain alive.
   [[nodiscard]] HeightField raster() const;
 

@@ -31,6 +31,8 @@ class Conversation {
 
   // False if the client has sent too much that it is not reading the answers to.
   virtual bool receive(std::string_view message) = 0;
+  // All that has arrived of a message that is not yet whole, and may never be.
+  virtual void receive_start(std::string_view start) = 0;
   virtual std::optional<std::string> next_message() = 0;
   [[nodiscard]] virtual State state() const = 0;
   // Abandons all requests.

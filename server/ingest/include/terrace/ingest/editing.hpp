@@ -13,7 +13,7 @@ struct EditResult {
 
 // Checks an edit's conditions, and makes it the next revision of a dataset in `transaction`.
 // `earlier_loss` is what rounding cost its heights before they came here.
-EditResult ingest_edit(Transaction& transaction, const std::string& dataset_name, const Edit& edit,
+EditResult ingest_edit(Transaction& transaction, const std::string& dataset_name, Edit edit,
                        Ticks earlier_loss = 0, IngestOptions options = {});
 
 }  // namespace terrace::inline ingestion

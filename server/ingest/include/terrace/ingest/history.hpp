@@ -18,6 +18,10 @@ void check_kept(const DatasetInfo& dataset, std::uint64_t revision);
 std::vector<Revision> read_log(Snapshot& store, const DatasetInfo& dataset, std::uint64_t last,
                                std::size_t count);
 
+// The kept revisions of a range, oldest first, without their sources. One that can have moved
+// ground anywhere has an empty footprint.
+std::vector<Revision> read_footprints(Snapshot& store, const DatasetInfo& dataset, Numbers range);
+
 struct ListedSource {
   SourceInfo info;
   std::vector<Window> coverage;

@@ -31,6 +31,13 @@ struct AnswerOptions {
 
 Answer answer_query(TileSource& source, const Query& query, const AnswerOptions& options = {});
 
+// A plan with the region of a query's answer, and no streams. It reads none.
+Plan outline_of_answer(TileSource& source, const Query& query);
+
+// Adds to a query's held streams those that its steps stand for. Throws Fault::kConflict if the
+// steps no longer give what the client has.
+void expand_held_steps(TileSource& source, Query& query, AnswerOptions options);
+
 // Of the raster that a request's answer would give. It reads no stream.
 std::int64_t raster_samples(TileSource& source, Request request);
 
