@@ -40,9 +40,9 @@ def test_each_door_says_what_is_coarser_looser_or_swapped(site, server, tmp_path
     assert "4 times finer" in get(site, tmp_path / "a.tif", "--max-error", 1)["notes"][0]
     assert "4 times finer" in download(server, "site/region.tif?max_error=1", tmp_path / "a.tif")
     assert "notes" not in get(site, tmp_path / "a.glb", "--max-error", 1)
-    assert "import moved" in get(site, tmp_path / "a.glb", "--max-error", 0.001)["notes"][0]
-    assert "import moved" in download(server, "site/region.glb?max_error=0.001", tmp_path / "a.glb")
-    assert "import moved" in run("terrace", "height", site, "15.013,46.944", "--max-error", 0.001).stderr
+    assert "an edit moved" in get(site, tmp_path / "a.glb", "--max-error", 0.001)["notes"][0]
+    assert "an edit moved" in download(server, "site/region.glb?max_error=0.001", tmp_path / "a.glb")
+    assert "an edit moved" in run("terrace", "height", site, "15.013,46.944", "--max-error", 0.001).stderr
     assert "swapped" in get(site, tmp_path / "a.glb", "--bbox=15.02,46.9,15.01,47", "--max-error", 1)["notes"][0]
     assert "swapped" in refusal("terrace", "get", site, "--bbox=16,46,14,47", "--max-error=1", "--dry-run")
 

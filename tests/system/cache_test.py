@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from link_proxy import LinkProxy
 from meshes import mesh_error
-from programs import Server, get, refusal, report_of, run
+from programs import Server, get, refusal, report_of, run, token_for
 from rasters import Raster, hills
 
 TRUTH = hills(600, 500, seed=8)
@@ -90,3 +90,15 @@ def test_list_and_clear(tmp_path):
     assert "empty" in run("terrace", "cache", "list", *cache).stdout
     shutil.rmtree(tmp_path / "cache")
     assert "empty" in run("terrace", "cache", "list", *cache).stdout
+
+
+def test_a_rough_edit_loosens_only_its_own_tiles(serve, server, tmp_path):
+    url, cache = serve("rough", TRUTH.write(tmp_path / "in.tif")), ["--cache", tmp_path / "cache"]
+    run("terrace", "push", url, TRUTH.window(20, 20, 60, 60).write(tmp_path / "in.tif"), "--max-error", 3,
+        "--token", token_for(server.store, "--scope", "write"))
+    far, near = ["--window", "400,300,100,100", *cache], ["--window", "30,30,20,20", *cache]
+    get(url, tmp_path / "out.tif", *far, "--max-error", 2)
+    assert "is 2 m" in refusal("terrace", "get", url, "-o", tmp_path / "out.tif", *far, "--max-error", 0, "--offline")
+    assert get(url, tmp_path / "out.tif", *far, "--max-error", 0)["max_error"] == 0
+    stored = get(url, tmp_path / "out.tif", *near, "--max-error", 1)["max_error"]
+    assert 1 < get(url, tmp_path / "out.tif", *near, "--max-error", 0, "--offline")["max_error"] == stored <= 3

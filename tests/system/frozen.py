@@ -24,6 +24,7 @@ REQUESTS = {
     "sketch": ["--via", "sketch", "--max-bytes", "1500"],
     "inset": ["--bbox", "15.0040,46.9515,15.0052,46.9525", "--max-error", "0.5"],
 }
+PACKED = {"packed": [], "packed inset": REQUESTS["inset"][:2]}
 # ClientMessage{version: 1, request: 1, query: {dataset: "frozen", max_error: 2}}
 QUERY = bytes.fromhex("080110012a110a0666726f7a656e310000000000000040")
 
@@ -62,9 +63,14 @@ def freeze(target: Path, scratch: Path) -> None:
             facts["heights"][name] = digest(scratch / "out.tif")
         get(facts["url"], scratch / "out.tif", "--max-error", 0)
         facts["heights"]["exact"] = digest(scratch / "out.tif")
+        run("terrace", "pack", facts["url"], "--max-error", 1, "--no-cache", "-o", scratch / "area.terrace")
+        for name, flags in PACKED.items():
+            get(scratch / "area.terrace", scratch / "out.tif", *flags)
+            facts["heights"][name] = digest(scratch / "out.tif")
         facts["answer"] = [message.hex() for message in answer_to(server.port, QUERY)]
     target.mkdir(parents=True)
     shutil.copy(store, target)
+    shutil.copy(scratch / "area.terrace", target)
     shutil.copy(scratch / "cache" / "cache.db", target)
     (target / "facts.json").write_text(json.dumps(facts, indent=1) + "\n")
 

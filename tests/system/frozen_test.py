@@ -7,7 +7,7 @@ import socket
 import threading
 
 import pytest
-from frozen import FROZEN, QUERY, REQUESTS, answer_to, digest
+from frozen import FROZEN, PACKED, QUERY, REQUESTS, answer_to, digest
 from programs import Server, get, run
 from rasters import Raster, hills
 
@@ -38,6 +38,14 @@ def test_its_cache_decodes_each_stream(stream, release, tmp_path):
     folder, facts = release
     get(facts["url"], tmp_path / "out.tif", *REQUESTS[stream], "--cache", folder, "--offline")
     assert digest(tmp_path / "out.tif") == facts["heights"][stream]
+
+
+@pytest.mark.parametrize("pack", sorted(FROZEN.glob("*/*.terrace")), ids=lambda path: path.parent.name)
+def test_its_pack_opens(pack, tmp_path):
+    facts = json.loads((pack.parent / "facts.json").read_text())
+    for name, flags in PACKED.items():
+        get(pack, tmp_path / "out.tif", *flags)
+        assert digest(tmp_path / "out.tif") == facts["heights"][name]
 
 
 def replay(listener, messages):

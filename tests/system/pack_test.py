@@ -185,3 +185,14 @@ def test_two_who_add_at_once_both_get_their_area(serve, tmp_path):
                                stdout=subprocess.DEVNULL) for i in range(4)]
     assert [maker.wait(60) for maker in makers] == [0] * 4
     assert len(report_of("info", path)["areas"]) == 4
+
+
+def test_a_camp_server_has_every_area_under_the_plain_name(dems, serve, tmp_path):
+    ground = pyrenees()
+    serve("two", ground.write(tmp_path / "in.tif", 4326))
+    url = serve("two", lidar_inset(ground).write(tmp_path / "in.tif", 4326))
+    pack(url, tmp_path / "two.terrace", "--window", "590,590,50,50", "--level", -3, "--max-error", 1)
+    pack(url, tmp_path / "two.terrace", "--window", "100,100,50,50", "--max-error", 1)
+    with Server(tmp_path / "two.terrace") as server:
+        said = report_of("height", server.url + "/two", place_of(ground, 110, 110), place_of(ground, 592, 592))
+    assert np.abs([point["height"] for point in said["points"]] - ground.heights[(110, 592), (110, 592)]).max() <= 1.02

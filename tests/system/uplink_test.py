@@ -66,6 +66,7 @@ def test_a_lost_receipt_does_not_apply_it_twice(lidar, serve, server, token, tmp
     url = site(serve, "receipt", tmp_path)
     with LinkProxy(server.port) as clean:
         run("terrace", "push", clean.url + "/receipt", file, "--no-cache", *token)
+    lidar.window(1, 1, 30, 30).write(file)
     with LinkProxy(server.port, cuts=[clean.received - 1]) as link:
         assert report_of("push", link.url + "/receipt", file, "--no-cache", *token)["revision"] == 3
     assert link.connections == 2 and report_of("info", url)["revision"] == 3

@@ -95,6 +95,9 @@ void send_job(const PushJob& job, const Sending& sending, const std::stop_token&
     notes.emplace_back(
         "wherever the dataset has finer data, that stays on top; to change it, push a raster as "
         "fine as it");
+  if (job.edit.max_error.value > 0 && report.max_error.value > 0)
+    notes.push_back("the dataset can then promise no less than " + decimal(report.max_error.value) +
+                    " m in the tiles that this edit touches");
   if (!sending.json) print_report(read);
   print_result(sending.json, line, text, notes);
 }

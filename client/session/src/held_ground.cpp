@@ -96,15 +96,16 @@ void HeldGround::add_offers(const GroundNeed& need, const HeldAnswer& answer,
                             std::vector<Offer>& offers) const {
   const Plan& plan = answer.plan;
   const int halvings = need.level - plan.view.level;
-  Ticks allowed = need.tolerance.value_or(limits::kMaxError);
-  // A server that was asked for as little gave the best that its store has.
-  if (const auto asked = answer.name.max_error(); asked && tolerance_in_ticks(*asked) <= allowed)
-    allowed = std::max(allowed, plan.error);
+  const Ticks allowed = need.tolerance.value_or(limits::kMaxError);
+  const Ticks asked =
+      tolerance_in_ticks(answer.name.max_error().value_or(to_metres(limits::kMaxError)));
   const AnswerGround ground = ground_of(delivery);
   std::map<Rung, std::vector<AnswerGround::Part>> by_rung;
   for (const auto& [window, error] : ground.parts) {
+    // A server that gave less than was asked gave the best that its store has.
+    const bool stored = error > asked && error <= plan.error;
     // A tile that happens to be closer than its answer promised is no reason to prefer old ground.
-    if (error <= allowed)
+    if (error <= allowed || stored)
       by_rung[rung_covering(std::max(error, plan.error))].push_back(
           {refined(window, -halvings), error});
   }

@@ -28,6 +28,13 @@ DatasetInfo known_dataset(AnswerSource& source, const OfflineOptions& options) {
               "check it and the cache's folder, or fetch online");
 }
 
+// What no server could improve on. A dataset's own loss may be that of one edit, far away.
+Ticks loss_everywhere(const DatasetInfo& dataset) {
+  constexpr int kRoundings = 4;
+  const Ticks rounding = kRoundings * Step::from_metres(kDefaultPrecision).ticks();
+  return decode_error(encode_error(std::min(dataset.loss, std::max(rounding, dataset.mesh.lossy))));
+}
+
 class OfflineAnswer {
  public:
   OfflineAnswer(AnswerSource& source, const Request& request, const OfflineOptions& options)
@@ -42,8 +49,7 @@ class OfflineAnswer {
     // Automatic quality takes the best that there is.
     if (!std::holds_alternative<AutoQuality>(request.quality)) name_ = RequestName(sent);
     if (const auto* asked = std::get_if<MaxError>(&request.quality))
-      tolerance_ =
-          std::max(tolerance_in_ticks(asked->metres), decode_error(encode_error(dataset().loss)));
+      tolerance_ = std::max(tolerance_in_ticks(asked->metres), loss_everywhere(dataset()));
   }
 
   [[nodiscard]] Terrain terrain(bool complete) const {

@@ -41,7 +41,7 @@ Stretch stretch_of(std::span<const SpacePoint> points, std::size_t first, std::s
 // Douglas and Peucker's method, over all lines at once and the worst stretch first.
 Place simplified(const Place& place) {
   const auto* corridor = std::get_if<Corridor>(&place);
-  if (corridor == nullptr) return place;
+  if (corridor == nullptr || corridor->within.value <= 0) return place;
   std::vector<SpacePoint> points;
   std::vector<bool> kept;
   std::priority_queue<Stretch> stretches;

@@ -6,8 +6,9 @@
 namespace terrace::inline descriptions {
 
 std::string looser_than_asked(Metres error) {
-  return "these are the stored heights, which import moved by up to " + decimal(error.value) +
-         " m; for less, import with a finer --precision and no --lossy";
+  return "these are the stored heights, which an import or an edit moved by up to " +
+         decimal(error.value) +
+         " m; for less, bring them in with a finer --precision, and no --lossy or --max-error";
 }
 
 std::optional<std::string> revision_caveat(std::span<const std::uint64_t> revisions,

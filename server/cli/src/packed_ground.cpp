@@ -4,6 +4,7 @@
 #include <cmath>
 #include <fstream>
 #include <map>
+#include <set>
 
 #include "terrace/core/levels.hpp"
 #include "terrace/sdk/client.hpp"
@@ -19,21 +20,29 @@ bool names_pack(const std::filesystem::path& path) {
                                                     : path.extension() == ".terrace";
 }
 
-PackedGround read_packed_ground(const std::filesystem::path& pack) {
+PackedGround read_packed_ground(const std::filesystem::path& pack, bool on_every_level) {
   HeldDataset held = describe_pack(pack);
   std::ranges::stable_sort(held.areas, std::greater(), &HeldArea::max_error);
+  std::set<int> levels;
+  for (const HeldArea& area : held.areas) levels.insert(area.level);
+  std::vector<std::pair<Window, int>> parts;
+  for (const HeldArea& area : held.areas) {
+    for (const int level : levels) {
+      if (level == area.level || (on_every_level && level > area.level))
+        parts.emplace_back(samples_around(area.window, area.level, 0), level);
+    }
+  }
   PackedGround ground{held.dataset};
   const Window& extent = held.dataset.extent;
   const std::int64_t turn = columns_per_turn(held.dataset.geometry, extent).value_or(0);
   Client client(std::filesystem::absolute(pack).string());
-  for (const HeldArea& area : held.areas) {
-    const Window around = samples_around(area.window, area.level, 0);
+  for (const auto& [around, level] : parts) {
     for (const Window& box :
          {around.clipped(extent), turn > 0 ? around.shifted(-turn, 0).clipped(extent) : Window()}) {
-      if (box.empty()) continue;
+      if (refined(box, -level).empty()) continue;
       const Terrain terrain = client.fetch(
           {SampleBox{box.x0 - extent.x0, box.y0 - extent.y0, box.width(), box.height()},
-           AutoQuality{}, Via::kGrid, area.level},
+           AutoQuality{}, Via::kGrid, level},
           {.allow_gaps = true});
       if (terrain.empty()) continue;
       const HeightField raster = terrain.raster();
@@ -46,7 +55,7 @@ PackedGround read_packed_ground(const std::filesystem::path& pack) {
            read,
            std::min(held.dataset.precision, Step::from_metres(kDefaultPrecision)),
            static_cast<Ticks>(std::lround(terrain.max_error().value().value * kTicksPerMetre)),
-           area.level,
+           level,
            pack.filename()});
     }
   }
@@ -56,7 +65,7 @@ PackedGround read_packed_ground(const std::filesystem::path& pack) {
 }
 
 UnpackedStore::UnpackedStore(const std::filesystem::path& pack, const IngestOptions& options) {
-  PackedGround ground = read_packed_ground(pack);
+  PackedGround ground = read_packed_ground(pack, true);
   const DatasetInfo& origin = ground.dataset;
   std::map<int, std::vector<SampleSource>, std::greater<>> levels;
   for (SampleSource& source : ground.sources) {

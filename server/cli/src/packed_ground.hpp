@@ -18,7 +18,8 @@ struct PackedGround {
 // By its first bytes, since a store may have any name; or by its name, if there is no such file.
 bool names_pack(const std::filesystem::path& path);
 
-PackedGround read_packed_ground(const std::filesystem::path& pack);
+// With `on_every_level`, an area is also a source on each coarser level that the pack has.
+PackedGround read_packed_ground(const std::filesystem::path& pack, bool on_every_level = false);
 
 // A store for as long as this lives, with one dataset for each level that a pack holds. As insets
 // of one dataset, they would be blended a second time, and their bounds would no longer hold.

@@ -124,7 +124,10 @@ void order_chunks(Answer& answer, std::span<const TileWish> wishes) {
         const bool large =
             length >= kLeastChunkBytes &&
             static_cast<double>(length) >= kLeastChunkGrowth * static_cast<double>(start);
-        if (!large && stop.length < target.size()) continue;
+        // No tile of a mesh is refined until every tile has its first slice.
+        const bool first_slice =
+            error_at_start == kFirstOfAll && stream.target.id.kind == StreamKind::kMesh;
+        if (!large && !first_slice && stop.length < target.size()) continue;
         ranked.emplace_back(
             error_at_start * (start == 0 ? 1 : weight),
             Chunk{index, static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(length)});

@@ -1,1 +1,1 @@
-terrace_test(session terrace::ingest terrace::query terrace::session)
+terrace_test(session terrace::ingest terrace::quadtree terrace::query terrace::session)

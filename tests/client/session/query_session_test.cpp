@@ -3,6 +3,7 @@
 #include "terrace/session/query_session.hpp"
 
 #include "../../server/query/answered.hpp"
+#include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/session/offline.hpp"
 #include "terrace/testing/failure.hpp"
 
@@ -235,6 +236,19 @@ TEST_P(Session, GivesAReasonAndNamesNoFlag) {
     EXPECT_EQ(error.held().value().max_error, latest->max_error());
     EXPECT_EQ(std::string(error.what()).find("--"), std::string::npos);
   }
+}
+
+TEST(MeshAnswer, CoversTheRegionBeforeItRefinesAnyOfIt) {
+  testing::MadeDataset made({0, 0, 769, 513}, testing::whole_hills);
+  const Answer answer = answer_of(made, {.request = {WholeDataset{}, MaxError{{1}}}});
+  std::size_t uncovered = answer.bytes.size();
+  for (const Chunk& chunk : answer.chunks) {
+    const ByteView stream = *answer.bytes[chunk.stream];
+    if (--uncovered == 0) break;
+    ASSERT_EQ(chunk.start, 0U);
+    ASSERT_EQ(list_slices(stream.first(chunk.length)).size(), 1U);
+  }
+  EXPECT_EQ(uncovered, 0U);
 }
 
 INSTANTIATE_TEST_SUITE_P(Streams, Session, ::testing::Values(Via::kMesh, Via::kGrid),

@@ -8,6 +8,8 @@ FuzzTarget mesh_target();
 FuzzTarget grid_target();
 FuzzTarget seal_target();
 FuzzTarget transfer_target();
+FuzzTarget pack_target();
+FuzzTarget edit_target();
 FuzzTarget sketch_target();
 FuzzTarget mask_target();
 FuzzTarget protocol_target();

@@ -16,9 +16,10 @@ bool FuzzTarget::accepts(ByteView input) const {
 }
 
 std::span<const FuzzTarget> fuzz_targets() {
-  static const std::array kTargets{mesh_target(),     grid_target(),         seal_target(),
-                                   transfer_target(), sketch_target(),       mask_target(),
-                                   protocol_target(), query_string_target(), polyline_target()};
+  static const std::array kTargets{mesh_target(),         grid_target(),    seal_target(),
+                                   transfer_target(),     pack_target(),    edit_target(),
+                                   sketch_target(),       mask_target(),    protocol_target(),
+                                   query_string_target(), polyline_target()};
   return kTargets;
 }
 

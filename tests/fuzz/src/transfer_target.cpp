@@ -1,5 +1,5 @@
-// A server's plan and data, from the wire to heights. An input is the plan after its length, a byte
-// that says how the data is cut, and the data.
+// From the wire or a pack to heights. A transfer's input is the plan after its length, a byte that
+// says how the data is cut, and the data.
 
 #include <cmath>
 
@@ -7,7 +7,10 @@
 #include "terrace/proto/messages.hpp"
 #include "terrace/seal/patches.hpp"
 #include "terrace/seal/sealing.hpp"
+#include "terrace/session/offline.hpp"
+#include "terrace/session/pack.hpp"
 #include "terrace/session/transfer.hpp"
+#include "terrace/terrain/edit_stream.hpp"
 #include "terrace/testing/synthetic_terrain.hpp"
 
 namespace terrace::testing {
@@ -120,7 +123,67 @@ std::vector<Bytes> transfer_seeds() {
   return {seed};
 }
 
+// An input is a pack whose checksum is yet to be set.
+void parse_pack(ByteView input) {
+  constexpr std::size_t kIndexStart = 18;
+  ByteReader reader(input);
+  Bytes file;
+  put_bytes(file, reader.take(kIndexStart - 4));
+  const std::uint32_t length = ByteReader(ByteView(file).last(4)).u32();
+  reader.u32();
+  const ByteView index = reader.take(length);
+  put_u32(file, checksum(index));
+  put_bytes(file, input.subspan(kIndexStart));
+  Pack pack("fuzzed", file.size(), [&](std::uint64_t offset, std::span<std::uint8_t> bytes) {
+    promised(offset + bytes.size() <= file.size());
+    std::ranges::copy(ByteView(file).subspan(offset, bytes.size()), bytes.begin());
+  });
+  const Terrain terrain =
+      answer_offline(pack, {SampleBox{0, 0, 20, 12}, AutoQuality{}, Via::kGrid, 0});
+  std::vector<double> metres(terrain.region().frame().area());
+  terrain.raster().read(terrain.region().frame(), metres);
+}
+
+std::vector<Bytes> pack_seeds() {
+  const Streams& streams = answered_streams();
+  Delivery whole{{.dataset = {.name = "site", .revision = 1, .extent = kFuzzedExtent},
+                  .region = {kFuzzedExtent},
+                  .via = Via::kGrid,
+                  .streams = streams.planned,
+                  .joined = true}};
+  for (const Bytes& stream : streams.bytes)
+    whole.streams.push_back(std::make_shared<const Bytes>(stream));
+  Pack pack("http://127.0.0.1:1/site", whole.plan.dataset);
+  pack.add({WholeDataset{}, MaxError{{9}}, Via::kGrid}, whole, Pack::Role::kAsked);
+  Bytes seed;
+  pack.write([&](ByteView bytes) { put_bytes(seed, bytes); });
+  return {seed};
+}
+
+void parse_edit(ByteView input) {
+  Edit edit{.window = {0, 0, 260, 3}};
+  decode_edit(input, edit);
+  promised(std::ssize(edit.metres) == edit.window.area());
+}
+
+std::vector<Bytes> edit_seeds() {
+  Edit edit{.window = {0, 0, 260, 3}, .max_error = {0.3}};
+  for (int i = 0; i < edit.window.area(); ++i) {
+    edit.metres.push_back(i % 50 < 3 ? NAN : hills_at(1, {i % 260, i / 260}));
+    edit.voids.push_back(i % 70 < 2);
+  }
+  return {encode_edit(edit).bytes};
+}
+
 }  // namespace
+
+FuzzTarget pack_target() {
+  return {"pack", parse_pack, pack_seeds};
+}
+
+FuzzTarget edit_target() {
+  return {"edit", parse_edit, edit_seeds};
+}
 
 FuzzTarget transfer_target() {
   return {"transfer", parse_transfer, transfer_seeds};

@@ -1,0 +1,1 @@
+terrace_test(terrain terrace::terrain)

@@ -1,0 +1,2 @@
+find_package(Boost 1.74 REQUIRED)
+terrace_test(transport terrace::transport)
