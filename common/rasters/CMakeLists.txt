@@ -1,2 +1,2 @@
 find_package(GDAL REQUIRED CONFIG)
-terrace_module(rasters PUBLIC terrace::core PRIVATE terrace::base terrace::gdal terrace::geodesy)
+terrace_module(rasters PUBLIC terrace::core terrace::files PRIVATE terrace::base terrace::gdal terrace::geodesy)

@@ -117,7 +117,7 @@ View read_view(const v1::Plan& message, const Plan& plan) {
     return key.level >= 0 && within_reach(key);
   };
   if (view.level < plan.dataset.finest_level ||
-      view.level > plan.dataset.coarsest_level - view.stride ||
+      view.level > coarsest_raster_level(plan.dataset) - view.stride ||
       !std::ranges::all_of(plan.streams, visible)) {
     throw_damaged("a plan's levels lie outside its dataset");
   }

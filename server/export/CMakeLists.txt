@@ -1,5 +1,5 @@
 find_package(glm REQUIRED)
 
 terrace_module(export
-  PUBLIC terrace::query terrace::writers
-  PRIVATE terrace::describe terrace::geodesy terrace::terrain glm::glm)
+  PUBLIC terrace::products terrace::query terrace::writers
+  PRIVATE terrace::describe terrace::files terrace::gdal terrace::sqlite terrace::geodesy terrace::terrain glm::glm)

@@ -5,14 +5,14 @@ Screenshots go to the folder that TERRACE_SCREENSHOTS names, if any.
 import http.server
 import os
 import shutil
-import subprocess
 import threading
 import urllib.request
 from functools import partial
 
 import numpy as np
 import pytest
-from programs import ROOT
+from nginx import Nginx
+from programs import npm_folder, run
 from rasters import Raster
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
@@ -26,8 +26,7 @@ MARKUP = """<img src=x onerror="document.title='run'"> &amp; </pre></p>"""
 @pytest.fixture(scope="module")
 def pages():
     """The test pages, on another origin than the terrain."""
-    folder = ROOT / "tests" / "browser"
-    subprocess.run(["npm", "install", "--prefer-offline", "--loglevel=error"], cwd=folder, check=True, timeout=400)
+    folder = npm_folder()
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), partial(http.server.SimpleHTTPRequestHandler, directory=folder)) as host:
         threading.Thread(target=host.serve_forever).start()
         yield f"http://127.0.0.1:{host.server_port}"
@@ -107,6 +106,21 @@ def test_maplibre(browser, pages, sites, name, encoding):
     stated = ask("{}/{}/{}/{}/{}.png".format(site.url, encoding, *key)).max_error
     assert np.abs(heights - site.bilinear(lon, lat)).max() <= stated
     assert MARKUP in browser.find_element(By.CLASS_NAME, "maplibregl-ctrl-attrib-inner").get_attribute("textContent")
+
+
+def test_cesium_reads_an_export_from_a_plain_file_server(browser, pages, server, sites, tmp_path):
+    site = sites["utm"]
+    (lon,), (lat,) = site.degrees([170], [170])
+    with Nginx("server { listen 127.0.0.1:@PORT@; root @FOLDER@; add_header Access-Control-Allow-Origin *; }") as files:
+        run("terrace-server", "export", server.store, "utm", files.folder / "tiles", "--format", "cesium")
+        last = ask(f"{files.url}/tiles/layer.json").json()["maxzoom"]
+        browser.get(f"{pages}/cesium.html")
+        camera = {"lon": lon, "lat": lat, "height": 800, "pitch": -35, "range": 7000}
+        found = browser.execute_script("return visit(...arguments)", f"{files.url}/tiles/", camera, [[lon, lat]], [last])
+        truth = site.raster.heights[170, 170] + geoid(np.array([lon]), np.array([lat]))[0]
+        assert found["normals"] and abs(found["heights"][0][0] - truth) < 2
+        browser.get(f"{pages}/cesium.html")
+        browser.execute_script("return fetch(arguments[0]).then(reply => reply.text())", f"{site.url}/cesium/layer.json")
 
 
 def test_catalogue(browser, server, sites):

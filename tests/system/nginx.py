@@ -6,7 +6,9 @@ import socket
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import Any
 
+from programs import ROOT
 from wire import eventually
 
 
@@ -35,3 +37,11 @@ class Nginx:
         self.process.terminate()
         self.process.wait(30)
         shutil.rmtree(self.folder)
+
+
+def balancer(servers: list[Any]) -> Nginx:
+    """deploy/nginx.conf, with only its addresses and folders changed."""
+    site = (ROOT / "deploy/nginx.conf").read_text().replace("listen 8470", "listen 127.0.0.1:@PORT@")
+    for number, server in enumerate(servers, 1):
+        site = site.replace(f"server-{number}:8470", server.url.removeprefix("http://"))
+    return Nginx(site.replace("/var/cache/nginx", "@FOLDER@").replace("/var/log/nginx", "@FOLDER@"))

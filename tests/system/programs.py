@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import contextlib
+import fcntl
 import json
 import os
 import select
@@ -43,6 +44,16 @@ def get(url: Path | str, output: Path, *flags: object) -> dict[str, Any]:
 def report_of(*args: object, **options: Any) -> Any:
     """What a command of `terrace` prints with --json."""
     return json.loads(run("terrace", *args, "--json", **options).stdout)
+
+
+def npm_folder() -> Path:
+    """tests/browser, with its packages installed. Tests that run side by side take turns."""
+    folder = ROOT / "tests" / "browser"
+    with (folder / "package.json").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if subprocess.run(["npm", "ls"], cwd=folder, capture_output=True, check=False).returncode != 0:
+            subprocess.run(["npm", "install", "--prefer-offline", "--loglevel=error"], cwd=folder, check=True, timeout=400)
+    return folder
 
 
 def token_for(store: Path | str, *flags: object) -> str:

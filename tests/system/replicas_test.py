@@ -7,7 +7,7 @@ import subprocess
 import pytest
 import yaml
 from link_proxy import LinkProxy
-from nginx import Nginx
+from nginx import balancer
 from postgres import Postgres
 from programs import BIN, ROOT, Server, command, get, refusal, run, token_for, watching
 from rasters import hills
@@ -16,14 +16,6 @@ from wire import Stream, edit, eventually, fetch, metric
 
 def compose_services(*flags):
     return yaml.safe_load(subprocess.check_output(["/usr/bin/docker-compose", *flags, "config"], cwd=ROOT))["services"]
-
-
-def balancer(servers):
-    """deploy/nginx.conf, with only its addresses and folders changed."""
-    site = (ROOT / "deploy/nginx.conf").read_text().replace("listen 8470", "listen 127.0.0.1:@PORT@")
-    for number, server in enumerate(servers, 1):
-        site = site.replace(f"server-{number}:8470", server.url.removeprefix("http://"))
-    return Nginx(site.replace("/var/cache/nginx", "@FOLDER@").replace("/var/log/nginx", "@FOLDER@"))
 
 
 class Cluster(contextlib.ExitStack):

@@ -10,6 +10,7 @@
 #include "terrace/files/pending_file.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/sdk/client.hpp"
+#include "terrace/terrain/sample_set.hpp"
 #include "terrace/tracks/track_file.hpp"
 #include "terrace/writers/change_picture.hpp"
 #include "terrace/writers/raster_file.hpp"
@@ -44,21 +45,9 @@ Window changed_window(const DiffFlags& flags, const DatasetInfo& a, const Datase
     window = window.joined(revision.footprint);
   if (window.empty()) return a.extent;
   constexpr std::int64_t kBlendedCells = 4;
-  const std::int64_t rim = a.layered() || b.layered()
-                               ? kBlendedCells << std::max(a.coarsest_level, b.coarsest_level)
-                               : 0;
-  return {window.x0 - rim, window.y0 - rim, window.x1 + rim, window.y1 + rim};
-}
-
-Window window_around(const std::vector<MapPolygon>& polygons, const GridGeometry& grid) {
-  Window window;
-  for (const MapPolygon& polygon : polygons) {
-    for (const MapPoint corner : polygon.front()) {
-      const SamplePos near = nearest_sample(grid.to_grid(corner));
-      window = window.joined({near.x - 1, near.y - 1, near.x + 2, near.y + 2});
-    }
-  }
-  return window;
+  return widened(window, a.layered() || b.layered()
+                             ? kBlendedCells << std::max(a.coarsest_level, b.coarsest_level)
+                             : 0);
 }
 
 // That of the finest source in a window of level 0.
@@ -117,16 +106,17 @@ void run_diff(const DiffFlags& flags) {
   const DatasetInfo a = earlier.info();
   Client later = client_at(flags, flags.to ? flags.to : client_at(flags, {}).info().revision);
   const DatasetInfo b = later.info();
-  const std::vector<MapPolygon> polygons =
-      flags.clip.empty() ? std::vector<MapPolygon>() : read_map_polygons(flags.clip, b.geometry);
-  Window window = window_around(polygons, b.geometry);
+  const auto outlines =
+      flags.clip.empty() ? std::nullopt : std::optional(read_outlines(flags.clip));
+  Window window =
+      outlines ? widened(GridOutlines(*outlines, b.geometry, b.extent).bounds(), 1) : Window();
   if (!std::holds_alternative<WholeDataset>(flags.place)) {
     const Region region = resolve_place(flags.place, b);
     if (!region.wrapped.empty())
       throw Error(Fault::kBadRequest,
                   "the box crosses the first meridian; compare each side alone");
-    window = polygons.empty() ? region.window : window.clipped(region.window);
-  } else if (polygons.empty()) {
+    window = !outlines ? region.window : window.clipped(region.window);
+  } else if (!outlines) {
     window = changed_window(flags, a, b);
   }
   window = window.clipped(a.extent.joined(b.extent));
@@ -138,10 +128,13 @@ void run_diff(const DiffFlags& flags) {
                                       std::to_string(limits::kMaxComparedSamples) +
                                       " samples; give a smaller region, or a higher --level");
   }
+  const GridGeometry grid = grid_of_level(b.geometry, level);
+  const auto polygons =
+      outlines ? std::optional(GridOutlines(*outlines, grid, samples)) : std::nullopt;
   const Metres each{flags.max_error.value / 2};
   const Terrain to = fetch_window(later, b, window, level, each);
-  const GroundChange change = compare_ground(fetch_window(earlier, a, window, level, each), to,
-                                             grid_of_level(b.geometry, level), samples, polygons);
+  const GroundChange change =
+      compare_ground(fetch_window(earlier, a, window, level, each), to, grid, samples, polygons);
   if (!flags.output.empty() && format_of(flags.output).extension == "png") {
     const Metres full = write_change_picture(flags.output, change.rise);
     print_note("red is cut and blue is fill, at their deepest from " + decimal(full.value) + " m");
@@ -169,7 +162,7 @@ void define_diff(Command& root) {
       .option("--window", "COL,ROW,WIDTH,HEIGHT", "A box in samples, from the top left",
               into(flags->place, parse_sample_box))
       .excludes(box);
-  command.option("--clip", "FILE", "Only within these GeoJSON polygons", into(flags->clip));
+  command.option("--clip", "FILE", "Only within these polygons", into(flags->clip));
   command.option("--level", "L",
                  "With insets, whose samples to compare (default: the finest there)",
                  into(flags->level, whole_within(-limits::kMaxLevel, 0)));

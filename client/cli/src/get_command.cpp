@@ -25,12 +25,12 @@ std::chrono::milliseconds parse_time_limit(const std::string& text) {
   return std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
 }
 
-void run_get(const GetFlags& flags) {
+void run_get(GetFlags& flags) {
   if (flags.output.empty() && !flags.dry_run) throw UsageError("no output is given; add -o FILE");
   const Request request = flags.request();
   Client client(flags.url, flags.client);
   if (flags.dry_run) {
-    print_estimate(client.estimate(request), flags.json);
+    print_estimate(client.estimate(flags.fetched(client, request)), flags.json);
     return;
   }
   ProgressBar bar;
@@ -43,7 +43,7 @@ void run_get(const GetFlags& flags) {
                  drawn_here);
   };
   try {
-    fetch(request, false);
+    fetch(flags.fetched(client, request), false);
   } catch (const Error& error) {
     const bool not_held =
         error.reason() == Reason::kRegionNotCached || error.reason() == Reason::kRegionNotPacked;
@@ -64,7 +64,8 @@ void define_get(Command& root) {
        "terrace get http://127.0.0.1:8470/world --max-bytes 20000 -o world.png",
        "terrace get http://127.0.0.1:8470/hills --via sketch --max-bytes 4000 -o map.png",
        "terrace get http://127.0.0.1:8470/hills --along walk.gpx --within 500 --max-error 2 -o "
-       "walk.glb"});
+       "a.glb",
+       "terrace get camp.terrace --crs EPSG:25831 --contours 20 -o camp.dxf"});
   flags->add_to(command);
   command.option("--max-time", "SECONDS",
                  "Stop after this long, and write the best that has arrived",

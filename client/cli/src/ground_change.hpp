@@ -3,6 +3,7 @@
 // The difference between two revisions of a region, and its volumes.
 
 #include "terrace/core/mesh_settings.hpp"
+#include "terrace/products/outlines.hpp"
 #include "terrace/terrain/terrain.hpp"
 
 namespace terrace::inline client_cli {
@@ -22,6 +23,6 @@ struct GroundChange {
 // On the samples of `window` in `grid`, and within `polygons` if there are any. A sample stands
 // for its cell.
 GroundChange compare_ground(const Terrain& from, const Terrain& to, const GridGeometry& grid,
-                            const Window& window, const std::vector<MapPolygon>& polygons);
+                            const Window& window, const std::optional<GridOutlines>& polygons);
 
 }  // namespace terrace::inline client_cli

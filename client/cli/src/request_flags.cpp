@@ -48,6 +48,16 @@ void RequestFlags::add_to(Command& command) {
                    output = path;
                  });
   region.add_to(command);
+  command.option("--clip", "FILE",
+                 "Only within these polygons: GeoJSON, KML, GeoPackage or Shapefile", into(clip));
+  for (const ShapingOption& option : shaping_options()) {
+    const auto parse = [this, option](const std::string& text) { option.parse(text, shaping); };
+    if (option.value != nullptr) {
+      command.option(std::string("--") + option.name, option.value, option.help, parse);
+    } else {
+      command.flag(std::string("--") + option.name, option.help, [parse] { parse(""); });
+    }
+  }
   make_exclusive(
       {command.option(
            "--max-error", "M", "The vertical error allowed at any sample, in metres",
@@ -68,10 +78,10 @@ void RequestFlags::add_to(Command& command) {
                  into(via, [](const std::string& text) {
                    return static_cast<Via>(parse_choice(text, {"mesh", "grid", "sketch"}));
                  }));
-  command.option(
-      "--level", "L",
-      "With insets, the level of a raster's samples (default: the finest that suits the region)",
-      into(level, whole_within(-limits::kMaxLevel, limits::kMaxLevel)));
+  command.option("--level", "L",
+                 "Take every 2^L-th sample; an inset's level is negative (default: the finest that "
+                 "suits the region)",
+                 into(level, whole_within(-limits::kMaxLevel, limits::kMaxLevel)));
   command.flag("--direct", "Skip a raster's coarse stages, for the fewest bytes", direct);
   command.flag("--json", "Print one line of JSON for each result", json);
   add_threads_flag(command, threads);
@@ -82,14 +92,27 @@ void RequestFlags::add_to(Command& command) {
   add_revision_flag(command, client);
 }
 
-Request RequestFlags::request() const {
+Request RequestFlags::fetched(Client& source, const Request& asked) const {
+  const DatasetInfo dataset = shaping.resolution ? source.info() : DatasetInfo();
+  return request_for(shaping, format_of(output.empty() ? ".tif" : output), asked, &dataset);
+}
+
+Request RequestFlags::request() {
+  if (!clip.empty()) shaping.clip = read_outlines(clip);
+  try {
+    if (!output.empty()) check_shaping(shaping, format_of(output));
+  } catch (const Error& error) {
+    throw UsageError(error.what());
+  }
+  if (!shaping.plain() && via.value_or(Via::kGrid) != Via::kGrid)
+    throw UsageError("that output is made from the grid stream; leave out --via");
   if (!quality && !is_pack(url))
     throw UsageError("no quality is given; add --max-error M, --max-bytes N or --quality auto");
   const bool mesh = !output.empty() && format_of(output).is_mesh();
-  if (mesh && via == Via::kGrid) {
+  if (mesh && via == Via::kGrid && shaping.plain()) {
     throw UsageError("the grid stream has no triangles; leave out --via, or write a raster");
   }
-  const bool curves = !output.empty() && format_of(output).is_curves();
+  const bool curves = !output.empty() && format_of(output).is_curves() && !shaping.contours;
   if (curves && via && via != Via::kSketch) {
     throw UsageError("only the sketch stream has curves; leave out --via, or write a raster");
   }

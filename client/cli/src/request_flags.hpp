@@ -4,6 +4,8 @@
 
 #include "commands.hpp"
 #include "terrace/core/request.hpp"
+#include "terrace/products/shaping.hpp"
+#include "terrace/sdk/client.hpp"
 
 namespace terrace::inline client_cli {
 
@@ -22,6 +24,8 @@ struct RequestFlags {
   std::string url;
   ClientOptions client;
   RegionFlags region;
+  std::filesystem::path clip;
+  Shaping shaping;
   std::optional<Quality> quality;
   std::optional<Via> via;
   std::optional<int> level;
@@ -31,8 +35,11 @@ struct RequestFlags {
   bool json = false;
 
   void add_to(Command& command);
-  // Also checks the output, so that no byte is spent on a file that cannot be written.
-  [[nodiscard]] Request request() const;
+  // Also reads the clip, and checks the output, so that no byte is spent on a file that cannot be
+  // written.
+  [[nodiscard]] Request request();
+  // What to fetch for that.
+  [[nodiscard]] Request fetched(Client& source, const Request& asked) const;
 };
 
 }  // namespace terrace::inline client_cli

@@ -23,11 +23,14 @@ void report_outages(const std::stop_token& stop, const Subscription& subscriptio
   }
 }
 
-void run_watch(const RequestFlags& flags) {
+void run_watch(RequestFlags& flags) {
   if (flags.output.empty()) throw UsageError("no output is given; add -o FILE");
   const Request request = flags.request();
   const std::stop_token stop = stop_on_signal();
-  Subscription subscription = Client(flags.url, flags.client).subscribe(request);
+  Subscription subscription = [&] {
+    Client client(flags.url, flags.client);
+    return client.subscribe(flags.fetched(client, request));
+  }();
   std::jthread reporter;
   if (!is_pack(flags.url)) reporter = std::jthread(report_outages, std::cref(subscription));
   BytesMoved reported;

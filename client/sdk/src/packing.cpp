@@ -137,6 +137,8 @@ void check_same_dataset(const Pack& pack, const DatasetInfo& dataset) {
 }
 
 void add_to_pack(Fetcher& fetcher, Pack& pack, const Request& request) {
+  if (request.level)
+    check_level(*request.level, pack.described().finest_level, pack.described().coarsest_level);
   Packer(fetcher, pack).bring_with_insets(request);
 }
 

@@ -2,6 +2,7 @@
 
 #include "cache_folder.hpp"
 #include "pack_file.hpp"
+#include "terrace/base/sort_by.hpp"
 #include "terrace/session/client_cache.hpp"
 #include "terrace/session/held_ground.hpp"
 #include "terrace/sqlite/blob_cache.hpp"
@@ -87,7 +88,7 @@ std::vector<HeldDataset> describe_cache(const std::filesystem::path& folder) {
     held.bytes = bytes_of(*blobs, filed.key_starts);
     all.push_back(std::move(held));
   }
-  std::ranges::stable_sort(all, {}, [](const HeldDataset& held) { return held.dataset.name; });
+  stable_sort_by(all, [](const HeldDataset& held) { return held.dataset.name; });
   return all;
 }
 

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "terrace/base/sort_by.hpp"
 #include "terrace/quadtree/ladder.hpp"
 
 namespace terrace::inline session {
@@ -43,10 +44,10 @@ HeldGround::HeldGround(AnswerSource& source, DatasetInfo dataset)
       dataset_(std::move(dataset)),
       answers_(source.answers(dataset_.identity)),
       unchanged_(source.unchanged(dataset_.identity)) {
-  std::ranges::stable_sort(answers_, {}, [&](const HeldAnswer& answer) {
+  stable_sort_by(answers_, [&](const HeldAnswer& answer) {
     return age_of(RevisionId::of(answer.plan.dataset));
   });
-  std::ranges::stable_sort(unchanged_, {}, [&](const Unchanged& one) { return age_of(one.to); });
+  stable_sort_by(unchanged_, [&](const Unchanged& one) { return age_of(one.to); });
   for (const HeldAnswer& answer : answers_) {
     for (const SourceLayer& layer : answer.plan.dataset.layers) add_layer(layer, dataset_);
   }
@@ -138,7 +139,7 @@ Patchwork HeldGround::piece_together(const GroundNeed& need) const {
     const Delivery& delivery = deliveries[&answer] = load_near(answer, patchwork.missing, halvings);
     add_offers(need, answer, delivery, patchwork.missing, offers);
   }
-  std::ranges::stable_sort(offers, {}, [&](const Offer& offer) {
+  stable_sort_by(offers, [&](const Offer& offer) {
     const bool other = need.name.bytes().empty() || offer.answer->name != need.name;
     const std::uint64_t age = age_of(offer.revision);
     // A tolerance is a floor, and above it the newest ground wins.

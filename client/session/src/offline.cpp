@@ -112,10 +112,8 @@ class OfflineAnswer {
     const int finest = dataset().finest_level;
     const int coarsest = dataset().coarsest_level;
     if (request_.level) {
-      if (*request_.level >= finest && *request_.level <= coarsest) return {*request_.level};
-      throw Error(Fault::kBadRequest, "the dataset has sources on levels " +
-                                          std::to_string(finest) + " to " +
-                                          std::to_string(coarsest) + "; choose one in that range");
+      check_level(*request_.level, finest, coarsest_raster_level(dataset()));
+      return {*request_.level};
     }
     std::vector<int> order;
     const auto add = [&](int level) {

@@ -123,8 +123,8 @@ std::vector<HeldAnswer> ClientCache::viewed_answers(std::uint64_t identity) {
   std::map<std::pair<std::uint64_t, int>, std::map<TileKey, TileEntry>> groups;
   std::map<std::uint64_t, DatasetInfo> datasets;
   for (const std::string& folder : folders(identity)) {
-    if (auto latest = dataset_in(folder))
-      datasets.emplace(stamped_revision(*latest), *std::move(latest));
+    if (const auto latest = dataset_in(folder))
+      datasets.emplace(stamped_revision(*latest), *latest);
     for (const Entry kind : {Entry::kTile, Entry::kReplacedTile}) {
       for (const Bytes& key : blobs_->keys(key_of(kind, folder))) {
         ByteReader reader(ByteView(key).subspan(folder.size() + 2));

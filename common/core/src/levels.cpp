@@ -1,4 +1,5 @@
 #include "terrace/core/levels.hpp"
+#include "terrace/core/error.hpp"
 
 #include <cmath>
 
@@ -28,6 +29,19 @@ Window samples_around(const Window& window, int from, int to) {
 
 std::vector<Window> parts_of(const SourceLayer& layer) {
   return layer.parts.empty() && !layer.extent.empty() ? std::vector{layer.extent} : layer.parts;
+}
+
+int coarsest_raster_level(const DatasetInfo& dataset) {
+  int level = top_level_of(dataset.extent);
+  while (level > 0 && refined(dataset.extent, -level).empty()) --level;
+  return std::max(level, dataset.coarsest_level);
+}
+
+void check_level(int level, int finest, int coarsest) {
+  if (level >= finest && level <= coarsest) return;
+  throw Error(Fault::kBadRequest, "the dataset has levels " + std::to_string(finest) + " to " +
+                                      std::to_string(coarsest) +
+                                      " for this; choose one in that range");
 }
 
 GridGeometry grid_of_level(GridGeometry geometry, int level) {

@@ -58,7 +58,7 @@ std::vector<std::string> caveats_of(const Request& request, const Terrain& terra
                     " times finer than these samples; for it, ask for a smaller box or a lower "
                     "level");
   }
-  if (product.in_crs_units && terrain.dataset().geometry.geographic) {
+  if (product.in_degrees) {
     lines.emplace_back(
         "x and y are degrees and z is metres, so a viewer will show spikes; for true proportions, "
         "ask for a .glb");

@@ -75,6 +75,7 @@ std::string dataset_text(const DatasetInfo& dataset) {
   line("name", dataset.name);
   line("about", dataset.description);
   line("credit", dataset.attribution);
+  line("fallback", dataset.fallback);
   for (const auto& [label, value] : dataset_facts(dataset)) line(label, value);
   return text.str();
 }

@@ -4,8 +4,10 @@
 #include <dlfcn.h>
 #include <ogr_srs_api.h>
 
+#include <cpl_vsi_virtual.h>
 #include <algorithm>
 #include <array>
+#include <map>
 #include <mutex>
 #include <string_view>
 #include <utility>
@@ -18,6 +20,12 @@ namespace {
 void refuse_network() {
   CPLError(CE_Failure, CPLE_NotSupported,
            "it refers to the network, and only local files are read");
+}
+
+// As they were before they were closed.
+std::map<std::string, VSIFilesystemHandler*>& network_file_systems() {
+  static std::map<std::string, VSIFilesystemHandler*> kept;
+  return kept;
 }
 
 void close_network_file_systems() {
@@ -35,6 +43,7 @@ void close_network_file_systems() {
   closed->read_dir = [](void*, const char*, int) -> char** { return nullptr; };
   for (int i = 0; i < prefixes.size(); ++i) {
     if (std::ranges::find(kLocal, prefixes[i]) == kLocal.end()) {
+      network_file_systems()[prefixes[i]] = VSIFileManager::GetHandler(prefixes[i]);
       VSIInstallPluginHandler(prefixes[i], closed);
     }
   }
@@ -122,6 +131,10 @@ GdalScope::~GdalScope() {
 
 std::string GdalScope::detail() const {
   return failed() ? " (" + first_line_of(failure_) + ")" : "";
+}
+
+VSIFilesystemHandler& GdalScope::network_file_system(const std::string& prefix) {
+  return *network_file_systems().at(prefix);
 }
 
 void GdalCloser::operator()(GDALDataset* dataset) const {

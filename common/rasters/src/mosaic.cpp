@@ -130,11 +130,15 @@ Mosaic::State::State(std::shared_ptr<OpenedFiles> files, const SourceList& sourc
 
 std::vector<Mosaic> Mosaic::by_level(const std::vector<std::filesystem::path>& files,
                                      const SourceOptions& options,
-                                     const std::optional<DatasetInfo>& target, bool global) {
+                                     const std::optional<DatasetInfo>& target,
+                                     const GridChoice& choice) {
   const auto opened = std::make_shared<OpenedFiles>(files, options, target);
+  const bool global = choice.global;
+  const bool chosen = !target && !choice.crs.empty();
   const Source& base = base_source_of(opened->all, global);
   DatasetInfo dataset = target.value_or(global ? global_grid_for(base) : DatasetInfo());
-  const bool takes_grid = !target && !global;
+  if (chosen) dataset = chosen_grid_for(base, choice.crs, choice.cell);
+  const bool takes_grid = !target && !global && !chosen;
   if (takes_grid) {
     const MosaicLayout alone = lay_out({&base}, std::nullopt);
     dataset = {.geometry = alone.geometry, .extent = alone.extent};
@@ -143,7 +147,8 @@ std::vector<Mosaic> Mosaic::by_level(const std::vector<std::filesystem::path>& f
   // Level 0 comes first.
   std::map<std::pair<bool, int>, SourceList> levels;
   for (const Source* source : opened->all) {
-    const int level = !target && source == &base ? 0 : level_for_source(*source, dataset);
+    const int level =
+        chosen || (!target && source == &base) ? 0 : level_for_source(*source, dataset);
     levels[{level != 0, level}].push_back(source);
   }
   std::vector<Mosaic> mosaics;

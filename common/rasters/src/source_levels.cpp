@@ -4,7 +4,10 @@
 
 #include "terrace/core/levels.hpp"
 #include "terrace/core/limits.hpp"
+#include "terrace/gdal/gdal_session.hpp"
+#include "terrace/gdal/source_crs.hpp"
 #include "terrace/geodesy/crs_transform.hpp"
+#include "terrace/geodesy/projector.hpp"
 
 namespace terrace::inline rasters {
 namespace {
@@ -43,6 +46,30 @@ DatasetInfo global_grid_for(const Source& source) {
   constexpr int kMostDoublings = 20;
   return global_grid(
       std::clamp(-fitting_level(placement_on(source, global_grid(0))), 0, kMostDoublings));
+}
+
+DatasetInfo chosen_grid_for(const Source& source, const std::string& crs,
+                            std::optional<Metres> cell) {
+  const GdalScope gdal;
+  CrsCatalogue catalogue;
+  catalogue.prefer(source.geometry().crs);
+  const std::optional<SourceCrs> found = catalogue.find(crs);
+  if (!found || (found->geographic && std::abs(found->unit - 1) > 1e-9))
+    throw Error(Fault::kBadRequest,
+                in_quotes(crs) + " is no grid; give native, global, or a CRS such as EPSG:32633");
+  GridGeometry grid{.crs = found->horizontal,
+                    .geographic = found->geographic,
+                    .unit_metres = found->geographic ? 1 : found->unit};
+  std::array middle{source.geometry().to_map(centre_of(source.window()))};
+  CrsTransform(source.geometry().crs, grid.crs).forward(middle);
+  if (!std::isfinite(middle[0].x + middle[0].y))
+    source.file().refuse("lies outside the CRS of --grid; choose one that covers it");
+  const double side = cell.value_or(source.facts().cell_size).value / grid.metres_per_unit({}).y;
+  grid.column = {side, 0};
+  grid.row = {0, -side};
+  grid.origin = {(std::floor(middle[0].x / side) + 0.5) * side,
+                 (std::floor(middle[0].y / side) + 0.5) * side};
+  return {.geometry = grid, .extent = {0, 0, 1, 1}};
 }
 
 const Source& base_source_of(const SourceList& sources, bool global) {

@@ -22,7 +22,7 @@ double error_gain(Interpolation method) {
 }
 
 PointSampler::PointSampler(const DatasetInfo& dataset) {
-  for (int level = dataset.finest_level; level <= dataset.coarsest_level; ++level) {
+  for (int level = dataset.finest_level; level <= std::max(dataset.coarsest_level, 0); ++level) {
     const DatasetInfo seen =
         seen_from({.geometry = dataset.geometry, .extent = dataset.extent}, level);
     Level own{level, seen.extent, columns_per_turn(seen.geometry, seen.extent).value_or(0)};

@@ -1,4 +1,4 @@
-#include "raster_mesh.hpp"
+#include "terrace/terrain/raster_mesh.hpp"
 
 #include <cmath>
 #include <map>

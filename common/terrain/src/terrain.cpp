@@ -1,10 +1,10 @@
 #include <cmath>
 #include <utility>
 
-#include "raster_mesh.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
 #include "terrace/terrain/pieced_terrain.hpp"
+#include "terrace/terrain/raster_mesh.hpp"
 #include "terrain_state.hpp"
 #include "wrapped_mesh.hpp"
 
@@ -222,6 +222,10 @@ bool Terrain::empty() const {
     if (state_->answers[i].has_ground(state_->shares[i])) return false;
   }
   return true;
+}
+
+int Terrain::raster_stride() const {
+  return state_->stride;
 }
 
 int Terrain::finer_levels() const {

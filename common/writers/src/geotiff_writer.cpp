@@ -1,19 +1,28 @@
 #include <cpl_conv.h>
+#include <algorithm>
 #include <cerrno>
+#include <cmath>
 
 #include "raster_writers.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/gdal/source_crs.hpp"
 
 namespace terrace::inline writers {
-namespace {
 
-void describe_geotiff(GDALDataset& dataset, const HeightField& field, const RasterFacts& facts) {
-  const GridGeometry grid = field.geometry.counted_from({field.window.x0, field.window.y0});
-  const MapPoint corner = grid.to_map({-0.5, -0.5});
-  std::array transform{corner.x, grid.column.x, grid.row.x, corner.y, grid.column.y, grid.row.y};
+GDALDataType sample_type_for(const RasterFacts& facts) {
+  if (facts.quantity == Quantity::kHillshade) return GDT_Byte;
+  // Float32 resolves a millimetre at the height of Everest, and so keeps centimetres apart.
+  return facts.precision.ticks() >= kTicksPerMetre / 100 ? GDT_Float32 : GDT_Float64;
+}
+
+std::size_t sample_bytes_of(const RasterFacts& facts) {
+  return GDALGetDataTypeSizeBytes(sample_type_for(facts));
+}
+
+void describe_raster(GDALDataset& dataset, const HeightField& field, const RasterFacts& facts) {
+  std::array transform = geotransform_of(field);
   dataset.SetGeoTransform(transform.data());
-  const OGRSpatialReference crs = parse_crs(grid.crs);
+  const OGRSpatialReference crs = parse_crs(field.geometry.crs);
   dataset.SetSpatialRef(&crs);
   dataset.SetMetadataItem("PRECISION_METRES",
                           decimal(to_metres(facts.precision.ticks()).value).c_str());
@@ -25,11 +34,12 @@ void describe_geotiff(GDALDataset& dataset, const HeightField& field, const Rast
   if (!facts.vertical_datum.empty()) {
     dataset.SetMetadataItem(kVerticalDatumItem, facts.vertical_datum.c_str());
   }
-  dataset.GetRasterBand(1)->SetNoDataValue(kVoidHeight);
-  dataset.GetRasterBand(1)->SetUnitType("m");
+  if (!facts.bound.empty()) dataset.SetMetadataItem("MAX_ERROR_MEANING", facts.bound.c_str());
+  dataset.GetRasterBand(1)->SetNoDataValue(facts.quantity == Quantity::kHillshade ? 0
+                                                                                  : facts.nodata);
+  dataset.GetRasterBand(1)->SetUnitType(facts.unit.c_str());
+  if (dataset.GetRasterCount() > 1) dataset.GetRasterBand(2)->SetDescription("filled");
 }
-
-}  // namespace
 
 void write_geotiff(const Destination& destination, const HeightField& field,
                    const RasterFacts& facts) {
@@ -46,33 +56,43 @@ void write_geotiff(const Destination& destination, const HeightField& field,
   options.SetNameValue("COMPRESS", "DEFLATE");
   options.SetNameValue("BIGTIFF", "IF_SAFER");
   // Whole metres repeat, which DEFLATE finds better without the predictor.
-  options.SetNameValue("PREDICTOR", facts.precision.ticks() < kTicksPerMetre ? "3" : "1");
+  options.SetNameValue("PREDICTOR", facts.precision.ticks() < kTicksPerMetre &&
+                                            facts.quantity != Quantity::kHillshade
+                                        ? "3"
+                                        : "1");
   options.SetNameValue("TILED", block_rows % 16 == 0 ? "YES" : "NO");
   options.SetNameValue("BLOCKYSIZE", std::to_string(block_rows).c_str());
   if (facts.threads > 1) options.SetNameValue("NUM_THREADS", std::to_string(facts.threads).c_str());
-  // Float32 resolves a millimetre at the height of Everest, and so keeps centimetres apart.
-  const GDALDataType type =
-      facts.precision.ticks() >= kTicksPerMetre / 100 ? GDT_Float32 : GDT_Float64;
+  if (facts.filled) options.SetNameValue("INTERLEAVE", "BAND");
   GdalDataset dataset(GetGDALDriverManager()->GetDriverByName("GTiff")->Create(
-      destination.path().c_str(), width, height, 1, type, options.List()));
+      destination.path().c_str(), width, height, facts.filled ? 2 : 1, sample_type_for(facts),
+      options.List()));
   check(dataset != nullptr);
-  describe_geotiff(*dataset, field, facts);
+  describe_raster(*dataset, field, facts);
 
   // Only whole rows of blocks are handed over, so that none is compressed twice.
   std::vector<double> pending;
   int written = 0;
-  for_each_row(field, [&](std::span<const double> row) {
+  int band_number = 1;
+  const auto add_row = [&](std::span<const double> row) {
     pending.insert(pending.end(), row.begin(), row.end());
     const int rows = static_cast<int>(pending.size() / row.size());
     if (rows < block_rows && written + rows < height) return;
-    GDALRasterBand& band = *dataset->GetRasterBand(1);
+    std::ranges::replace_if(pending, [](double value) { return std::isnan(value); }, facts.nodata);
+    GDALRasterBand& band = *dataset->GetRasterBand(band_number);
     errno = 0;
     check(band.RasterIO(GF_Write, 0, written, width, rows, pending.data(), width, rows, GDT_Float64,
                         0, 0, nullptr) == CE_None &&
           band.FlushCache() == CE_None);
     written += rows;
     pending.clear();
-  });
+  };
+  for_each_row(field, add_row);
+  if (facts.filled) {
+    written = 0;
+    band_number = 2;
+    for_each_row(*facts.filled, add_row);
+  }
   // The last blocks are written only now, and closing would overwrite the cause of a failure.
   errno = 0;
   dataset->FlushCache();

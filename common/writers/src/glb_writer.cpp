@@ -17,21 +17,13 @@ static_assert(std::endian::native == std::endian::little);
 
 using Float3 = std::array<float, 3>;
 
-// The grid in metres east and north of the mesh's middle. `asset` is told where that is.
-GridGeometry on_the_ground(const Mesh& mesh, const GridGeometry& grid, nlohmann::json& asset) {
-  Window window;
-  for (const auto& [at, height] : mesh.vertices)
-    window = window.joined({at.x, at.y, at.x + 1, at.y + 1});
-  const MapPoint middle = grid.to_map(centre_of(window));
+void describe_origin(const GridGeometry& grid, MapPoint middle, nlohmann::json& asset) {
   const GroundAxes axes = ground_axes(grid, middle);
   const MapPoint metres = ground_metres_per_unit(grid, middle);
   asset["extras"] = {{"crs", grid.crs},
                      {"origin", {middle.x, middle.y, 0}},
                      {"metres_per_unit", {metres.x, metres.y}},
                      {"axes", {{axes.x.x, axes.x.y}, {axes.y.x, axes.y.y}}}};
-  return {.origin = axes.to_metres({grid.origin.x - middle.x, grid.origin.y - middle.y}),
-          .column = axes.to_metres(grid.column),
-          .row = axes.to_metres(grid.row)};
 }
 
 // With y up.
@@ -113,7 +105,9 @@ void write_glb(OutputStream& out, const Mesh& mesh, const GridGeometry& grid) {
   std::vector<Float3> points;
   GridGeometry ground;
   if (!mesh.triangles.empty()) {
-    ground = on_the_ground(mesh, grid, gltf["asset"]);
+    const MapPoint middle = middle_of(mesh, grid);
+    describe_origin(grid, middle, gltf["asset"]);
+    ground = in_metres_from(middle, grid);
     points = local_points(mesh, ground);
     describe_terrain(gltf, points, mesh.triangles.size());
   }

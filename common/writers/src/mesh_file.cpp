@@ -2,6 +2,8 @@
 
 #include "mesh_writers.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/geodesy/ground_axes.hpp"
+#include "terrace/geodesy/projector.hpp"
 
 namespace terrace::inline writers {
 namespace {
@@ -18,6 +20,20 @@ void write_mesh_as(const OutputFormat& format, const Destination& destination, c
 }
 
 }  // namespace
+
+MapPoint middle_of(const Mesh& mesh, const GridGeometry& grid) {
+  Window window;
+  for (const auto& [at, height] : mesh.vertices)
+    window = window.joined({at.x, at.y, at.x + 1, at.y + 1});
+  return grid.to_map(centre_of(window));
+}
+
+GridGeometry in_metres_from(MapPoint middle, const GridGeometry& grid) {
+  const GroundAxes axes = ground_axes(grid, middle);
+  return {.origin = axes.to_metres({grid.origin.x - middle.x, grid.origin.y - middle.y}),
+          .column = axes.to_metres(grid.column),
+          .row = axes.to_metres(grid.row)};
+}
 
 void write_mesh(const std::filesystem::path& path, const Mesh& mesh, const GridGeometry& geometry) {
   const OutputFormat& format = format_of(path);

@@ -18,6 +18,11 @@ inline std::array<std::uint32_t, 3> facing_up(std::array<std::uint32_t, 3> corne
   return corners;
 }
 
+MapPoint middle_of(const Mesh& mesh, const GridGeometry& grid);
+// The grid in metres east and north of a place.
+GridGeometry in_metres_from(MapPoint middle, const GridGeometry& grid);
+
+void write_stl(OutputStream& out, const Mesh& mesh, const GridGeometry& grid);
 void write_obj(OutputStream& out, const Mesh& mesh, const GridGeometry& grid);
 void write_ply(OutputStream& out, const Mesh& mesh, const GridGeometry& grid);
 void write_glb(OutputStream& out, const Mesh& mesh, const GridGeometry& grid);

@@ -14,12 +14,24 @@ std::span<const OutputFormat> output_formats() {
   static constexpr auto kFormats = std::to_array<OutputFormat>({
       {"tif", write_geotiff, "image/tiff", "GeoTIFF", "tiff"},
       {.extension = "asc", .writer = write_ascii_grid, .needs_prj = true},
+      {"xyz", write_xyz, "text/plain"},
       {"png", write_relief_picture, "image/png", "PNG relief"},
       {"obj", write_obj, "model/obj", "OBJ", {}, false, true},
       {"ply", write_ply, "application/x-ply", "PLY", {}, false, true},
       {"glb", write_glb, "model/gltf-binary", "glTF"},
-      {"geojson", write_geojson_curves, "application/geo+json"},
-      {"gpkg", write_geopackage_curves},
+      {"stl", write_stl, "model/stl"},
+      {.extension = "geojson",
+       .writer = write_geojson_curves,
+       .media_type = "application/geo+json",
+       .contour_driver = "GeoJSON"},
+      {.extension = "gpkg",
+       .writer = write_geopackage_curves,
+       .media_type = "application/geopackage+sqlite3",
+       .contour_driver = "GPKG"},
+      {.extension = "dxf",
+       .writer = std::monostate(),
+       .media_type = "image/vnd.dxf",
+       .contour_driver = "DXF"},
   });
   return kFormats;
 }

@@ -45,8 +45,11 @@ void PngWriter::finish() {
 Bytes rgb_png(int side, ByteView pixels) {
   const Destination destination;
   PngWriter png(destination);
-  png.start(side, side, PngWriter::Content::kRgbNumbers);
-  for (int y = 0; y < side; ++y) png.add_row(pixels.subspan(y * side * 3, side * 3));
+  const std::size_t row = pixels.size() / side;
+  png.start(side, side,
+            row == std::size_t{3} * side ? PngWriter::Content::kRgbNumbers
+                                         : PngWriter::Content::kRgbaPicture);
+  for (int y = 0; y < side; ++y) png.add_row(pixels.subspan(y * row, row));
   png.finish();
   return destination.bytes();
 }

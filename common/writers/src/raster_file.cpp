@@ -1,5 +1,6 @@
 #include "terrace/writers/raster_file.hpp"
 
+#include <cpl_string.h>
 #include "raster_writers.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
@@ -32,16 +33,36 @@ void write_raster(const std::filesystem::path& path, const HeightField& field,
   const OutputFormat& format = format_of(path);
   Destination destination(path);
   write_raster_as(format, destination, field, facts);
-  if (format.needs_prj) {
-    Destination side(std::filesystem::path(path).replace_extension(".prj"));
-    const OGRSpatialReference crs = parse_crs(field.geometry.crs);
-    const std::string esri = wkt_of(crs, "WKT1_ESRI");
+  const auto write_beside = [](const std::filesystem::path& name, const std::string& text) {
+    Destination side(name);
     OutputStream out(side);
-    out.text(esri.empty() ? wkt_of(crs) : esri);
+    out.text(text);
     out.close();
     side.commit();
+  };
+  const OGRSpatialReference crs = parse_crs(field.geometry.crs);
+  if (format.needs_prj) {
+    const std::string esri = wkt_of(crs, "WKT1_ESRI");
+    write_beside(std::filesystem::path(path).replace_extension(".prj"),
+                 esri.empty() ? wkt_of(crs) : esri);
+  }
+  if (format.extension == "png") {
+    const GridGeometry grid = field.geometry.counted_from({field.window.x0, field.window.y0});
+    std::string lines;
+    for (const MapPoint pair : {grid.column, grid.row, grid.origin})
+      lines += decimal(pair.x) + "\n" + decimal(pair.y) + "\n";
+    write_beside(std::filesystem::path(path).replace_extension(".pgw"), lines);
+    const GdalText wkt(CPLEscapeString(wkt_of(crs).c_str(), -1, CPLES_XML));
+    write_beside(path.string() + ".aux.xml",
+                 "<PAMDataset><SRS>" + std::string(wkt.get()) + "</SRS></PAMDataset>\n");
   }
   destination.commit();
+}
+
+std::array<double, 6> geotransform_of(const HeightField& field) {
+  const GridGeometry grid = field.geometry.counted_from({field.window.x0, field.window.y0});
+  const MapPoint corner = grid.to_map({-0.5, -0.5});
+  return {corner.x, grid.column.x, grid.row.x, corner.y, grid.column.y, grid.row.y};
 }
 
 Bytes raster_bytes(const OutputFormat& format, const HeightField& field, const RasterFacts& facts) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <gdal_priv.h>
 #include <algorithm>
 #include <bit>
 #include <vector>
@@ -32,6 +33,11 @@ void for_each_row(const HeightField& field, Visit visit) {
   }
 }
 
+GDALDataType sample_type_for(const RasterFacts& facts);
+// Its place, its CRS and the facts.
+void describe_raster(GDALDataset& dataset, const HeightField& field, const RasterFacts& facts);
+
+void write_xyz(const Destination& destination, const HeightField& field, const RasterFacts& facts);
 void write_geotiff(const Destination& destination, const HeightField& field,
                    const RasterFacts& facts);
 void write_ascii_grid(const Destination& destination, const HeightField& field,

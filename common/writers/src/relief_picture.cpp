@@ -3,6 +3,7 @@
 #include "png_writer.hpp"
 #include "raster_writers.hpp"
 #include "terrace/cartography/relief_shading.hpp"
+#include "terrace/cartography/value_colours.hpp"
 #include "terrace/geodesy/ground_axes.hpp"
 #include "terrace/geodesy/projector.hpp"
 
@@ -48,12 +49,32 @@ void for_each_sloped_row(const HeightField& field, Visit visit) {
   advance(std::vector(width, kVoidHeight));
 }
 
+Bytes colours_of(std::span<const double> values, Quantity quantity) {
+  Bytes pixels(4 * values.size());
+  for (std::size_t x = 0; x < values.size(); ++x) {
+    if (std::isnan(values[x])) continue;
+    const auto grey = static_cast<std::uint8_t>(std::clamp(values[x], 0.0, 255.0));
+    std::ranges::copy(quantity == Quantity::kSlope    ? slope_colour(values[x])
+                      : quantity == Quantity::kAspect ? aspect_colour(values[x])
+                                                      : Rgb{grey, grey, grey},
+                      &pixels[4 * x]);
+    pixels[4 * x + 3] = 255;
+  }
+  return pixels;
+}
+
 }  // namespace
 
 void write_relief_picture(const Destination& destination, const HeightField& field,
-                          const RasterFacts& /*facts*/) {
+                          const RasterFacts& facts) {
   PngWriter png(destination);
   png.start(field.window.width(), field.window.height(), PngWriter::Content::kRgbaPicture);
+  if (facts.quantity != Quantity::kHeight) {
+    for_each_row(
+        field, [&](std::span<const double> row) { png.add_row(colours_of(row, facts.quantity)); });
+    png.finish();
+    return;
+  }
   ReliefShading shading;
   for_each_sloped_row(field, [&](const auto& row, const auto& slopes) {
     for (std::size_t x = 0; x < row.size(); ++x) {

@@ -1,6 +1,6 @@
 #pragma once
 
-// A dataset for other clients: Cesium's and MapLibre's tiles, region files and the preview.
+// A dataset for other clients: the tiles of Cesium, MapLibre and other maps, and the preview.
 
 #include "route_call.hpp"
 
@@ -13,6 +13,8 @@ HttpResponse terrarium_tile_response(RouteCall& call);
 HttpResponse terrain_rgb_listing_response(RouteCall& call);
 HttpResponse terrain_rgb_tile_response(RouteCall& call);
 HttpResponse preview_response(RouteCall& call);
-HttpResponse region_response(RouteCall& call);
+HttpResponse hillshade_tile_response(RouteCall& call);
+HttpResponse slope_tile_response(RouteCall& call);
+HttpResponse relief_tile_response(RouteCall& call);
 
 }  // namespace terrace::inline api

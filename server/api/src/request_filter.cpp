@@ -3,9 +3,24 @@
 #include "conversation.hpp"
 #include "route_call.hpp"
 #include "route_table.hpp"
+#include "terrace/export/escaping.hpp"
 #include "terrace/http/semantics.hpp"
 
 namespace terrace::inline api {
+
+namespace {
+
+void list_ignored(const Target& target, HttpResponse& response) {
+  constexpr std::size_t kMostListed = 1000;
+  std::string list;
+  for (const std::string& name : target.unread()) {
+    if (name != "token" && name != "v" && list.size() < kMostListed)
+      list += (list.empty() ? "" : ", ") + percent_encoded(name.substr(0, limits::kMaxNameBytes));
+  }
+  if (!list.empty()) response.headers["Terrace-Ignored"] = list;
+}
+
+}  // namespace
 
 const Target& RequestFilter::target() {
   if (!target_) {
@@ -92,6 +107,8 @@ HttpResponse RequestFilter::handled() {
     HttpResponse response = route().handler(call);
     if (response.status < 400 && !call.stated_revisions().empty())
       response.headers.emplace("Terrace-Revision", call.stated_revisions());
+    reads_other_datasets_ = call.has_fallback();
+    if (response.status < 400) list_ignored(target(), response);
     return response;
   }
   HttpResponse response = error_response(405, "the route does not take this method; use GET");
@@ -104,7 +121,7 @@ SharedResponse RequestFilter::routed(const StoreOutline& outline) {
   HttpResponse response = with_http_semantics(request_, handled());
   if (response.status >= 400) return refusal(std::move(response));
   if (route().audience != Audience::kAnyone) keep_private(response);
-  const auto dataset = route().store_use == StoreUse::kEachRevision
+  const auto dataset = route().store_use == StoreUse::kEachRevision && !reads_other_datasets_
                            ? outline.datasets.find(match_.parts.at("dataset"))
                            : outline.datasets.end();
   if (dataset == outline.datasets.end()) {

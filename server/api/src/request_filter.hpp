@@ -36,6 +36,7 @@ class RequestFilter final : public Exchange {
   RequestKind kind_ = RequestKind::kOther;
   std::string token_id_;
   std::string only_dataset_;
+  bool reads_other_datasets_ = false;
 };
 
 }  // namespace terrace::inline api

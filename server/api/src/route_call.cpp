@@ -12,6 +12,14 @@ std::uint64_t RouteCall::revision_of(const DatasetInfo& dataset) {
   return revision;
 }
 
+WebSource RouteCall::web_source() {
+  const TileSource own = source();
+  const std::string& name = own.dataset().fallback;
+  const std::optional<DatasetInfo> around = name.empty() ? std::nullopt : snapshot().find(name);
+  has_fallback_ = around.has_value();
+  return around ? WebSource(own, TileSource(snapshot(), service_.cache, *around)) : WebSource(own);
+}
+
 TileSource RouteCall::source(std::string_view name, std::optional<std::uint64_t> revision) {
   const DatasetInfo present = snapshot().require(name);
   if (revision)

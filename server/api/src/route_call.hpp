@@ -3,6 +3,7 @@
 #include "access.hpp"
 #include "route.hpp"
 #include "service.hpp"
+#include "terrace/export/export.hpp"
 #include "terrace/query/tile_source.hpp"
 
 namespace terrace::inline api {
@@ -37,6 +38,13 @@ class RouteCall {
   // A dataset at `revision`, or else at that one. Throws if there is none such.
   TileSource source(std::string_view name, std::optional<std::uint64_t> revision = {});
   TileSource source() { return source(part("dataset")); }
+  // That, with its fallback at the present revision.
+  WebSource web_source();
+  [[nodiscard]] bool has_fallback() const { return has_fallback_; }
+  // Whether the request's token may see it.
+  [[nodiscard]] bool may_see(std::string_view name) const {
+    return only_dataset_.empty() || only_dataset_ == name;
+  }
   // Those that have been read, between commas.
   [[nodiscard]] const std::string& stated_revisions() const { return stated_revisions_; }
 
@@ -49,6 +57,7 @@ class RouteCall {
   std::unique_ptr<Snapshot> snapshot_;
   std::vector<std::shared_ptr<Snapshot>> tiles_;
   std::string stated_revisions_;
+  bool has_fallback_ = false;
 };
 
 }  // namespace terrace::inline api

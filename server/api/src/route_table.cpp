@@ -4,6 +4,7 @@
 
 #include "catalogue_routes.hpp"
 #include "export_routes.hpp"
+#include "gis_routes.hpp"
 #include "history_routes.hpp"
 #include "server_routes.hpp"
 #include "tile_route.hpp"
@@ -27,6 +28,8 @@ std::span<const Route> route_table() {
     {"catalogue.css",          kGet, kAnyToken,    kShort,         kEachRequest, kOther,     style_response},
     {"catalogue.js",           kGet, kAnyToken,    kShort,         kEachRequest, kOther,     script_response},
     {"v1/datasets",            kGet, kAnyToken,    kShort,         kEachRequest, kCatalogue, catalogue_response},
+    {"v1/wmts",                kGet, kAnyToken,    kShort,         kEachRequest, kWebTile,   wmts_response},
+    {"v1/wcs",                 kGet, kAnyToken,    kLong,          kEachRequest, kRegion,    wcs_response},
 
     {"v1/datasets/{dataset}",                              kGet, kDataset, kShort, kEachRevision, kCatalogue, dataset_response},
     {"v1/datasets/{dataset}/tiles/{kind}/{level}/{x}/{y}", kGet, kDataset, kShort, kEachRevision, kTile,      tile_response},
@@ -37,7 +40,12 @@ std::span<const Route> route_table() {
     {"v1/datasets/{dataset}/terrain-rgb.json",             kGet, kDataset, kShort, kEachRevision, kWebTile,   terrain_rgb_listing_response},
     {"v1/datasets/{dataset}/terrain-rgb/{z}/{x}/{y}.png",  kGet, kDataset, kShort, kEachRevision, kWebTile,   terrain_rgb_tile_response},
     {"v1/datasets/{dataset}/preview.png",                  kGet, kDataset, kShort, kEachRevision, kWebTile,   preview_response},
-    {"v1/datasets/{dataset}/region.{format}",              kGet, kDataset, kLong,  kEachRevision, kRegion,    region_response},
+    {"v1/datasets/{dataset}/hillshade/{z}/{x}/{y}.png",    kGet, kDataset, kShort, kEachRevision, kWebTile,   hillshade_tile_response},
+    {"v1/datasets/{dataset}/slope/{z}/{x}/{y}.png",        kGet, kDataset, kShort, kEachRevision, kWebTile,   slope_tile_response},
+    {"v1/datasets/{dataset}/relief/{z}/{x}/{y}.png",       kGet, kDataset, kShort, kEachRevision, kWebTile,   relief_tile_response},
+    {"v1/datasets/{dataset}/region.{format}",       kGetAndPost, kDataset, kLong,  kEachRevision, kRegion,    region_response},
+    {"v1/datasets/{dataset}/dem.tif",                      kGet, kDataset, kShort, kEachRequest,  kRegion,    dem_redirect},
+    {"v1/datasets/{dataset}/dem/{revision}/{mark}.tif",    kGet, kDataset, kShort, kEachRequest,  kRegion,    dem_response},
     {"v1/datasets/{dataset}/revisions",                    kGet, kDataset, kShort, kEachRevision, kCatalogue, revisions_response},
     {"v1/datasets/{dataset}/sources.geojson",              kGet, kDataset, kShort, kEachRevision, kCatalogue, sources_response},
     {"v1/datasets/{dataset}/**",                           kGet, kDataset, kShort, kEachRequest,  kWebTile,   unknown_dataset_route},

@@ -21,6 +21,7 @@ struct CatalogueFlags : WriteFlags {
   std::optional<std::string> description;
   std::optional<std::string> attribution;
   std::optional<std::string> vertical_datum;
+  std::optional<std::string> fallback;
   bool json = false;
 };
 
@@ -70,13 +71,20 @@ void remove_source(Transaction& transaction, const CatalogueFlags& flags,
 }
 
 void run_set(const CatalogueFlags& flags) {
-  if (!flags.description && !flags.attribution && !flags.vertical_datum)
-    throw UsageError("nothing is to be set; add --description, --attribution or --vertical-datum");
+  if (!flags.description && !flags.attribution && !flags.vertical_datum && !flags.fallback)
+    throw UsageError(
+        "nothing is to be set; add --description, --attribution, --vertical-datum or --fallback");
   const auto store = open_existing_store(flags.store);
   const auto transaction = store->begin();
   DatasetInfo dataset = transaction->require(flags.dataset);
   dataset.description = flags.description.value_or(dataset.description);
   dataset.attribution = flags.attribution.value_or(dataset.attribution);
+  dataset.fallback = flags.fallback.value_or(dataset.fallback);
+  if (!flags.fallback.value_or("").empty() &&
+      (dataset.fallback == dataset.name || dataset.geometry.local() ||
+       transaction->require(dataset.fallback).geometry.local()))
+    throw Error(Fault::kBadRequest,
+                "a fallback is another dataset, and both must lie on the Earth; name a wider one");
   const std::string datum = flags.vertical_datum.value_or(dataset.vertical_datum);
   dataset.relabelled |= std::exchange(dataset.vertical_datum, datum) != datum;
   transaction->put(dataset, "");
@@ -88,6 +96,11 @@ void run_rename(const CatalogueFlags& flags) {
   const auto store = open_existing_store(flags.store);
   const auto transaction = store->begin();
   transaction->rename(transaction->require(flags.dataset), flags.new_name);
+  for (DatasetInfo& other : transaction->datasets()) {
+    if (other.fallback != flags.dataset) continue;
+    other.fallback = flags.new_name;
+    transaction->put(other, "");
+  }
   transaction->commit();
   std::cout << "Renamed " << flags.dataset << " to " << flags.new_name << '\n';
 }
@@ -99,6 +112,15 @@ void run_remove(const CatalogueFlags& flags) {
   // By its head, so that a dataset with a damaged record can go too.
   const std::vector<DatasetHead> heads = transaction->heads();
   const auto head = std::ranges::find(heads, flags.dataset, &DatasetHead::name);
+  // A later dataset of that name must not show through one that its readers may not see.
+  for (const DatasetHead& other : heads) {
+    try {
+      DatasetInfo dataset = transaction->require(other.name);
+      if (std::exchange(dataset.fallback, "") == flags.dataset) transaction->put(dataset, "");
+    } catch (const Error& error) {
+      if (error.fault() != Fault::kDamaged) throw;
+    }
+  }
   transaction->remove(head != heads.end() ? head->identity
                                           : transaction->require(flags.dataset).identity);
   transaction->commit();
@@ -122,6 +144,8 @@ void define_catalogue(Command& root) {
   add_credit_flags(set, flags->description, flags->attribution);
   set.option("--vertical-datum", "NAME", "What its heights are measured from, such as EGM96",
              into(flags->vertical_datum, canonical_vertical_datum));
+  set.option("--fallback", "DATASET", "What web maps show around it; '' for a level plain",
+             into(flags->fallback));
   set.flag("--json", "Print JSON", flags->json);
   set.action([flags] { run_set(*flags); });
 

@@ -7,6 +7,7 @@
 namespace terrace::inline server_cli {
 
 void define_import(Command& root);
+void define_export(Command& root);
 void define_serve(Command& root);
 // sources, revert and prune
 void define_history(Command& root);

@@ -9,6 +9,7 @@
 #include "terrace/describe/dataset_text.hpp"
 #include "terrace/ingest/ingest.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
+#include "terrace/rasters/downloads.hpp"
 #include "terrace/rasters/mosaic.hpp"
 #include "terrace/source_flags/source_flags.hpp"
 #include "terrace/store/scratch.hpp"
@@ -22,7 +23,8 @@ struct ImportFlags : WriteFlags {
   std::string dataset;
   std::vector<std::filesystem::path> files;
   SourceOptions source;
-  std::optional<bool> global_grid;
+  std::optional<GridChoice> grid;
+  std::optional<Metres> cell;
   MeshFlags mesh;
   Step precision = Step::from_metres(kDefaultPrecision);
   bool dry_run = false;
@@ -53,12 +55,10 @@ std::string source_name(const std::string& path, const std::vector<std::filesyst
   return std::filesystem::path(path).filename();
 }
 
-void import_pack(const ImportFlags& flags) {
-  if (flags.files.size() > 1 || flags.dry_run || flags.global_grid)
+void import_pack(const ImportFlags& flags, ProgressBar& bar, const IngestOptions& options) {
+  if (flags.files.size() > 1 || flags.dry_run || flags.grid)
     throw UsageError(
         "a pack is imported alone, on its own grid; leave out other files, --grid and --dry-run");
-  ProgressBar bar;
-  const IngestOptions options = flags.options(bar, "importing");
   const PackedGround ground = read_packed_ground(flags.files.front());
   const DatasetInfo& origin = ground.dataset;
   const auto store = open_store(flags.store);
@@ -81,35 +81,50 @@ void import_pack(const ImportFlags& flags) {
   std::cout << dataset_text(dataset);
 }
 
-void run_import(const ImportFlags& flags) {
-  if (std::ranges::any_of(flags.files, names_pack)) {
-    import_pack(flags);
-    return;
+// A dataset that exists must already be on that grid.
+void check_grid(const ImportFlags& flags, const GridChoice& grid, const DatasetInfo& existing) {
+  bool same = !flags.grid || grid.global == existing.global_grid;
+  if (!grid.crs.empty()) {
+    const GridGeometry asked =
+        Mosaic::by_level(flags.files, flags.source, std::nullopt, grid).front().geometry();
+    same &= asked.crs == existing.geometry.crs &&
+            (!grid.cell || asked.column == existing.geometry.column);
   }
+  if (!same)
+    throw Error(Fault::kBadRequest,
+                "a dataset keeps the grid that it began with; leave out --grid, or import under a "
+                "new name");
+}
+
+void run_import(ImportFlags flags) {
+  GridChoice grid = flags.grid.value_or(GridChoice());
+  grid.cell = flags.cell;
+  if (grid.cell && grid.crs.empty()) throw UsageError("--cell needs a CRS; add one with --grid");
   ProgressBar bar;
   const IngestOptions options = flags.options(bar, "importing");
+  Downloads downloads(options.progress);
+  for (std::filesystem::path& file : flags.files) file = downloads.local(file);
+  if (std::ranges::any_of(flags.files, names_pack)) {
+    import_pack(flags, bar, options);
+    return;
+  }
   // Files are opened first, so that a bad one leaves no new store behind.
   std::vector<Mosaic> mosaics;
-  const bool global = flags.global_grid.value_or(false);
   if (!store_exists(flags.store))
-    mosaics = Mosaic::by_level(flags.files, flags.source, std::nullopt, global);
+    mosaics = Mosaic::by_level(flags.files, flags.source, std::nullopt, grid);
   const auto store = flags.dry_run && !mosaics.empty() ? nullptr : open_store(flags.store);
   const auto snapshot = flags.dry_run && store ? store->snapshot() : nullptr;
   const std::unique_ptr<Transaction> transaction =
       flags.dry_run ? std::make_unique<Scratch>(snapshot.get(), std::make_shared<ChangedParts>())
                     : store->begin();
   const std::optional<DatasetInfo> existing = transaction->find(flags.dataset);
-  if (existing && flags.global_grid.value_or(existing->global_grid) != existing->global_grid) {
-    throw Error(Fault::kBadRequest,
-                "a dataset keeps the grid that it began with; leave out --grid, or import under a "
-                "new name");
-  }
+  if (existing) check_grid(flags, grid, *existing);
   if (mosaics.empty() || existing)
-    mosaics = Mosaic::by_level(flags.files, flags.source, existing, global);
+    mosaics = Mosaic::by_level(flags.files, flags.source, existing, grid);
   DatasetInfo dataset =
       existing ? *existing : new_dataset(flags.dataset, mosaics.front().geometry(), "");
   dataset.vertical_datum = mosaics.front().vertical_datum();
-  dataset.global_grid |= global;
+  dataset.global_grid |= grid.global;
   dataset.description = flags.description.value_or(dataset.description);
   dataset.attribution = flags.attribution.value_or(dataset.attribution);
   apply_mesh_flags(flags.mesh, dataset);
@@ -147,16 +162,26 @@ void define_import(Command& root) {
        "terrace-server import terrain.db site survey.asc --crs EPSG:2263 --z-unit us-ft"});
   add_store_argument(command, flags->store);
   command.argument("DATASET", "The dataset's name", into(flags->dataset, parse_dataset_name));
-  command.arguments("FILE",
-                    "Rasters, archives or folders, or one pack; the finest wins, then the latest",
-                    [flags](const std::string& file) { flags->files.emplace_back(file); });
+  command.arguments(
+      "FILE",
+      "Rasters, archives, folders or their URLs, or one pack; the finest wins, then the latest",
+      [flags](const std::string& file) { flags->files.emplace_back(file); });
   add_source_flags(command, flags->source, flags->precision);
   add_credit_flags(command, flags->description, flags->attribution);
   command.flag("--dry-run", "Say how the ground would change, and write nothing", flags->dry_run);
-  command.option("--grid", "native|global",
-                 "A new dataset's grid: its source's own (default), or the whole Earth's",
-                 into(flags->global_grid, [](const std::string& text) {
-                   return parse_choice(text, {"native", "global"}) == 1;
+  command.option(
+      "--grid", "native|global|CRS",
+      "A new dataset's grid: its source's own (default), the whole Earth's, or one in a CRS",
+      into(flags->grid, [](const std::string& text) {
+        return text == "native" || text == "global" ? GridChoice{text == "global"}
+                                                    : GridChoice{false, text};
+      }));
+  command.option("--cell", "M", "The side of that grid's cells (default: the source's)",
+                 into(flags->cell, [](const std::string& text) {
+                   const Metres side = parse_tolerance(text);
+                   if (side.value < 1e-3)
+                     throw UsageError(in_quotes(text) + " is too small; give metres from 0.001");
+                   return side;
                  }));
   add_mesh_flags(command, flags->mesh);
   flags->add_to(command);

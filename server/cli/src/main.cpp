@@ -13,6 +13,7 @@ int main(int argc, char** argv) {
                        root.examples({"terrace-server import terrain.db alps alps.tif",
                                       "terrace-server serve terrain.db"});
                        define_import(root);
+                       define_export(root);
                        define_serve(root);
                        define_catalogue(root);
                        define_history(root);

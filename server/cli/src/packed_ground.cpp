@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "terrace/base/sort_by.hpp"
 #include "terrace/core/levels.hpp"
 #include "terrace/sdk/client.hpp"
 #include "terrace/sdk/storage.hpp"
@@ -22,7 +23,7 @@ bool names_pack(const std::filesystem::path& path) {
 
 PackedGround read_packed_ground(const std::filesystem::path& pack, bool on_every_level) {
   HeldDataset held = describe_pack(pack);
-  std::ranges::stable_sort(held.areas, std::greater(), &HeldArea::max_error);
+  stable_sort_by(held.areas, [](const HeldArea& area) { return -area.max_error.value; });
   std::set<int> levels;
   for (const HeldArea& area : held.areas) levels.insert(area.level);
   std::vector<std::pair<Window, int>> parts;

@@ -6,6 +6,7 @@
 #include "quantized_mesh.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/export/escaping.hpp"
+#include "terrace/terrain/sample_set.hpp"
 #include "tile_ground.hpp"
 
 namespace terrace::inline exports {
@@ -23,22 +24,20 @@ constexpr double kInterpolatingShare = 0.005;
 // Places along a tile's side that may become vertices.
 constexpr int kBorderSteps = 512;
 
+// Of one level's sources. Past this, near ones are listed together.
+constexpr std::size_t kMostListedParts = 256;
+
 // Which tiles there are: each layer's, down to the zoom that its samples can fill.
 class Availability {
  public:
-  explicit Availability(const DatasetInfo& dataset) {
-    for (const SourceLayer& layer : layers_of(dataset)) {
-      DatasetInfo part = seen_from(dataset, layer.level);
-      part.extent = layer.extent;
-      const WebMapExtent map_extent(part);
-      const int last = zoom_resolving(180 * map_extent.samples_per_degree(WebProjection::kDegrees) /
-                                      kSamplesAcrossLastZoom);
-      for (const DegreeBox& box : map_extent.boxes()) boxes_.emplace_back(box, last);
-      last_zoom_ = std::max(last_zoom_, last);
-    }
+  explicit Availability(const WebSource& source) {
+    add(source.own);
+    last_own_zoom_ = last_zoom_;
+    if (source.fallback) add(*source.fallback);
     std::ranges::reverse(boxes_);
   }
 
+  [[nodiscard]] int last_own_zoom() const { return last_own_zoom_; }
   [[nodiscard]] int last_zoom() const { return last_zoom_; }
 
   [[nodiscard]] std::vector<Window> ranges(int zoom) const {
@@ -59,8 +58,31 @@ class Availability {
   }
 
  private:
+  void add(const TileSource& source) {
+    // The slope down to the surroundings needs far less detail than the ground.
+    constexpr int kEasedZooms = 3;
+    const DatasetInfo& dataset = source.stored_dataset();
+    int last = 0;
+    for (const SourceLayer& layer : layers_of(dataset)) {
+      DatasetInfo part = seen_from(dataset, layer.level);
+      part.extent = layer.extent;
+      last = zoom_resolving(180 * WebMapExtent(part).samples_per_degree(WebProjection::kDegrees) /
+                            kSamplesAcrossLastZoom);
+      last_zoom_ = std::max(last_zoom_, last);
+      for (const Window& window : fewer_windows(parts_of(layer), kMostListedParts)) {
+        part.extent = window;
+        for (const WebMapExtent extent(part); const DegreeBox& box : extent.boxes())
+          boxes_.emplace_back(box, last);
+      }
+    }
+    for (const WebMapExtent eased = eased_extent(source.dataset());
+         const DegreeBox& box : eased.boxes())
+      boxes_.emplace_back(box, last - kEasedZooms);
+  }
+
   std::vector<std::pair<DegreeBox, int>> boxes_;  // each with its last zoom, the coarsest first
   int last_zoom_ = 0;
+  int last_own_zoom_ = 0;
 };
 
 // How far a flat triangle sinks below the globe, if a tile's side has this many segments.
@@ -115,10 +137,11 @@ GreedyMesh frame_of(TileGround& ground, int segments, double tolerance) {
 
 // Shapes the ground where the dataset has no vertices.
 std::vector<TileSpot> lattice_spots(TileGround& ground) {
-  constexpr int kStride = kBorderSteps / TileGround::kGeoidSteps;
+  const int stride =
+      kBorderSteps / (ground.is_eased() ? 4 * TileGround::kGeoidSteps : TileGround::kGeoidSteps);
   std::vector<TileSpot> spots;
-  for (int row = kStride; row < kBorderSteps; row += kStride) {
-    for (int column = kStride; column < kBorderSteps; column += kStride) {
+  for (int row = stride; row < kBorderSteps; row += stride) {
+    for (int column = stride; column < kBorderSteps; column += stride) {
       const double u = step_position(column);
       const double v = step_position(row);
       spots.push_back({u, v, ground.height_at(u, v)});
@@ -129,14 +152,21 @@ std::vector<TileSpot> lattice_spots(TileGround& ground) {
 
 }  // namespace
 
-std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url) {
-  const WebMapExtent map_extent(seen_from(dataset, dataset.finest_level));
-  const Availability availability(dataset);
-  const int last_zoom = availability.last_zoom();
+std::vector<std::vector<Window>> cesium_ranges(const WebSource& source) {
+  const Availability availability(source);
+  std::vector<std::vector<Window>> ranges;
+  for (int zoom = 0; zoom <= availability.last_zoom(); ++zoom)
+    ranges.push_back(availability.ranges(zoom));
+  return ranges;
+}
+
+std::string cesium_layer(const WebSource& source, const std::string& tile_url) {
+  const DatasetInfo& dataset = source.own.dataset();
+  const WebMapExtent map_extent(dataset);
   Json available = Json::array();
-  for (int zoom = 0; zoom <= last_zoom; ++zoom) {
+  for (const std::vector<Window>& of_zoom : cesium_ranges(source)) {
     Json ranges = Json::array();
-    for (const Window& range : availability.ranges(zoom)) {
+    for (const Window& range : of_zoom) {
       ranges.push_back({{"startX", range.x0},
                         {"startY", range.y0},
                         {"endX", range.x1 - 1},
@@ -145,7 +175,7 @@ std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url
     available.push_back(ranges);
   }
   const EllipsoidLift lift(dataset, map_extent);
-  const DegreeBox box = map_extent.envelope();
+  const DegreeBox box = map_bounds(source);
   const std::string datum = lift.known() ? std::string(kEllipsoid) : dataset.vertical_datum;
   return to_line({{"tilejson", "2.1.0"},
                   {"format", "quantized-mesh-1.0"},
@@ -153,7 +183,7 @@ std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url
                   {"name", dataset.name},
                   {"description", html_escaped(dataset.description)},
                   // Clients show it as HTML.
-                  {"attribution", html_escaped(dataset.attribution)},
+                  {"attribution", credit_of(source)},
                   {"vertical_datum", datum.empty() ? "unknown" : datum},
                   {"vertical_datum_note", lift.account()},
                   {"scheme", "tms"},
@@ -162,24 +192,25 @@ std::string cesium_layer(const DatasetInfo& dataset, const std::string& tile_url
                   {"tiles", {tile_url}},
                   {"bounds", {box.west, box.south, box.east, box.north}},
                   {"minzoom", 0},
-                  {"maxzoom", last_zoom},
+                  {"maxzoom", available.size() - 1},
                   {"available", available}});
 }
 
-Export cesium_tile(TileSource& source, WebTile tile, bool with_normals) {
-  const Availability availability(source.dataset());
+Export cesium_tile(WebSource& source, WebTile tile, bool with_normals) {
+  const Availability availability(source);
   const auto lists = [&](const Window& range) { return range.contains(SamplePos{tile.x, tile.y}); };
   if (std::ranges::none_of(availability.ranges(tile.zoom), lists)) refuse_tile("layer.json");
   const GlobeTile globe_tile{tile};
   const double assumed = globe_tile.assumed_error();
-  const bool last = tile.zoom == availability.last_zoom();
+  const bool last = tile.zoom >= availability.last_own_zoom();
   const double tolerance = (last ? kLastSimplifyingShare : kSimplifyingShare) * assumed;
   int segments = 1;
   while (sag(globe_tile, segments) > kCurvatureShare * assumed) segments *= 2;
 
-  TileSource finest = finest_view(source);
-  const WebMapExtent map_extent(finest.dataset());
-  TileGround ground(finest, map_extent, globe_tile, {kDecodingShare * assumed});
+  const Metres undecoded{kDecodingShare * assumed};
+  std::optional<TileGround> around;
+  if (source.fallback) around.emplace(*source.fallback, globe_tile, undecoded);
+  TileGround ground(source.own, globe_tile, undecoded, around ? &*around : nullptr);
   GreedyMesh mesh = frame_of(ground, segments, tolerance / 2);
   std::vector<TileSpot> spots = lattice_spots(ground);
   const double source_to_level = ground.collect_vertices(spots);

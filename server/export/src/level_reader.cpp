@@ -136,6 +136,36 @@ double LevelReader::sample(SamplePos position) {
   return tile->metres(x, y);
 }
 
+void LevelReader::read_window(const Window& vertices, std::span<double> metres) {
+  for (const TileKey key : tiles_owning(refined(vertices, level_), std::min(level_, top_level_))) {
+    const Window part = refined(key.owned(), -level_).clipped(vertices);
+    const Decoded* tile = decoded(key);
+    const bool solid =
+        tile != nullptr && key.level == level_ && !has_voids(dataset(), key, tile->summary);
+    for (auto y = part.y0; y < part.y1; ++y) {
+      double* row = &metres[vertices.offset_of({part.x0, y})];
+      for (auto x = part.x0; x < part.x1; ++x, ++row) {
+        *row = solid ? tile->metres(static_cast<int>(x & (kTileCells - 1)),
+                                    static_cast<int>(y & (kTileCells - 1)))
+                     : sample({x * (std::int64_t{1} << level_), y * (std::int64_t{1} << level_)});
+      }
+    }
+  }
+}
+
+bool LevelReader::has_ground(SamplePos cell) {
+  const std::int64_t side = std::int64_t{1} << level_;
+  const std::int64_t step = std::int64_t{1} << std::min(level_, top_level_);
+  const SamplePos first = within_turn({cell.x * side, cell.y * side});
+  const Window part = dataset().extent.clipped({first.x, first.y, first.x + side, first.y + side});
+  for (auto y = part.y0; y < part.y1; y = (y & -step) + step) {
+    for (auto x = part.x0; x < part.x1; x = (x & -step) + step) {
+      if (!std::isnan(sample({x, y}))) return true;
+    }
+  }
+  return false;
+}
+
 std::optional<LevelCell> LevelReader::cell_in(TileKey key, GridPoint point, int level) {
   const Decoded* tile = decoded(key);
   if (tile == nullptr) return std::nullopt;

@@ -57,10 +57,15 @@ class LevelReader {
   void prefetch(std::span<const GridPoint> points, int threads);
   // The vertex at or before `position`; NaN if all samples in its cell are void.
   double sample(SamplePos position);
+  // The same for a window of the level's own vertices, within the extent.
+  void read_window(const Window& vertices, std::span<double> metres);
+  // Whether any sample of the level's cell is valid.
+  bool has_ground(SamplePos cell);
+  [[nodiscard]] SamplePos within_turn(SamplePos position) const;
   [[nodiscard]] bool inside(SamplePos position) const;
   // Nothing where the level has no tile.
   std::optional<LevelCell> cell_at(GridPoint point);
-  // Anywhere: a void has its fill, and beyond the extent the edge goes on.
+  // Anywhere: a void has its stored fill, and beyond the extent the edge goes on.
   Reading read(GridPoint point);
   // Visits the corners of the cells that meet `window`, some twice. Returns the cells' error.
   double for_each_vertex(const Window& window, const std::function<void(GridPoint, double)>& visit);
@@ -80,7 +85,6 @@ class LevelReader {
   Decoded decode(TileKey key, const TileSummary& summary);
   // Null if there is no such tile. Good until the next call.
   Decoded* decoded(TileKey key);
-  [[nodiscard]] SamplePos within_turn(SamplePos position) const;
   [[nodiscard]] TileKey owner_of(SamplePos position, int level) const;
   std::optional<LevelCell> cell_in(TileKey key, GridPoint point, int level);
   Reading read_inside(GridPoint point);

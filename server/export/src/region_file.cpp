@@ -7,11 +7,12 @@
 #include "terrace/core/limits.hpp"
 #include "terrace/describe/caveats.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
+#include "terrace/products/product_file.hpp"
+#include "terrace/proto/stream_kinds.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/terrain/delivery.hpp"
 #include "terrace/terrain/sketched_region.hpp"
 #include "terrace/writers/curve_file.hpp"
-#include "terrace/writers/mesh_file.hpp"
 #include "terrace/writers/raster_file.hpp"
 
 namespace terrace::inline exports {
@@ -55,52 +56,79 @@ Metres round_as_the_source(HeightField& field, Step precision, Metres error, Met
   return {error.value + step / 2};
 }
 
-Export file_of(const Terrain& terrain, const OutputFormat& format, const Place& place,
-               Metres tolerance) {
+// What is cheapest to make straight from the stored meshes.
+Export plain_file_of(const Terrain& terrain, const OutputFormat& format, const Request& asked,
+                     Metres tolerance) {
   const DatasetInfo& dataset = terrain.dataset();
-  const GridGeometry grid = at_longitudes_of(place, dataset.geometry, terrain.region().frame());
-  if (format.is_mesh()) {
-    const BoundedMesh made = terrain.mesh();
-    return {mesh_bytes(format, made.mesh, grid), made.max_error};
+  const GridGeometry grid =
+      at_longitudes_of(asked.place, dataset.geometry, terrain.region().frame());
+  Export file{{}, terrain.max_error().value()};
+  if (format.is_curves()) {
+    file.bytes = curve_bytes(format, sketch_of(terrain).features(), grid);
+  } else {
+    HeightField field = terrain.raster();
+    field.geometry.origin = grid.origin;
+    file.max_error = round_as_the_source(field, dataset.precision, file.max_error, tolerance);
+    file.bytes = raster_bytes(
+        format, field,
+        {dataset.precision, dataset.vertical_datum, file.max_error, 1, dataset.revision});
   }
-  Metres error = terrain.max_error().value();
-  if (format.is_curves()) return {curve_bytes(format, sketch_of(terrain).features(), grid), error};
-  HeightField field = terrain.raster();
-  field.geometry.origin = grid.origin;
-  if (format.extension == "tif")
-    error = round_as_the_source(field, dataset.precision, error, tolerance);
-  return {raster_bytes(format, field,
-                       {dataset.precision, dataset.vertical_datum, error, 1, dataset.revision}),
-          error};
+  file.caveats = caveats_of(asked, terrain, {file.max_error, !format.is_curves()});
+  return file;
+}
+
+Export export_of(ProductFile made) {
+  Export file{std::move(made.bytes), made.max_error, std::move(made.notes)};
+  if (!made.bound.empty()) file.headers["Terrace-Bound"] = made.bound;
+  if (made.geotransform) {
+    std::string& numbers = file.headers["Terrace-Geotransform"];
+    for (const double number : *made.geotransform)
+      numbers += (numbers.empty() ? "" : ",") + decimal(number);
+  }
+  return file;
 }
 
 }  // namespace
 
 Export region_file(TileSource& source, const OutputFormat& format, const Place& place,
-                   std::optional<Metres> tolerance, const AnswerOptions& options) {
+                   std::optional<Metres> tolerance, const Shaping& shaping,
+                   const AnswerOptions& options) {
+  check_shaping(shaping, format);
   const DatasetInfo& dataset = source.dataset();
-  const std::int64_t samples =
-      format.is_mesh() || format.is_curves() ? 0 : raster_samples(source, {place});
-  if (samples > limits::kMaxRegionFileSamples) {
-    throw Error(Fault::kTooLarge, "the region has over " +
-                                      std::to_string(limits::kMaxRegionFileSamples) +
-                                      " samples; narrow bbox, or use 'terrace get'");
-  }
+  const bool sketch = format.is_curves() && shaping.plain();
+  const bool plain_heights = format.extension == "tif" && shaping.plain();
+  const Metres allowed = tolerance.value_or(Metres{0});
+  const Request asked{place, tolerance ? Quality(MaxError{*tolerance}) : AutoQuality{},
+                      sketch ? Via::kSketch : Via::kMesh};
   // Mesh streams are stored, so even a raster is quickest to make from them. Facets show in
   // slopes more than the grid stream's errors do, so heights take only half of the tolerance.
-  const Metres asked = tolerance.value_or(Metres{0});
-  Request request{place, MaxError{{format.extension == "tif" ? asked.value / 2 : asked.value}},
-                  format.is_curves() ? Via::kSketch : Via::kMesh};
-  if (format.is_curves() && !tolerance) request.quality = AutoQuality{};
-  Answer answer = answer_query(source, {dataset.name, request}, options);
+  Request request = request_for(
+      shaping, format,
+      {place, MaxError{{plain_heights ? allowed.value / 2 : allowed.value}}, asked.via, {}, true},
+      &dataset);
+  if (sketch) request.quality = asked.quality;
+  const std::int64_t samples =
+      shaping.plain() && !format.has<RasterWriter>() ? 0 : raster_samples(source, request);
+  const std::int64_t most =
+      format.is_mesh() ? limits::kMaxRegionFileVertices : limits::kMaxRegionFileSamples;
+  if (samples > most) {
+    throw Error(Fault::kTooLarge,
+                "the region has over " + std::to_string(most) +
+                    " samples; narrow bbox, give a resolution, open dem.tif, or use 'terrace get'");
+  }
+
+  Answer answer =
+      answer_query(source,
+                   {.dataset = dataset.name,
+                    .request = request,
+                    .reads = shaping.plain() ? std::vector<StreamKind>() : kinds_to_list()},
+                   options);
   Delivery delivery{std::move(answer.plan), std::move(answer.bytes)};
-  const auto turn = turn_if_large(samples, format.is_mesh() ? count_vertices(delivery) : 0);
+  const auto turn = turn_if_large(shaping.resolution ? most : samples,
+                                  format.is_mesh() ? count_vertices(delivery) : 0);
   const Terrain terrain = terrain_of(std::move(delivery), nullptr, on_threads(options.threads));
-  Export file = file_of(terrain, format, place, asked);
-  request.quality = tolerance ? Quality(MaxError{*tolerance}) : AutoQuality{};
-  file.caveats = caveats_of(request, terrain,
-                            {file.max_error, format.has<RasterWriter>(), format.in_crs_units});
-  return file;
+  if (sketch || plain_heights) return plain_file_of(terrain, format, asked, allowed);
+  return export_of(make_product(terrain, asked, shaping, {format, {}, 1, most}));
 }
 
 }  // namespace terrace::inline exports

@@ -3,7 +3,9 @@
 #include <glm/trigonometric.hpp>
 #include <numbers>
 
+#include "eased_ground.hpp"
 #include "level_reader.hpp"
+#include "mercator.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/export/escaping.hpp"
 #include "terrace/writers/rgb_png.hpp"
@@ -12,8 +14,6 @@
 namespace terrace::inline exports {
 namespace {
 
-constexpr int kPixels = 256;
-constexpr double kMercatorLimit = 85.0511287798066;
 constexpr double kMetresPerDegree = 111'319.5;
 
 // A pixel's three bytes are the number of steps above `base`.
@@ -28,21 +28,6 @@ RgbScale scale_of(RgbEncoding encoding) {
                                              : RgbScale{-10'000, 10, "mapbox"};
 }
 
-double pixel_degrees(int zoom) {
-  return std::ldexp(360.0 / kPixels, -zoom);
-}
-
-int last_map_zoom(const WebMapExtent& map_extent) {
-  return zoom_resolving(map_extent.samples_per_degree(WebProjection::kMercator) * pixel_degrees(0));
-}
-
-LonLat place_of_pixel(WebTile tile, double column, double row) {
-  const double size = pixel_degrees(tile.zoom);
-  const double northing = 180 - (1.0 * tile.y * kPixels + row) * size;
-  return {(1.0 * tile.x * kPixels + column) * size - 180,
-          glm::degrees(std::atan(std::sinh(glm::radians(northing))))};
-}
-
 // Where the centres of a row's pixels lie on the grid. Projecting is slow, so a stretch that is
 // straight to within `slack` samples is interpolated.
 class RowLocator {
@@ -54,14 +39,14 @@ class RowLocator {
         slack_(slack) {
     constexpr int kStretch = 32;
     project(0);
-    for (int start = 0; start < kPixels - 1; start += kStretch) {
-      const int end = std::min(start + kStretch, kPixels - 1);
+    for (int start = 0; start < kMapPixels - 1; start += kStretch) {
+      const int end = std::min(start + kStretch, kMapPixels - 1);
       project(end);
       fill(start, end);
     }
   }
 
-  [[nodiscard]] const std::array<GridPoint, kPixels>& points() const { return points_; }
+  [[nodiscard]] const std::array<GridPoint, kMapPixels>& points() const { return points_; }
 
  private:
   void project(int column) {
@@ -97,28 +82,64 @@ class RowLocator {
   LonLat first_;
   double step_;
   double slack_;
-  std::array<GridPoint, kPixels> points_;
+  std::array<GridPoint, kMapPixels> points_;
 };
 
 // On a coarse level, digits far below a pixel's width are noise that would fill most of the file.
 // Rounding to this many steps moves no slope by more than a thousandth.
 double grain_of(const RgbScale& scale, WebTile tile, int level) {
   if (level == 0) return 1;
-  const double latitude = place_of_pixel(tile, 0, kPixels / 2.0).lat;
+  const double latitude = place_of_pixel(tile, 0, kMapPixels / 2.0).lat;
   const double width =
       pixel_degrees(tile.zoom) * kMetresPerDegree * std::cos(glm::radians(latitude));
   return std::exp2(
       std::floor(std::log2(std::max(1.0, std::min(width / 1000, 1.0) * scale.steps_per_metre))));
 }
 
+// Of each pixel, row by row. Returns the level that they are read from.
+int read_pixels(TileSource& source, WebTile tile, int threads, std::vector<EasedHeight>& heights) {
+  const double spacing =
+      WebMapExtent(source.dataset()).samples_per_degree(WebProjection::kMercator) *
+      pixel_degrees(tile.zoom);
+  EasedGround ground(source, level_for(source.dataset(), spacing));
+  LevelReader& reader = ground.reader();
+  heights.assign(std::size_t{kMapPixels} * kMapPixels, {});
+  if (ground.surroundings().parts_of(box_of(tile)).empty()) return reader.level();
+  std::vector<GridPoint> points;
+  points.reserve(heights.size());
+  for (int row = 0; row < kMapPixels; ++row) {
+    const RowLocator locator(ground.surroundings(), tile, row,
+                             LevelReader::kSlack * reader.spacing());
+    points.insert(points.end(), locator.points().begin(), locator.points().end());
+  }
+  reader.prefetch(points, threads);
+  std::ranges::transform(points, heights.begin(),
+                         [&](GridPoint point) { return ground.at(point); });
+  return reader.level();
+}
+
 }  // namespace
 
-std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
-                      const std::string& tile_url) {
-  const WebMapExtent map_extent(seen_from(dataset, dataset.finest_level));
-  const DegreeBox box = map_extent.envelope();
+DegreeBox map_bounds(const WebSource& source) {
+  const DegreeBox own = WebMapExtent(source.own.dataset()).envelope();
+  const DegreeBox other =
+      source.fallback ? WebMapExtent(source.fallback->dataset()).envelope() : own;
+  return {std::min(own.west, other.west), std::min(own.south, other.south),
+          std::max(own.east, other.east), std::max(own.north, other.north)};
+}
+
+std::string credit_of(const WebSource& source) {
+  const std::string& own = source.own.dataset().attribution;
+  const std::string other = source.fallback ? source.fallback->dataset().attribution : "";
+  return html_escaped(own + (own.empty() || other.empty() ? "" : "; ") + other);
+}
+
+std::string tile_json(const WebSource& source, RgbEncoding encoding, const std::string& tile_url) {
+  const DatasetInfo& dataset = source.own.dataset();
+  const WebMapExtent map_extent(dataset);
+  const DegreeBox box = map_bounds(source);
   const auto mapped = [](double latitude) {
-    return std::clamp(latitude, -kMercatorLimit, kMercatorLimit);
+    return std::clamp(latitude, -wgs84::kMercatorLimit, wgs84::kMercatorLimit);
   };
   return to_line(
       {{"tilejson", "3.0.0"},
@@ -126,46 +147,42 @@ std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
        {"name", dataset.name},
        {"description", html_escaped(dataset.description)},
        // Clients show it as HTML.
-       {"attribution", html_escaped(dataset.attribution)},
+       {"attribution", credit_of(source)},
        {"vertical_datum", dataset.vertical_datum.empty() ? "unknown" : dataset.vertical_datum},
        {"scheme", "xyz"},
        {"encoding", scale_of(encoding).name},
-       {"tileSize", kPixels},
+       {"tileSize", kMapPixels},
        {"tiles", {tile_url}},
        {"bounds", {box.west, mapped(box.south), box.east, mapped(box.north)}},
        {"minzoom", 0},
        {"maxzoom", last_map_zoom(map_extent)}});
 }
 
-Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding, int threads) {
-  TileSource finest = finest_view(source);
-  const WebMapExtent map_extent(finest.dataset());
-  const LonLat first = place_of_pixel(tile, 0, 0);
-  const LonLat last = place_of_pixel(tile, kPixels, kPixels);
-  if (std::min({tile.zoom, tile.x, tile.y}) < 0 || tile.zoom > last_map_zoom(map_extent) ||
-      std::max(tile.x, tile.y) >= 1 << tile.zoom ||
-      map_extent.parts_of({first.lon, last.lat, last.lon, first.lat}).empty()) {
+Export rgb_tile(WebSource& source, WebTile tile, RgbEncoding encoding, int threads) {
+  const WebMapExtent map_extent(source.own.dataset());
+  const auto is_shown = [&] {
+    const DegreeBox box = box_of(tile);
+    const DegreeBox all = map_bounds(source);
+    return !eased_extent(source.own.dataset()).parts_of(box).empty() ||
+           (box.west <= all.east && box.east >= all.west && box.south <= all.north &&
+            box.north >= all.south);
+  };
+  if (!is_on_map(tile) || tile.zoom > last_map_zoom(map_extent) || !is_shown())
     refuse_tile("its TileJSON");
-  }
-  const double spacing =
-      map_extent.samples_per_degree(WebProjection::kMercator) * pixel_degrees(tile.zoom);
-  LevelReader reader(finest, level_for(finest.dataset(), spacing));
-  const RgbScale scale = scale_of(encoding);
-  const double grain = grain_of(scale, tile, reader.level());
 
-  std::vector<GridPoint> points;
-  points.reserve(kPixels * kPixels);
-  for (int row = 0; row < kPixels; ++row) {
-    const RowLocator locator(map_extent, tile, row, LevelReader::kSlack * reader.spacing());
-    points.insert(points.end(), locator.points().begin(), locator.points().end());
-  }
-  reader.prefetch(points, threads);
+  std::vector<EasedHeight> own;
+  const RgbScale scale = scale_of(encoding);
+  const double grain = grain_of(scale, tile, read_pixels(source.own, tile, threads, own));
+  std::vector<EasedHeight> around(own.size());
+  if (source.fallback && std::ranges::min(own, {}, &EasedHeight::share).share < 1)
+    read_pixels(*source.fallback, tile, threads, around);
+  const double plain = plain_height(source.fallback.value_or(source.own).dataset());
 
   Bytes pixels;
-  pixels.reserve(3 * points.size());
+  pixels.reserve(3 * own.size());
   double error = 0;
-  for (const GridPoint point : points) {
-    const Reading reading = reader.read(point);
+  for (std::size_t i = 0; i < own.size(); ++i) {
+    const Reading reading{own[i].over(around[i].over(plain)), own[i].error};
     const double rounded =
         std::floor((reading.metres - scale.base) * scale.steps_per_metre / grain + 0.5) * grain;
     const auto steps = static_cast<std::uint32_t>(std::clamp<double>(rounded, 0, 0xFFFFFF));
@@ -173,7 +190,7 @@ Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding, int thre
                                                      reading.metres));
     for (const int shift : {16, 8, 0}) pixels.push_back(static_cast<std::uint8_t>(steps >> shift));
   }
-  return {rgb_png(kPixels, pixels), {error}};
+  return {rgb_png(kMapPixels, pixels), {error}};
 }
 
 }  // namespace terrace::inline exports

@@ -25,21 +25,21 @@ TileSpot between(const TileSpot& a, const TileSpot& b, double t) {
 
 }  // namespace
 
-TileGround::TileGround(TileSource& source, const WebMapExtent& map_extent, GlobeTile tile,
-                       Metres tolerance)
-    : map_extent_(map_extent),
+TileGround::TileGround(TileSource& source, GlobeTile tile, Metres tolerance, TileGround* around)
+    : map_extent_(source.dataset()),
       tile_(tile),
-      reader_(source,
-              level_for(source.dataset(), map_extent.samples_per_degree(WebProjection::kDegrees) *
-                                              tile.degrees() / kVerticesAcross),
-              tolerance) {
+      eased_(source,
+             level_for(source.dataset(), map_extent_.samples_per_degree(WebProjection::kDegrees) *
+                                             tile.degrees() / kVerticesAcross),
+             tolerance),
+      around_(around) {
   std::vector<LonLat> places;
   constexpr double kStep = 1.0 * kQuantizedSide / kGeoidSteps;
   for (int row = 0; row <= kGeoidSteps; ++row) {
     for (int column = 0; column <= kGeoidSteps; ++column)
       places.push_back(tile.place(column * kStep, row * kStep));
   }
-  lifts_ = EllipsoidLift(source.dataset(), map_extent).at(std::move(places));
+  lifts_ = EllipsoidLift(source.dataset(), map_extent_).at(std::move(places));
   const GridGeometry& grid = source.dataset().geometry;
   if (grid.geographic) turn_ = grid.to_grid({grid.origin.x + 360, grid.origin.y});
 }
@@ -56,7 +56,29 @@ double TileGround::lift_at(double u, double v) const {
 }
 
 double TileGround::height_at(double u, double v) {
-  return reader_.read(map_extent_.locate(tile_.place(u, v))).metres + lift_at(u, v);
+  const EasedHeight own = eased_.at(eased_.surroundings().locate(tile_.place(u, v)));
+  const double lift = lift_at(u, v);
+  return lift + own.over(own.share < 1 && around_ != nullptr ? around_->height_at(u, v) - lift
+                                                             : plain_height(reader_.dataset()));
+}
+
+double TileGround::ground_at(LonLat place) {
+  const EasedHeight own = eased_.at(eased_.surroundings().locate(place));
+  return own.over(own.share < 1 && around_ != nullptr ? around_->ground_at(place)
+                                                      : plain_height(reader_.dataset()));
+}
+
+bool TileGround::is_eased() {
+  constexpr int kProbes = 8;
+  for (int i = 0; i < (kProbes + 1) * (kProbes + 1); ++i) {
+    const auto along = [](int step) { return 1.0 * kQuantizedSide * step / kProbes; };
+    const double share = eased_
+                             .at(eased_.surroundings().locate(
+                                 tile_.place(along(i % (kProbes + 1)), along(i / (kProbes + 1)))))
+                             .share;
+    if (share < 1 && (share > 0 || around_ != nullptr)) return true;
+  }
+  return false;
 }
 
 glm::dvec3 TileGround::normal_at(int u, int v) {
@@ -64,9 +86,8 @@ glm::dvec3 TileGround::normal_at(int u, int v) {
   const double step = 2 * tile_.degrees() / kVerticesAcross;
   if (std::abs(place.lat) + step >= 90) return {0, 0, 1};
   const auto rise = [&](double east, double north) {
-    const double behind =
-        reader_.read(map_extent_.locate({place.lon - east, place.lat - north})).metres;
-    return reader_.read(map_extent_.locate({place.lon + east, place.lat + north})).metres - behind;
+    return ground_at({place.lon + east, place.lat + north}) -
+           ground_at({place.lon - east, place.lat - north});
   };
   const double run = 2 * glm::radians(step) * wgs84::kEquatorRadius;
   return glm::normalize(
@@ -124,7 +145,10 @@ double TileGround::collect_vertices(std::vector<TileSpot>& spots) {
     constexpr double kReach = kQuantizedSide / 2.0 + 0.001;
     if (std::abs(u - kQuantizedSide / 2.0) > kReach || std::abs(v - kQuantizedSide / 2.0) > kReach)
       return;
-    spots.push_back({u, v, metres + lift_at(u, v)});
+    spots.push_back({u, v,
+                     eased_.is_own(at) ? metres + lift_at(u, v)
+                                       : height_at(std::clamp<double>(u, 0, kQuantizedSide),
+                                                   std::clamp<double>(v, 0, kQuantizedSide))});
   };
   double error = 0;
   for (const DegreeBox& part : map_extent_.parts_of(box)) {
@@ -160,6 +184,17 @@ double TileGround::distance_along(const TileSpot& from, const TileSpot& to) {
         2 * std::abs(at.y - middle.y) > static_cast<double>(extent.height()) + 2 * spacing) {
       return;
     }
+    // A point on a cell's side belongs to the cells on both hands.
+    const auto has_ground = [&](GridPoint nudge) {
+      return reader_.has_ground({std::llround(std::floor(at.x / spacing + nudge.x)),
+                                 std::llround(std::floor(at.y / spacing + nudge.y))});
+    };
+    constexpr double kHair = 1e-6;
+    if (std::ranges::none_of(
+            std::array<GridPoint, 4>{
+                {{-kHair, -kHair}, {kHair, -kHair}, {-kHair, kHair}, {kHair, kHair}}},
+            has_ground))
+      return;
     if (const auto cell = reader_.cell_at(at)) {
       const TileSpot spot = between(from, to, t);
       distance = std::max(distance,

@@ -2,6 +2,7 @@
 
 #include <glm/vec3.hpp>
 
+#include "eased_ground.hpp"
 #include "globe_tile.hpp"
 #include "level_reader.hpp"
 #include "web_map_extent.hpp"
@@ -15,8 +16,11 @@ class TileGround {
   // The geoid is looked up this many steps apart, and interpolated between.
   static constexpr int kGeoidSteps = 32;
 
-  // Detail below `tolerance` need not be decoded.
-  TileGround(TileSource& source, const WebMapExtent& map_extent, GlobeTile tile, Metres tolerance);
+  // Detail below `tolerance` need not be decoded. With nothing `around` it, it lies on a plain.
+  TileGround(TileSource& source, GlobeTile tile, Metres tolerance, TileGround* around = nullptr);
+
+  // Whether some of the tile is only partly the dataset's own ground, or a fallback's.
+  bool is_eased();
 
   double height_at(double u, double v);
   // A unit vector to the east, north and up.
@@ -33,9 +37,14 @@ class TileGround {
   [[nodiscard]] std::vector<Window> windows_of(const DegreeBox& box) const;
   double distance_along(const TileSpot& from, const TileSpot& to);
 
-  const WebMapExtent& map_extent_;
+  // Without the lift, which is as good as level.
+  double ground_at(LonLat place);
+
+  WebMapExtent map_extent_;
   GlobeTile tile_;
-  LevelReader reader_;
+  EasedGround eased_;
+  LevelReader& reader_ = eased_.reader();
+  TileGround* around_;
   std::vector<double> lifts_;
   // On a grid in degrees, the move that goes once round the Earth.
   std::optional<GridPoint> turn_;

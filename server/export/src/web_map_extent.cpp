@@ -9,14 +9,32 @@
 namespace terrace::inline exports {
 
 WebMapExtent::WebMapExtent(const DatasetInfo& dataset)
-    : extent_(dataset.extent),
-      projector_(dataset.geometry, dataset.extent),
-      bounds_(bounds_in_degrees(dataset)),
-      boxes_{bounds_} {
-  if (bounds_.west <= bounds_.east) return;
-  boxes_ = {{bounds_.west, bounds_.south, 180, bounds_.north},
-            {-180, bounds_.south, bounds_.east, bounds_.north}};
+    : extent_(dataset.extent), projector_(dataset.geometry, dataset.extent) {
+  set_bounds(bounds_in_degrees(dataset));
+}
+
+void WebMapExtent::set_bounds(DegreeBox box) {
+  bounds_ = box;
+  boxes_ = {box};
+  if (box.west <= box.east) return;
+  boxes_ = {{box.west, box.south, 180, box.north}, {-180, box.south, box.east, box.north}};
   bounds_.east += 360;
+}
+
+WebMapExtent WebMapExtent::widened(double samples) const {
+  constexpr double kMostDegrees = 20;
+  const double up =
+      std::min(kMostDegrees, 1.5 * samples / samples_per_degree(WebProjection::kDegrees));
+  DegreeBox box{-180, std::max(bounds_.south - up, -90.0), 180, std::min(bounds_.north + up, 90.0)};
+  const double across =
+      std::min(kMostDegrees, up / std::cos(glm::radians(std::max(-box.south, box.north))));
+  if (bounds_.east - bounds_.west + 2 * across < 360) {
+    box.west = longitude_near(bounds_.west - across, 0);
+    box.east = longitude_near(bounds_.east + across, 0);
+  }
+  WebMapExtent wider = *this;
+  wider.set_bounds(box);
+  return wider;
 }
 
 DegreeBox WebMapExtent::envelope() const {

@@ -17,6 +17,9 @@ class WebMapExtent {
  public:
   explicit WebMapExtent(const DatasetInfo& dataset);
 
+  // With bounds that are wider by about so many samples, or by 20 degrees if that is less.
+  [[nodiscard]] WebMapExtent widened(double samples) const;
+
   [[nodiscard]] const Projector& projector() const { return projector_; }
   // One box, or two that meet at the antimeridian.
   [[nodiscard]] const std::vector<DegreeBox>& boxes() const { return boxes_; }
@@ -35,6 +38,8 @@ class WebMapExtent {
   [[nodiscard]] double samples_per_degree(WebProjection projection) const;
 
  private:
+  void set_bounds(DegreeBox box);
+
   Window extent_;
   Projector projector_;
   DegreeBox bounds_;  // east may pass 180

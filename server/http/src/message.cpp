@@ -1,5 +1,6 @@
 #include "terrace/http/message.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <nlohmann/json.hpp>
 
@@ -68,13 +69,33 @@ Target::Target(std::string_view target) {
   while (!target.empty()) {
     std::string_view pair = take_until(target, '&');
     std::string name = percent_decoded(take_until(pair, '='), ' ');
-    query_[std::move(name)] = percent_decoded(pair, ' ');
+    std::ranges::replace(name, '-', '_');
+    if (!name.empty()) query_[std::move(name)] = percent_decoded(pair, ' ');
   }
 }
 
 std::optional<std::string> Target::text(std::string_view name) const {
   const auto found = query_.find(name);
-  return found == query_.end() ? std::nullopt : std::optional(found->second);
+  if (found == query_.end()) return std::nullopt;
+  read_.insert(found->first);
+  return found->second;
+}
+
+std::optional<std::string> Target::text_in_any_case(std::string_view name) const {
+  for (const auto& [given, value] : query_) {
+    if (std::ranges::equal(given, name, {},
+                           [](unsigned char letter) { return std::tolower(letter); }))
+      return text(given);
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> Target::unread() const {
+  std::vector<std::string> names;
+  for (const auto& [name, value] : query_) {
+    if (!read_.contains(name)) names.push_back(name);
+  }
+  return names;
 }
 
 HttpResponse json_response(std::string json) {

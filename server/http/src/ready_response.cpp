@@ -31,7 +31,8 @@ ReadyResponse::ReadyResponse(HttpResponse response) : status(response.status) {
 SharedResponse refusal(HttpResponse response) {
   if (response.status == 503) response.headers.emplace("Retry-After", "1");
   if (response.status == 401)
-    response.headers.emplace("WWW-Authenticate", "Bearer realm=\"terrace\"");
+    response.headers.emplace("WWW-Authenticate",
+                             R"(Bearer realm="terrace", Basic realm="terrace")");
   return std::make_shared<ReadyResponse>(with_http_semantics({}, std::move(response)));
 }
 

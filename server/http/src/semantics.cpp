@@ -157,6 +157,13 @@ HttpResponse with_http_semantics(const HttpRequest& request, HttpResponse respon
                         accepts_gzip(request.header("accept-encoding"));
     if (request.method != "POST") revalidate(request, response, zipped);
     if (zipped && response.status == 200) gzip_body(response);
+    if (const auto& body = response.long_body;
+        body && request.method == "GET" && body->size > body->most_at_once) {
+      response = error_response(
+          413,
+          "that is over " + std::to_string(body->most_at_once >> 20) +
+              " MiB of the file; read it by ranges, as GDAL and QGIS do, or use 'terrace get'");
+    }
   }
   allow_any_origin(response);
   return response;

@@ -7,6 +7,7 @@
 #include "sketch_selection.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/proto/messages.hpp"
+#include "terrace/proto/stream_kinds.hpp"
 
 namespace terrace::inline query {
 namespace {
@@ -48,7 +49,9 @@ Selection select_for(const Planning& planning, Via via, AutoQuality /*quality*/)
 
 std::int64_t raster_samples(TileSource& source, Request request) {
   request.via = Via::kGrid;
-  return frame_query(source, {.request = std::move(request)}).region.frame().area();
+  return frame_query(source, {.request = std::move(request), .reads = kinds_to_list()})
+      .region.frame()
+      .area();
 }
 
 Plan outline_of_answer(TileSource& source, const Query& query) {

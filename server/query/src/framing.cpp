@@ -68,12 +68,14 @@ Framing frame_query(TileSource& source, const Query& query) {
   const DatasetInfo& stored = source.dataset();
   const Request& request = query.request;
   const int base = stored.finest_level;
-  if (request.level && (*request.level < base || *request.level > stored.coarsest_level)) {
-    throw Error(Fault::kBadRequest, "the dataset has sources on levels " + std::to_string(base) +
-                                        " to " + std::to_string(stored.coarsest_level) +
-                                        "; choose one in that range");
-  }
-  if (!stored.layered()) return {{}, resolve_place(request.place, stored)};
+  // A client of the first release cannot read a raster that is coarser than any source.
+  const int coarsest = request.via == Via::kGrid && !query.reads.empty()
+                           ? coarsest_raster_level(stored)
+                           : stored.coarsest_level;
+  if (request.level) check_level(*request.level, base, coarsest);
+  if (!stored.layered() && request.level.value_or(0) == 0)
+    return {{}, resolve_place(request.place, stored)};
+
   TileSource finest = source.seen_from(base);
   if (!query.tiles.empty()) return {{base}, {finest.dataset().extent}};
 

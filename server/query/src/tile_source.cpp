@@ -28,9 +28,8 @@ SharedBytes TileSource::stored(TileKey key, TilePart part) {
   return cache_.get(
       name,
       [&] {
-        return dataset_.layered()
-                   ? layered_part(key, part)
-                   : snapshot_.require(dataset_, StoredKey::of(key, level_), part).bytes;
+        return is_layered() ? layered_part(key, part)
+                            : snapshot_.require(dataset_, StoredKey::of(key, level_), part).bytes;
       },
       kInMemory);
 }
@@ -50,7 +49,7 @@ Bytes TileSource::key_of(Product product, TileKey key, const Footprint& footprin
 }
 
 std::optional<TileSummary> TileSource::summary(TileKey key) {
-  return dataset_.layered() ? layered_summary(key) : stored_summary(key);
+  return is_layered() ? layered_summary(key) : stored_summary(key);
 }
 
 SharedBytes TileSource::mesh(TileKey key, const Footprint& footprint) {

@@ -30,6 +30,7 @@ void for_each_field(Dataset& dataset, Visit visit) {
         mesh.lossy);
   visit(20, dataset.finest_level, dataset.coarsest_level, dataset.layers, dataset.global_grid);
   visit(21, dataset.stamp, dataset.first_revision, dataset.relabelled);
+  visit(22, dataset.fallback);
   for (std::size_t i = 0; i < dataset.layers.size(); ++i) {
     visit(kFirstPartsTag + static_cast<int>(i), dataset.layers[i].parts);
   }

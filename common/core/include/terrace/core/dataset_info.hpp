@@ -51,6 +51,8 @@ struct DatasetInfo {
   std::uint64_t first_revision = 0;
   // Whether the vertical datum has been changed, so that a client's copy may be out of date.
   bool relabelled = false;
+  // The name of the dataset that web maps show around this one. It stays on the server.
+  std::string fallback;
 
   [[nodiscard]] std::uint64_t first_kept() const {
     return first_revision == 0 ? revision : first_revision;

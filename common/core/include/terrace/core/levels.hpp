@@ -20,6 +20,11 @@ Window samples_around(const Window& window, int from, int to);
 // The rectangles where a layer has sources, in its own samples.
 std::vector<Window> parts_of(const SourceLayer& layer);
 
+// A raster can take every 2^level-th sample up to this level, whatever the levels of the sources.
+int coarsest_raster_level(const DatasetInfo& dataset);
+// Throws, naming the range, unless a level that was asked for lies in it.
+void check_level(int level, int finest, int coarsest);
+
 // The grid of a level.
 GridGeometry grid_of_level(GridGeometry geometry, int level);
 DatasetInfo seen_from(DatasetInfo dataset, int level);

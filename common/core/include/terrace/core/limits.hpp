@@ -109,6 +109,13 @@ inline constexpr std::size_t kMaxWorkPerClient = 8;
 inline constexpr std::chrono::seconds kQueueTimeout{60};
 
 inline constexpr std::int64_t kMaxRasterSamples = std::int64_t{1} << 31;
+inline constexpr std::int64_t kMaxContourPoints = 30'000'000;
+// Filling voids holds the whole raster in memory.
+inline constexpr std::int64_t kMaxFilledSamples = 100'000'000;
+// Of 256 x 256 samples, in dem.tif or an exported COG. GDAL holds a table of them.
+inline constexpr std::int64_t kMaxVirtualTiles = std::int64_t{1} << 24;
+inline constexpr std::int64_t kMaxExportTiles = 50'000'000;
+inline constexpr std::int64_t kMaxGridSide = 1'000'000;  // of a resampled raster
 inline constexpr std::size_t kMaxMeshVertices = 100'000'000;
 
 // What the server makes in memory for one HTTP request.
@@ -116,6 +123,8 @@ inline constexpr std::int64_t kMaxRegionFileSamples = std::int64_t{1} << 24;
 inline constexpr std::size_t kMaxRegionFileVertices = 2'000'000;
 // Files of more than this part of either limit are made one at a time.
 inline constexpr int kLargeRegionFileDivisor = 16;
+inline constexpr std::uint64_t kMaxWholeDemBytes = std::uint64_t{256}
+                                                   << 20;  // of dem.tif, in one response
 inline constexpr std::int64_t kMaxWebTileSamples = std::int64_t{1} << 22;
 inline constexpr std::size_t kMaxBatchPoints = 100'000;
 inline constexpr std::size_t kMaxBatchTiles = 4096;

@@ -14,7 +14,7 @@ namespace terrace::inline descriptions {
 struct Product {
   Metres max_error;
   bool raster = false;
-  bool in_crs_units = false;  // a model whose x and y are not made into metres
+  bool in_degrees = false;  // a model whose x and y are degrees
 };
 
 // Each way in which it may not be what its reader expects, as a line of plain ASCII.

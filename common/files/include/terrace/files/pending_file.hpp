@@ -43,6 +43,24 @@ struct ScratchFolder {
   std::filesystem::path path;
 };
 
+// A folder that is filled beside its target, and then takes its place.
+class PendingFolder {
+ public:
+  // Throws unless the target is missing or empty.
+  explicit PendingFolder(const std::filesystem::path& target);
+
+  // For a file within it, whose folders it makes.
+  [[nodiscard]] std::filesystem::path place(const std::filesystem::path& name) const;
+  void put(const std::filesystem::path& name, ByteView bytes) const;
+  void commit() const;
+
+ private:
+  [[noreturn]] void fail(const std::error_code& cause) const;
+
+  std::filesystem::path target_;
+  ScratchFolder scratch_;
+};
+
 // Makes the names in a folder survive a power cut. Returns 0, or the number of the error.
 int sync_folder(const std::filesystem::path& folder);
 

@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+class VSIFilesystemHandler;
+
 namespace terrace::inline gdal_access {
 
 inline constexpr std::int64_t kBlockCacheBytes = std::int64_t{64} << 20;
@@ -29,6 +31,9 @@ class GdalScope {
   // The first few, each as one printable line.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
+  // The only way to the network, such as by "/vsis3/". No path that a file names can reach it.
+  static VSIFilesystemHandler& network_file_system(const std::string& prefix);
+
  private:
   std::vector<std::string> warnings_;
   std::string failure_;
@@ -38,9 +43,11 @@ class GdalScope {
 struct GdalCloser {
   void operator()(GDALDataset* dataset) const;
   void operator()(VSILFILE* file) const;
+  void operator()(char* text) const { VSIFree(text); }
 };
 
 using GdalDataset = std::unique_ptr<GDALDataset, GdalCloser>;
+using GdalText = std::unique_ptr<char, GdalCloser>;
 using GdalFile = std::unique_ptr<VSILFILE, GdalCloser>;
 
 // Whether GDAL knows where its cells lie.

@@ -27,6 +27,14 @@ struct MosaicSource {
 // A dataset's heights at samples of a mosaic's grid; NaN where it has none.
 using GroundReader = std::function<std::vector<double>(std::span<const SamplePos>)>;
 
+// The grid of a new dataset, if it is not its finest source's.
+struct GridChoice {
+  bool global = false;
+  // Or a CRS, with square cells of this size whose edges lie at multiples of it.
+  std::string crs;
+  std::optional<Metres> cell;
+};
+
 // Users' files as one surface in metres on one grid. Sources on the grid are copied exactly and
 // others resampled. The finest source wins where it has data, and among equals the latest.
 class Mosaic {
@@ -34,11 +42,11 @@ class Mosaic {
   // `files` are rasters, archives or folders. With a `target`, the grid and any known vertical
   // datum are the target's. Without, they are the finest source's, counted from the top left.
   // There is one mosaic for each level that they belong on. The first has the new dataset's
-  // grid if there is no target. `global` asks for the global grid in that case.
+  // grid if there is no target. `choice` counts only in that case.
   static std::vector<Mosaic> by_level(const std::vector<std::filesystem::path>& files,
                                       const SourceOptions& options,
                                       const std::optional<DatasetInfo>& target,
-                                      bool global = false);
+                                      const GridChoice& choice = {});
   Mosaic(Mosaic&&) noexcept;
   Mosaic& operator=(Mosaic&&) noexcept;
   ~Mosaic();

@@ -72,6 +72,8 @@ class Terrain {
 
   // Whether no sample of the region has a height.
   [[nodiscard]] bool empty() const;
+  // By how many levels the samples of `raster` are coarser than those of `dataset`.
+  [[nodiscard]] int raster_stride() const;
   // By how many levels the region's finest source is finer than the samples of `raster`.
   [[nodiscard]] int finer_levels() const;
 

@@ -24,12 +24,13 @@ using CurveWriter = void (*)(const Destination&, std::span<const Curve>, const G
 
 struct OutputFormat {
   std::string_view extension;  // in lower case, with no dot
-  std::variant<RasterWriter, MeshWriter, CurveWriter> writer;
+  std::variant<RasterWriter, MeshWriter, CurveWriter, std::monostate> writer;
   const char* media_type = nullptr;  // null if HTTP does not serve it
   const char* button = nullptr;      // null if the catalogue does not offer it
   std::string_view other_extension;
   bool needs_prj = false;     // whether the CRS goes in a file beside it
   bool in_crs_units = false;  // whether it is a model whose x and y are not made into metres
+  const char* contour_driver = nullptr;  // GDAL's, if it can hold contours
 
   [[nodiscard]] bool is_served() const { return media_type != nullptr; }
   template <class Writer>

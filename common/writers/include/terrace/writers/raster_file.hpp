@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -11,6 +12,9 @@
 
 namespace terrace::inline writers {
 
+// What a raster's values are. Angles are in degrees, and a hillshade runs from 1 to 255.
+enum class Quantity : std::uint8_t { kHeight, kHillshade, kSlope, kAspect };
+
 struct RasterFacts {
   Step precision;                   // a GeoTIFF is Float32 down to 1 cm, and Float64 below
   std::string vertical_datum;       // empty if unknown
@@ -19,14 +23,26 @@ struct RasterFacts {
   // other, so a server leaves this at 1.
   int threads = 1;
   std::uint64_t revision = 0;  // 0 if it is of no one revision
+  Quantity quantity = Quantity::kHeight;
+  std::string unit = "m";
+  std::string bound;  // in words, where `max_error` is not simply that of each value
+  // 1 where a void has been filled, on the same grid. A GeoTIFF gets it as a second band.
+  std::optional<HeightField> filled;
+  double nodata = kVoidHeight;  // of a GeoTIFF
 };
 
-// Writes a .tif, an .asc with its .prj, or a shaded-relief .png, atomically. The field is read
+// Writes a raster atomically, with any side files that say where it lies. The field is read
 // from the top in strips that end on multiples of 256 rows; for a .png, twice.
 void write_raster(const std::filesystem::path& path, const HeightField& field,
                   const RasterFacts& facts);
 
-// The same file in memory, without any .prj.
+// Of one value in a GeoTIFF.
+std::size_t sample_bytes_of(const RasterFacts& facts);
+
+// As GDAL and the world file give it, from the corner of the first cell.
+std::array<double, 6> geotransform_of(const HeightField& field);
+
+// The same file in memory, without those.
 Bytes raster_bytes(const OutputFormat& format, const HeightField& field, const RasterFacts& facts);
 
 }  // namespace terrace::inline writers

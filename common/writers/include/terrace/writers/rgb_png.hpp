@@ -4,7 +4,8 @@
 
 namespace terrace::inline writers {
 
-// A square PNG of three bytes a pixel. It has no colour profile, so browsers leave the bytes alone.
+// A square PNG of three bytes a pixel, or four for a picture that may be clear. It has no colour
+// profile, so browsers leave the bytes alone.
 Bytes rgb_png(int side, ByteView pixels);
 
 }  // namespace terrace::inline writers

@@ -12,11 +12,10 @@ namespace terrace::inline exports {
 enum class RgbEncoding : std::uint8_t { kTerrarium, kTerrainRgb };
 
 // `tile_url` is an absolute template with {z}, {x} and {y}.
-std::string tile_json(const DatasetInfo& dataset, RgbEncoding encoding,
-                      const std::string& tile_url);
+std::string tile_json(const WebSource& source, RgbEncoding encoding, const std::string& tile_url);
 
 // The bound is against the source, interpolated bilinearly at each pixel's centre.
 // Throws Fault::kNotFound outside the dataset's bounds and zooms.
-Export rgb_tile(TileSource& source, WebTile tile, RgbEncoding encoding, int threads = 1);
+Export rgb_tile(WebSource& source, WebTile tile, RgbEncoding encoding, int threads = 1);
 
 }  // namespace terrace::inline exports

@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -34,7 +35,8 @@ struct LongBody {
   std::uint64_t size = 0;
   // Exactly `count` bytes. It runs on a worker, and may throw, which cuts the response short.
   std::function<std::string(std::uint64_t offset, std::size_t count)> read;
-  std::size_t held_bytes = 0;  // the memory that `read` keeps alive
+  std::size_t held_bytes = 0;               // the memory that `read` keeps alive
+  std::uint64_t most_at_once = UINT64_MAX;  // a GET for more is refused
 };
 
 struct HttpResponse {
@@ -47,13 +49,19 @@ struct HttpResponse {
   [[nodiscard]] std::uint64_t size() const { return long_body ? long_body->size : body.size(); }
 };
 
-// A request's path and query, percent-decoded.
+// A request's path and query, percent-decoded. A hyphen in a parameter's name counts as an
+// underscore.
 class Target {
  public:
   explicit Target(std::string_view target);
 
   [[nodiscard]] const std::vector<std::string>& path() const { return path_; }
   [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
+  // As the OGC's services take theirs. `name` is in lower case.
+  [[nodiscard]] std::optional<std::string> text_in_any_case(std::string_view name) const;
+  // The parameters that nothing has asked for.
+  [[nodiscard]] std::vector<std::string> unread() const;
+
   // What `parse` makes of a parameter, if it is there. A failure names the parameter.
   template <class Parse>
   auto parsed(std::string_view name, Parse parse) const -> std::optional<decltype(parse(name))> {
@@ -68,6 +76,7 @@ class Target {
  private:
   std::vector<std::string> path_;
   std::map<std::string, std::string, std::less<>> query_;
+  mutable std::set<std::string> read_;
 };
 
 HttpResponse json_response(std::string json);

@@ -83,6 +83,8 @@ class TileSource {
     TileSummary summary;
   };
 
+  // Seen from above its sources, a plain dataset too has tiles under its level 0.
+  [[nodiscard]] bool is_layered() const { return dataset_.layered() || level_ > 0; }
   std::optional<Holder> holder_of(TileKey key);
   std::optional<TileSummary> layered_summary(TileKey key);
   Bytes layered_part(TileKey key, TilePart part);
