@@ -40,9 +40,10 @@ class History:
         self.cell = 360 / self.turn if self.turn else 8.0
         self.origin = (-180.0, 90.0) if self.turn else (500000.0, 5200000.0)
         self.epsg = 4326 if self.turn else 32633
-        self.lossy = random.choice([0, 0.5, 3], p=[0.9, 0.05, 0.05])
+        self.lossy = random.choice([0, 0.5, 3], p=[0.8, 0.1, 0.1])
         self.flags = ["--indicator", random.choice(["max", "l1", "l2"], p=[0.8, 0.1, 0.1])]
         self.flags += ["--lossy", self.lossy] * bool(self.lossy) + ["--grid", "global"] * (self.kind == "global")
+        self.flags += ["--keep-topography", 5] * (seed % 7 == 3)
         self.sources = [self._base()]
         self.sources += [self._addition() for _ in range(random.integers(2, 5))]
 
@@ -67,7 +68,7 @@ class History:
 
     def _addition(self):
         random = self.random
-        level = 0 if self.lossy else int(random.choice([0, -1, -2, -3], p=[0.35, 0.2, 0.25, 0.2]))
+        level = int(random.choice([0, -1, -2, -3], p=[0.35, 0.2, 0.25, 0.2]))
         rows, columns = (size << -level for size in self.sources[0].heights.shape)
         width, height = (int(side) for side in random.choice([2, 7, 20, 70, 150], 2))
         if self.turn:

@@ -107,7 +107,7 @@ def test_a_coast_is_finer(sea, serve, tmp_path):
     assert errors[shore].max() <= 5 and 25 < np.nanmax(errors) <= 50
 
 
-@pytest.mark.parametrize("flags", ["--indicator l1 --coast-weight 4", "--keep-topography 0"])
+@pytest.mark.parametrize("flags", ["--indicator l1 --coast-weight 4", "--keep-topography 0", "--keep-topography 5"])
 def test_an_inset_keeps_the_bound(flags, server, serve, tmp_path):
     coarse = on_level(Raster(np.rint(hills(600, 300).heights / 20) - 40), 0, 0, 0)
     fine = on_level(Raster(np.round(hills(200, 150, seed=2).heights / 100, 2)), -3, 2010, 801)
@@ -120,11 +120,27 @@ def test_an_inset_keeps_the_bound(flags, server, serve, tmp_path):
     run("terrace-server", "check", server.store)
 
 
-@pytest.mark.parametrize("flag", ["--lossy", "--keep-topography"])
-def test_an_inset_is_refused_where_it_would_break_the_bound(flag, server, serve, tmp_path):
-    serve("alone" + flag, on_level(hills(40, 40), 0, 0, 0).write(tmp_path / "coarse.tif", 4326), flag, 5)
-    fine = on_level(hills(40, 40), -3, 8, 8).write(tmp_path / "fine.tif", 4326)
-    assert "without " + flag in refusal("terrace-server", "import", server.store, "alone" + flag, fine)
+@pytest.mark.parametrize("threshold", [4, 10])
+def test_a_lossy_dataset_stays_small_and_bounded_under_many_insets(threshold, dems, server, serve, tmp_path):
+    coarse = on_level(Raster(Raster.read(dems / "mt_hood_30m_utm.tif").heights[100:700, 150:700] / 4), 0, 0, 0)
+    lidar = np.round(Raster.read(dems / "nrw_ruhr_lidar_dsm_1m.tif").heights, 2) + 300
+    fine = on_level(Raster(lidar[:300, :400].copy()), -3, 2010, 1901)
+    urls = {}
+    for name, flags in ((f"thin{threshold}", ["--lossy", threshold]), (f"full{threshold}", [])):
+        urls[name[:4]] = serve(name, coarse.write(tmp_path / "coarse.tif", 4326), *flags)
+        for row in range(0, 300, 60):
+            serve(name, fine.window(0, row, 400, 60).write(tmp_path / "fine.tif", 4326))
+    assert stored_bytes(urls["thin"], tmp_path) < 0.7 * stored_bytes(urls["full"], tmp_path)
+    for via in ("grid", "mesh"):
+        bound = get(urls["thin"], tmp_path / "out.tif", "--bbox", box_of(fine), "--max-error", 0,
+                    "--via", via)["max_error"]
+        assert threshold / 2 < fine.error_of(tmp_path / "out.tif") <= bound <= 1.25 * threshold
+    far = ["--window", "0,0,245,600", "--max-error", 0]
+    bound = get(urls["thin"], tmp_path / "out.tif", *far)["max_error"]
+    assert coarse.window(0, 0, 245, 600).error_of(tmp_path / "out.tif") <= bound <= 1.25 * threshold
+    get(urls["thin"], tmp_path / "whole.ply", "--max-error", 0)
+    require_closed(tmp_path / "whole.ply")
+    run("terrace-server", "check", server.store)
 
 
 def test_settings_show_and_cannot_change(server, serve, tmp_path):

@@ -39,7 +39,9 @@ class Trial:
 
     def least_error(self):
         """What storage may cost. Ground between coarse samples is rounded on two levels."""
-        return self.history.lossy or (0.04 if any(source.level for source in self.done) else 0.006)
+        if any(source.level for source in self.done):
+            return 1.25 * self.history.lossy + 0.04
+        return self.history.lossy or 0.006
 
     def require_model(self, raster, level, bound):
         known, voids = self.history.expected(raster, level, self.done)

@@ -103,7 +103,9 @@ def lines_of(path, crs=None):
 @pytest.mark.parametrize("ending", ["gpkg", "geojson", "dxf"])
 def test_contours_agree_with_gdal_contour(ending, hood, tmp_path):
     get(hood[0], tmp_path / "part.tif", "--max-error", 0, *BOX)
-    subprocess.run(["gdal_contour", "-q", "-3d", "-i", "100", tmp_path / "part.tif", tmp_path / "peer.gpkg"], check=True)
+    # gdal_contour takes a NaN for a height.
+    gdal.Warp(str(tmp_path / "peer.tif"), str(tmp_path / "part.tif"), dstNodata=-9999)
+    subprocess.run(["gdal_contour", "-q", "-3d", "-i", "100", "peer.tif", "peer.gpkg"], check=True, cwd=tmp_path)
     assert get(hood[0], tmp_path / f"out.{ending}", "--max-error", 0, *BOX, "--contours", 100)["features"] > 20
     crs = gdal.Open(str(hood[1])).GetSpatialRef() if ending == "geojson" else None
     assert lines_of(tmp_path / f"out.{ending}", crs) == pytest.approx(lines_of(tmp_path / "peer.gpkg"), rel=2e-3)
@@ -171,7 +173,7 @@ def test_pictures_have_true_proportions_a_position_and_no_facets(dems, serve, tm
     assert all(corners[0][name] == pytest.approx(corners[1][name], abs=1e-6) for name in corners[0])
     get(url, tmp_path / "shade.tif", *flags, "--product", "hillshade")
     faceted = gdal.DEMProcessing("", heights, "hillshade", format="MEM", scale=95000).ReadAsArray()
-    creases = [np.abs(np.diff(shade[4:-4, 4:180].astype(float), 2)).mean()
+    creases = [np.nanmean(np.abs(np.diff(shade[4:-4, 4:180].astype(float), 2)))
                for shade in (Raster.read(tmp_path / "shade.tif").heights, faceted)]
     assert creases[0] < 0.6 * creases[1]
 

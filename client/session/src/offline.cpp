@@ -32,7 +32,11 @@ DatasetInfo known_dataset(AnswerSource& source, const OfflineOptions& options) {
 Ticks loss_everywhere(const DatasetInfo& dataset) {
   constexpr int kRoundings = 4;
   const Ticks rounding = kRoundings * Step::from_metres(kDefaultPrecision).ticks();
-  return decode_error(encode_error(std::min(dataset.loss, std::max(rounding, dataset.mesh.lossy))));
+  // Blending adds a little to what lossy storage loses.
+  const Ticks most = dataset.layered() && dataset.mesh.lossy > 0
+                         ? rounding + dataset.mesh.lossy / 4 * 5
+                         : std::max(rounding, dataset.mesh.lossy);
+  return decode_error(encode_error(std::min(dataset.loss, most)));
 }
 
 class OfflineAnswer {

@@ -116,7 +116,7 @@ VirtualCog::VirtualCog(RasterPyramid pyramid) : pyramid_(std::move(pyramid)) {
     image.table = std::exchange(end, end + 16 * image.tiles);
   }
   for (std::size_t i = images_.size(); i-- > 0;)
-    images_[i].data = std::exchange(end, end + tile_bytes_ * images_[i].tiles);
+    images_[i].data = std::exchange(end, end + framed_bytes() * images_[i].tiles);
   head_ = make_head(described);
   head_.resize(head_bytes);
 }
@@ -124,8 +124,9 @@ VirtualCog::VirtualCog(RasterPyramid pyramid) : pyramid_(std::move(pyramid)) {
 Bytes VirtualCog::make_head(ByteView described) const {
   // By this note, between the header and the first directory, GDAL knows a COG.
   constexpr std::string_view kLayout =
-      "GDAL_STRUCTURAL_METADATA_SIZE=000077 "
-      "bytes\nLAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nKNOWN_INCOMPATIBLE_EDITION=NO\n ";
+      "GDAL_STRUCTURAL_METADATA_SIZE=000140 bytes\nLAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\n"
+      "BLOCK_LEADER=SIZE_AS_UINT4\nBLOCK_TRAILER=LAST_4_BYTES_REPEATED\nKNOWN_INCOMPATIBLE_EDITION="
+      "NO\n  ";
   const std::map<std::uint16_t, TiffField> all = describing_fields(described);
   Bytes head{'I', 'I', 43, 0, 8, 0, 0, 0};
   put_raw<std::uint64_t>(head, 16 + kLayout.size());
@@ -144,7 +145,8 @@ Bytes VirtualCog::make_head(ByteView described) const {
         {kTileWidth, tiff_number(kTiffShort, kTileCells)},
         {kTileLength, tiff_number(kTiffShort, kTileCells)},
         {kTileOffsets,
-         tiff_number(kTiffLong8, image.tiles > 1 ? image.table : image.data, image.tiles)},
+         tiff_number(kTiffLong8, image.tiles > 1 ? image.table : image.data + kFrameBytes,
+                     image.tiles)},
         {kTileByteCounts,
          tiff_number(kTiffLong8, image.tiles > 1 ? image.table + 8 * image.tiles : tile_bytes_,
                      image.tiles)},
@@ -162,13 +164,16 @@ std::string VirtualCog::tile(const HeightField& field, const Image& image,
       field.window.x0 + static_cast<std::int64_t>(index % image.across) * kTileCells,
       field.window.y0 + static_cast<std::int64_t>(index / image.across) * kTileCells);
   const std::vector<double> metres = values_in(field, window);
-  std::string bytes(tile_bytes_, '\0');
+  std::string bytes(framed_bytes(), '\0');
+  char* samples = bytes.data() + kFrameBytes;
   if (sample_bytes_ == sizeof(double)) {
-    std::memcpy(bytes.data(), metres.data(), bytes.size());
+    std::memcpy(samples, metres.data(), tile_bytes_);
   } else {
-    std::memcpy(bytes.data(), std::vector<float>(metres.begin(), metres.end()).data(),
-                bytes.size());
+    std::memcpy(samples, std::vector<float>(metres.begin(), metres.end()).data(), tile_bytes_);
   }
+  const auto length = static_cast<std::uint32_t>(tile_bytes_);
+  std::memcpy(bytes.data(), &length, kFrameBytes);
+  std::memcpy(samples + tile_bytes_, samples + tile_bytes_ - kFrameBytes, kFrameBytes);
   return bytes;
 }
 
@@ -188,14 +193,15 @@ std::string VirtualCog::read(std::uint64_t offset, std::size_t count,
   };
   take(0, 1, head_.size(), [&](std::uint64_t /*index*/) { return as_text(head_); });
   for (const Image& image : images_ | std::views::reverse) {
-    take(image.table, image.tiles, 8,
-         [&](std::uint64_t index) { return number(image.data + index * tile_bytes_); });
+    take(image.table, image.tiles, 8, [&](std::uint64_t index) {
+      return number(image.data + kFrameBytes + index * framed_bytes());
+    });
     take(image.table + 8 * image.tiles, image.tiles, 8,
          [&](std::uint64_t /*index*/) { return number(tile_bytes_); });
   }
   for (std::size_t i = images_.size(); i-- > 0;) {
     HeightField field;
-    take(images_[i].data, images_[i].tiles, tile_bytes_, [&](std::uint64_t index) {
+    take(images_[i].data, images_[i].tiles, framed_bytes(), [&](std::uint64_t index) {
       if (!field.read) field = pyramid_.field(source(), i);
       return tile(field, images_[i], index);
     });

@@ -21,18 +21,6 @@ void check_layering(const DatasetInfo& dataset, std::span<const SampleSource> so
     throw Error(Fault::kBadRequest,
                 "the source is too coarse for its size; give it on a finer level");
   }
-  // Blending reads the layers' samples, of which a lossy store has too few.
-  if (dataset.layered() && dataset.mesh.lossy > 0) {
-    throw Error(Fault::kBadRequest,
-                "a lossy dataset cannot hold sources of different resolutions; import them into a "
-                "dataset without --lossy, or each into its own");
-  }
-  // Leaves of two levels would keep different rims on a shared border, and joining them adds error.
-  if (dataset.layered() && dataset.mesh.kept_prominence.value_or(0) > 0) {
-    throw Error(Fault::kBadRequest,
-                "--keep-topography above 0 needs sources of one resolution; import them into a "
-                "dataset without --keep-topography, or each into its own");
-  }
 }
 
 // Each source at every copy of its places, if the dataset is a globe. Adds them to its layers.

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "globe.hpp"
+#include "lossy.hpp"
 #include "terrace/core/levels.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/tile_summary.hpp"
@@ -22,6 +23,7 @@ LayerReader::LayerReader(Snapshot& store, const DatasetInfo& dataset, std::size_
       extent_(dataset.layers[layer].extent),
       top_(top_level_of(extent_)),
       turn_(turn),
+      lossy_(dataset.mesh.lossy),
       decoded_(kDecodedLayerTiles) {
   // Only the dataset's own grid has columns that repeat.
   const int own = dataset.layers[layer].level;
@@ -36,9 +38,11 @@ std::shared_ptr<const LayerReader::Tile> LayerReader::tile(TileKey key) {
   const auto summary = tiles_.summary(key);
   if (!summary) return nullptr;
   const Patch patch = decode_mesh(key, {}, tiles_.require(key, TilePart::kMesh));
-  auto made = std::make_shared<const Tile>(
-      heights_of(patch, patch.step.ticks()),
-      VoidMask::decode(tiles_.require(key, TilePart::kMask)).covers(), summary->loss);
+  const Ticks fine_step = lossy_ > 0 ? fine_step_for(lossy_) : 0;
+  auto made =
+      std::make_shared<const Tile>(heights_of(patch, lossy_ > 0 ? fine_step : patch.step.ticks()),
+                                   VoidMask::decode(tiles_.require(key, TilePart::kMask)).covers(),
+                                   summary->loss + (fine_step + 1) / 2);
   lock.lock();
   decoded_.put(key, made);
   return made;

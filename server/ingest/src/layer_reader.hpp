@@ -48,6 +48,7 @@ class LayerReader {
   Window extent_;
   int top_;
   std::int64_t turn_;
+  Ticks lossy_;
   std::mutex mutex_;
   Lru<TileKey, std::shared_ptr<const Tile>> decoded_;
 };

@@ -69,6 +69,14 @@ int highest_level_in(const Window& window) {
   return level;
 }
 
+// Only a lossy layer needs the dataset's settings, which choose the vertices that it stores.
+DatasetInfo pyramid_of(const SourceLayer& layer, const DatasetInfo& dataset) {
+  if (dataset.mesh.lossy == 0) return {.extent = layer.extent};
+  return {.geometry = grid_of_level(dataset.geometry, layer.level),
+          .extent = layer.extent,
+          .mesh = dataset.mesh};
+}
+
 // Puts the sources of one layer into it, and says where the blend of all layers may differ.
 Step add_to_layer(Transaction& store, const DatasetInfo& dataset, std::size_t index,
                   const SourceLayer& before, const Overlay& overlay, std::vector<Change>& changes,
@@ -76,13 +84,15 @@ Step add_to_layer(Transaction& store, const DatasetInfo& dataset, std::size_t in
   const SourceLayer& layer = dataset.layers[index];
   LayerTiles tiles(store, dataset, index);
   const Step step =
-      add_to_pyramid(tiles, {.extent = layer.extent}, before.extent, overlay, {}, options)
+      add_to_pyramid(tiles, pyramid_of(layer, dataset), before.extent, overlay, {}, options)
           .finest_step;
   // A layer that has just lost all of its sources may lie under the dataset's finest level.
   const int level = layer.level - dataset.finest_level;
   for (const Window& window : coverage_of(overlay)) {
     const int highest = std::max(highest_level_in(window), tiles.highest_new_ground());
-    changes.push_back({samples_around(window, level, 0), std::max(level, 0),
+    // A lossy edit stirs all of each tile that it touches, and their neighbours.
+    const Window stirred = widened(window, dataset.mesh.lossy > 0 ? 2 * kTileCells : 0);
+    changes.push_back({samples_around(stirred, level, 0), std::max(level, 0),
                        layer.extent.empty() ? limits::kMaxLevel : level + highest});
   }
   // Which of a layer's vertices count on the levels above its top depends on where that top is.
@@ -102,6 +112,9 @@ void add_changes_of_growth(const DatasetInfo& seen, const DatasetInfo& before,
   for (const Window& window : windows_to_rank_again(seen, old)) changes.push_back({window});
   // The first inset makes the cells beside voids visible, in every leaf that has one.
   if (before.finest_level == 0 && dataset.finest_level < 0) changes.push_back({old, 0, 0, false});
+  // A blended tile and a lossy layer's own differ by rounding, and must not meet.
+  if (dataset.mesh.lossy > 0 && !before.layered())
+    changes.push_back({old, -dataset.finest_level, -dataset.finest_level});
   // The last samples stand for the cells after them, which the extent had cut off.
   const std::int64_t cell = std::int64_t{1} << seen.coarsest_level;
   if (extent.x1 > old.x1) changes.push_back({{old.x1 - 1, old.y0, old.x1 + cell, old.y1 + cell}});
@@ -170,7 +183,7 @@ Rebuilt add_to_layers(Transaction& store, DatasetInfo& dataset, const DatasetInf
     return {blend_again(store, dataset, before, std::move(changes), write.may_shrink, last), step};
   const std::vector<Window> moved = serve_first_layer(store, dataset);
   dataset.layers.clear();
-  // A layer's vertices are ranked without the dataset's settings.
+  // A layer's vertices may be ranked without the dataset's settings.
   ServedTiles served(store, dataset);
   if (!dataset.mesh.plain()) add_to_pyramid(served, dataset, dataset.extent, {}, moved, last);
   return {moved.size(), step};

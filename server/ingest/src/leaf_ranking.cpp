@@ -30,14 +30,36 @@ Leaf place_leaf(const WorkingTile& draft, std::span<const std::uint8_t> measured
   return {draft, measured, ground, inside};
 }
 
+// Leaves of two levels judge topography apart, and would keep different vertices on the border that
+// they share. So the finer one keeps all that the coarser one has there, and nothing between them.
+void keep_coarser_borders(const Leaf& leaf, std::vector<Rung>& kept) {
+  const auto is_between = [&](int i) { return leaf.draft.known(i) && leaf.measured[i] == 0; };
+  for (const Vertex along : {Vertex{1, 0}, Vertex{0, 1}}) {
+    for (const int across : {0, kTileCells}) {
+      std::vector<int> side(kTileSide);
+      for (int i = 0; i <= kTileCells; ++i)
+        side[i] = vertex_index(along.x * i + along.y * across, along.y * i + along.x * across);
+      if (std::ranges::none_of(side, is_between)) continue;
+      for (const int i : side) {
+        if (leaf.measured[i] != 0) kept[i] = kHighestRung;
+      }
+    }
+  }
+  saturate(kept);
+  for (int i = 0; i < kTileVertices; ++i) {
+    if (is_between(i)) kept[i] = 0;
+  }
+}
+
 // Returns each vertex's error, as `measure_errors` does.
 std::vector<Ticks> rank_by_settings(WorkingTile& draft, const Leaf& leaf,
-                                    const MeshSettings& settings) {
+                                    const DatasetInfo& dataset) {
+  const MeshSettings& settings = dataset.mesh;
   const std::vector<Ticks> distances = measure_errors(draft.tile, leaf.measured, 0);
   std::vector<double> importance = indicate_errors(leaf, settings.indicator, distances);
   weigh_constraints(leaf, settings, importance);
 
-  const LossyRule rule(draft, leaf.measured, settings.lossy);
+  const LossyRule rule(draft, leaf.measured, dataset);
   std::vector<Ticks> errors(kTileVertices);
   std::vector<Rung> rungs(kTileVertices);
   for (int i = 0; i < kTileVertices; ++i) {
@@ -45,6 +67,7 @@ std::vector<Ticks> rank_by_settings(WorkingTile& draft, const Leaf& leaf,
   }
   if (settings.kept_prominence && rule.has_new_heights()) {
     keep_topography(leaf, *settings.kept_prominence, distances, rungs);
+    if (dataset.layered() && *settings.kept_prominence > 0) keep_coarser_borders(leaf, rungs);
   }
   draft.summary.loss = rule.bound();
   draft.summary.step = rule.coarsest_step();
@@ -62,7 +85,7 @@ void rank_leaf(WorkingTile& draft, std::span<const std::uint8_t> measured,
     errors = measure_errors(tile, measured, draft.summary.loss);
     std::ranges::transform(errors, tile.rungs.begin(), rung_covering);
   } else {
-    errors = rank_by_settings(draft, place_leaf(draft, measured, dataset), dataset.mesh);
+    errors = rank_by_settings(draft, place_leaf(draft, measured, dataset), dataset);
   }
   saturate(tile.rungs);
   tile.errors = rung_errors_of(errors, tile.rungs, draft.summary.loss);

@@ -15,12 +15,6 @@ constexpr std::uint8_t kOldSample = 2;
 // Half a step for each of the vertices that bear on a sample.
 constexpr Ticks kReservedFineSteps = kTileShift;
 
-Ticks fine_step_for(Ticks threshold) {
-  Ticks step = 1;
-  while (1000 * std::int64_t{step} <= threshold) step *= 10;
-  return step;
-}
-
 // Streams state errors to two digits, rounded up, which must not pass the user's threshold.
 Ticks stateable_within(Ticks threshold) {
   const std::uint16_t code = encode_error(threshold);
@@ -28,6 +22,12 @@ Ticks stateable_within(Ticks threshold) {
 }
 
 }  // namespace
+
+Ticks fine_step_for(Ticks threshold) {
+  Ticks step = 1;
+  while (1000 * std::int64_t{step} <= threshold) step *= 10;
+  return step;
+}
 
 void inherit_surface(PyramidStore& store, const DatasetInfo& dataset, WorkingTile& draft) {
   if (dataset.mesh.lossy == 0) return;
@@ -69,8 +69,9 @@ Step step_for_storing(const WorkingTile& draft) {
 }
 
 LossyRule::LossyRule(const WorkingTile& draft, std::span<const std::uint8_t> measured,
-                     Ticks threshold)
+                     const DatasetInfo& dataset)
     : draft_(draft), new_loss_(draft.summary.loss), bound_(draft.summary.loss) {
+  const Ticks threshold = dataset.mesh.lossy;
   if (threshold == 0) return;
   if (draft.inherited.empty()) {
     coarsest_step_ = Step::dividing(draft.tile.heights);
@@ -90,9 +91,11 @@ LossyRule::LossyRule(const WorkingTile& draft, std::span<const std::uint8_t> mea
     new_loss_ = draft.new_loss;
     coarsest_step_ = std::min(draft.summary.step, Step::dividing(renewed));
   }
-  const Ticks reserve = kReservedFineSteps * fine_step_for(threshold);
+  const Ticks fine_step = fine_step_for(threshold);
+  const Ticks reserve = dataset.layered() ? 0 : kReservedFineSteps * fine_step;
+  const Ticks least_room = dataset.layered() ? 2 * fine_step : reserve;
   bound_ =
-      std::max({bound_, stateable_within(threshold), round_error_up(1.0 * new_loss_ + reserve)});
+      std::max({bound_, stateable_within(threshold), round_error_up(1.0 * new_loss_ + least_room)});
   // The grid stream rounds the surface to the tile's step, which later edits may make finer.
   const Ticks room = bound_ - new_loss_;
   Ticks most = room;

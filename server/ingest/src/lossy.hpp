@@ -9,6 +9,9 @@
 // A vertex that an edit brings into the store has the surface's height, rounded to a fine step.
 // That happens once to a vertex, and 16 vertices bear on a sample, so all edits together move the
 // surface by 8 fine steps at most. The threshold leaves room for them.
+//
+// With insets, all this holds for each layer. A served tile is blended afresh from the layers'
+// surfaces, rounded to the fine step, and drops the vertices that only this rounding has moved.
 
 #include <span>
 #include <utility>
@@ -18,6 +21,8 @@
 #include "working_tile.hpp"
 
 namespace terrace::inline ingestion {
+
+Ticks fine_step_for(Ticks threshold);
 
 // In a lossy dataset, gives a draft that was just read from the store the stored surface: all of
 // it, or for a new tile the borders of its neighbours. Whoever then gives a vertex a new height
@@ -30,7 +35,8 @@ Step step_for_storing(const WorkingTile& draft);
 // Turns a vertex's importance into its rung. With a threshold of 0 it drops none.
 class LossyRule {
  public:
-  LossyRule(const WorkingTile& draft, std::span<const std::uint8_t> measured, Ticks threshold);
+  LossyRule(const WorkingTile& draft, std::span<const std::uint8_t> measured,
+            const DatasetInfo& dataset);
 
   // From the largest distance of the draft's heights to the vertex's triangles: a bound on that of
   // the source's heights, and the vertex's rung.

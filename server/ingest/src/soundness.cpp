@@ -62,7 +62,8 @@ class LeafCheck {
       if (valid != (border && border->provenance[i] != kNoSource))
         return "its voids are not those of its sources";
       // Beside a void, ground that no vertex holds leans on the void's fill.
-      if (valid && (right->provenance[i] != kInterpolated || stored.rungs[i] > 0))
+      const bool held = valid && right->provenance[i] != kInterpolated && seen_.mesh.lossy == 0;
+      if (held || (valid && stored.rungs[i] > 0))
         worst = std::max(worst, std::abs(1.0 * right->tile.heights[i] - stored.heights[i]));
     }
     if (worst <= Step::from_metres(kDefaultPrecision).ticks()) return "";

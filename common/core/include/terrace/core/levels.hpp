@@ -14,6 +14,11 @@ Window refined(const Window& window, int doublings);
 // The samples of a coarser grid whose cells' corners surround the window.
 Window coarsened_around(const Window& window, int halvings);
 
+inline Window widened(const Window& window, std::int64_t rim) {
+  if (window.empty()) return {};
+  return {window.x0 - rim, window.y0 - rim, window.x1 + rim, window.y1 + rim};
+}
+
 // The samples of level `to` that a window of level `from` spans, or that surround it.
 Window samples_around(const Window& window, int from, int to);
 

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "terrace/core/levels.hpp"
 #include "terrace/core/region.hpp"
 
 namespace terrace {
@@ -50,10 +51,5 @@ class SampleSet {
 
 // At most `most` windows that together hold all of these, and little else.
 std::vector<Window> fewer_windows(std::span<const Window> windows, std::size_t most);
-
-inline Window widened(const Window& window, std::int64_t rim) {
-  if (window.empty()) return {};
-  return {window.x0 - rim, window.y0 - rim, window.x1 + rim, window.y1 + rim};
-}
 
 }  // namespace terrace

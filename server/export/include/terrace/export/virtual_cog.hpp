@@ -17,7 +17,7 @@ class VirtualCog {
   explicit VirtualCog(RasterPyramid pyramid);
 
   [[nodiscard]] std::uint64_t size() const {
-    return images_.front().data + images_.front().tiles * tile_bytes_;
+    return images_.front().data + images_.front().tiles * framed_bytes();
   }
   [[nodiscard]] const RasterPyramid& pyramid() const { return pyramid_; }
 
@@ -32,6 +32,10 @@ class VirtualCog {
     std::uint64_t table = 0;  // its tiles' offsets, and then their lengths
     std::uint64_t data = 0;
   };
+
+  // GDAL's layout has a tile's length before it, and its last bytes again after it.
+  static constexpr std::size_t kFrameBytes = 4;
+  [[nodiscard]] std::size_t framed_bytes() const { return tile_bytes_ + 2 * kFrameBytes; }
 
   [[nodiscard]] Bytes make_head(ByteView described) const;
   [[nodiscard]] std::string tile(const HeightField& field, const Image& image,
