@@ -119,7 +119,6 @@ def test_cesium_reads_an_export_from_a_plain_file_server(browser, pages, server,
         found = browser.execute_script("return visit(...arguments)", f"{files.url}/tiles/", camera, [[lon, lat]], [last])
         truth = site.raster.heights[170, 170] + geoid(np.array([lon]), np.array([lat]))[0]
         assert found["normals"] and abs(found["heights"][0][0] - truth) < 2
-        browser.get(f"{pages}/cesium.html")
         browser.execute_script("return fetch(arguments[0]).then(reply => reply.text())", f"{site.url}/cesium/layer.json")
 
 

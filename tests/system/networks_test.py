@@ -75,7 +75,8 @@ def test_a_proxy_carries_the_connection_unless_it_is_excepted(url, server):
 
 def test_a_proxy_that_refuses_is_named(url):
     with mock(lambda head: (b"HTTP/1.1 407 Who\r\nContent-Length: 0\r\n\r\n", None)) as (proxy, _):
-        message = run("terrace", "info", url, status=1, env=with_variables(http_proxy=f"http://a:secret@{proxy}")).stderr
+        message = run("terrace", "info", url, status=1,
+                      env=with_variables(http_proxy=f"http://a:secret@{proxy}")).stderr
     assert "proxy" in message and "secret" not in message
 
 
@@ -85,7 +86,8 @@ def test_a_redirect_is_followed_and_no_token_leaves_its_host(url, server, tmp_pa
         with mock(redirect_to(f"http://{other}/v1/stream")) as (first, _):
             get(f"http://{first}/hills", tmp_path / "out.tif", "--max-error", 1, "--token", token)
             assert TRUTH.error_of(tmp_path / "out.tif") <= 1
-            assert "token" in refusal("terrace", "push", f"http://{first}/hills", tmp_path / "out.tif", "--token", token)
+            assert "token" in refusal("terrace", "push", f"http://{first}/hills", tmp_path / "out.tif", "--token",
+                                      token)
     assert heard and token.encode() not in b"".join(heard)
 
 

@@ -73,11 +73,13 @@ def test_heights_come_from_the_finest_source_and_gaps_are_named(camp, tmp_path):
     places = [place_of(area, 20, 30), place_of(inset, 101, 77), place_of(area, 110, 55), "1.05,42.05"]
     said = report_of("height", path, *places, "--interpolation", "nearest")
     heights = [point["height"] for point in said["points"]]
-    assert np.abs(np.array(heights[:2]) - (area.heights[30, 20], inset.heights[77, 101])).max() <= said["max_error"] <= 2
+    assert np.abs(np.array(heights[:2]) - (area.heights[30, 20],
+                                           inset.heights[77, 101])).max() <= said["max_error"] <= 2
     assert heights[2:] == [None, None] and "1 of the 4 points are missing" in said["notes"][0]
     assert "terrace pack" in refusal("terrace", "height", path, "1.05,42.05")
     best = refusal("terrace", "height", path, places[0], "--max-error", 1, "--interpolation", "cubic")
-    run("terrace", "height", path, places[0], "--interpolation", "cubic", "--max-error", best.split("--max-error ")[1].split(",")[0])
+    run("terrace", "height", path, places[0], "--interpolation", "cubic", "--max-error",
+        best.split("--max-error ")[1].split(",")[0])
     profile = report_of("profile", path, write_walk(tmp_path / "walk.geojson", 2000))
     assert sum(point["height"] is not None for point in profile["points"]) > 50
 
@@ -98,7 +100,8 @@ def test_info_and_refusals(camp, tmp_path):
 
 def test_damage_anywhere_is_refused(camp, tmp_path):
     whole, broken = camp[0].read_bytes(), tmp_path / "broken.terrace"
-    flips = [whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1:] for at in (0, 8, 12, 15, 40, 300, 5000, len(whole) - 1)]
+    flips = [whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1:]
+             for at in (0, 8, 12, 15, 40, 300, 5000, len(whole) - 1)]
     for data in [*flips, whole[:5], whole[:30], whole[:-1], b""]:
         broken.write_bytes(data)
         assert "broken.terrace" in refusal("terrace", "info", broken)
@@ -114,7 +117,8 @@ def test_a_camp_server_shares_it(camp, tmp_path):
             assert area.error_of(tmp_path / "out.tif") <= report["max_error"] + 0.01 <= max(asked, 2.1) + 0.01
         report = get(server.url + "/hills", tmp_path / "out.ply", "--max-error", 10)
         assert mesh_error(tmp_path / "out.ply", area) <= report["max_error"] <= 10
-        said = report_of("height", server.url + "/hills-level-3", place_of(inset, 101, 77), "--interpolation", "nearest")
+        said = report_of("height", server.url + "/hills-level-3", place_of(inset, 101, 77), "--interpolation",
+                         "nearest")
         assert abs(said["points"][0]["height"] - inset.heights[77, 101]) <= said["max_error"] <= 2.1
     assert not list(scratch.iterdir()) and list(path.parent.iterdir()) == [path]
 
@@ -143,7 +147,8 @@ def test_it_grows_and_updates_for_the_difference(via, dems, tmp_path):
         # A raster takes a patch, and a mesh the tile that has changed.
         for column, row, most in ((1000, 1000, 1500), (450, 600, 2500 if via == "grid" else fetched // 4)):
             ground.heights[row:row + 8, column:column + 8] += 25
-            run("terrace", "push", server.url + "/hills", ground.window(column, row, 8, 8).write(tmp_path / "e.tif", 4326),
+            run("terrace", "push", server.url + "/hills",
+                ground.window(column, row, 8, 8).write(tmp_path / "e.tif", 4326),
                 "--token", token)
             assert report_of("pack", "--update", path, server.url + "/hills", "--no-cache")["bytes"] < most
         assert report_of("pack", "--update", path, "--no-cache")["bytes"] < 1500
@@ -181,7 +186,8 @@ def test_a_file_that_is_no_pack_is_left_alone(serve, tmp_path):
 
 def test_two_who_add_at_once_both_get_their_area(serve, tmp_path):
     url, path = serve("shared", hills(600, 600).write(tmp_path / "in.tif")), tmp_path / "both.terrace"
-    makers = [subprocess.Popen(command("terrace", "pack", url, "--window", f"{150 * i},0,100,600", "--max-error", 0, "-o", path),
+    makers = [subprocess.Popen(command("terrace", "pack", url, "--window", f"{150 * i},0,100,600", "--max-error", 0,
+                                       "-o", path),
                                stdout=subprocess.DEVNULL) for i in range(4)]
     assert [maker.wait(60) for maker in makers] == [0] * 4
     assert len(report_of("info", path)["areas"]) == 4

@@ -22,7 +22,7 @@ def hood(dems, serve, tmp_path_factory):
     """Its URL and its file. It has a void."""
     source = Raster.read(dems / "mt_hood_30m_utm.tif")
     source.heights[480:500, 380:420] = np.nan
-    path = source.write(tmp_path_factory.mktemp("hood") / "hood.tif", 26710)
+    path = source.write(tmp_path_factory.mktemp("hood") / "hood.tif", 26910)
     return serve("hood", path), path
 
 
@@ -103,9 +103,7 @@ def lines_of(path, crs=None):
 @pytest.mark.parametrize("ending", ["gpkg", "geojson", "dxf"])
 def test_contours_agree_with_gdal_contour(ending, hood, tmp_path):
     get(hood[0], tmp_path / "part.tif", "--max-error", 0, *BOX)
-    # gdal_contour takes a NaN for a height.
-    gdal.Warp(str(tmp_path / "peer.tif"), str(tmp_path / "part.tif"), dstNodata=-9999)
-    subprocess.run(["gdal_contour", "-q", "-3d", "-i", "100", "peer.tif", "peer.gpkg"], check=True, cwd=tmp_path)
+    subprocess.run(["gdal_contour", "-q", "-3d", "-i", "100", "part.tif", "peer.gpkg"], check=True, cwd=tmp_path)
     assert get(hood[0], tmp_path / f"out.{ending}", "--max-error", 0, *BOX, "--contours", 100)["features"] > 20
     crs = gdal.Open(str(hood[1])).GetSpatialRef() if ending == "geojson" else None
     assert lines_of(tmp_path / f"out.{ending}", crs) == pytest.approx(lines_of(tmp_path / "peer.gpkg"), rel=2e-3)
@@ -113,13 +111,15 @@ def test_contours_agree_with_gdal_contour(ending, hood, tmp_path):
 
 @pytest.fixture
 def polygons(tmp_path):
-    ring = [[-121.75, 45.34], [-121.66, 45.335], [-121.65, 45.40], [-121.70, 45.38], [-121.74, 45.405], [-121.75, 45.34]]
+    ring = [[-121.75, 45.34], [-121.66, 45.335], [-121.65, 45.40], [-121.70, 45.38], [-121.74, 45.405],
+            [-121.75, 45.34]]
     hole = [[-121.71, 45.35], [-121.69, 45.35], [-121.70, 45.365], [-121.71, 45.35]]
     (tmp_path / "area.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [ring, hole]}))
     return tmp_path / "area.geojson"
 
 
-@pytest.mark.parametrize("ending, crs", [("geojson", None), ("kml", None), ("gpkg", "EPSG:3857"), ("shp", "EPSG:26710")])
+@pytest.mark.parametrize("ending, crs",
+                         [("geojson", None), ("kml", None), ("gpkg", "EPSG:3857"), ("shp", "EPSG:26910")])
 def test_a_clip_agrees_with_a_cutline(ending, crs, hood, polygons, tmp_path):
     clip = tmp_path / f"clip.{ending}"
     subprocess.run(["ogr2ogr", *(["-t_srs", crs] if crs else []), clip, polygons], check=True)

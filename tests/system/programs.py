@@ -23,7 +23,8 @@ def command(program: str, *args: object) -> list[str]:
 
 
 def run(program: str, *args: object, status: int = 0, **options: Any) -> subprocess.CompletedProcess[str]:
-    done = subprocess.run(command(program, *args), capture_output=True, text=True, timeout=240, check=False, **options)
+    options.setdefault("timeout", 240)
+    done = subprocess.run(command(program, *args), capture_output=True, text=True, check=False, **options)
     assert done.returncode == status, f"exit {done.returncode}: {done.stderr}"
     return done
 

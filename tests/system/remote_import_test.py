@@ -77,13 +77,14 @@ def test_https_with_a_secret_query_a_header_file_and_an_archive(serve, server, t
                     "subjectAltName=IP:127.0.0.1", "-keyout", pem, "-out", pem], check=True, capture_output=True)
     with hosting(tmp_path, pem) as (host, _):
         assert "cannot fetch" in refusal("terrace-server", "import", server.store, "no", f"https://{host}/in.tif")
-        monkeypatch.setenv("CURL_CA_BUNDLE", str(pem))
+        monkeypatch.setenv("SSL_CERT_FILE", str(pem))
         url = serve("bil", f"https://{host}/my%20dem.bil?key=secret")
         require_truth(url, tmp_path)
         assert report_of("log", url)["revisions"][0]["sources"][0]["name"] == "my dem.bil"
         require_truth(serve("zip", f"https://{host}/dem.zip"), tmp_path)
         for name in ("none.tif", "cut.tif"):
-            message = refusal("terrace-server", "import", server.store, "no", f"https://me:secret@{host}/{name}?key=secret")
+            message = refusal("terrace-server", "import", server.store, "no",
+                              f"https://me:secret@{host}/{name}?key=secret")
             assert name in message and "secret" not in message
 
 

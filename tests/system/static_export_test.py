@@ -53,7 +53,8 @@ def test_pmtiles_has_every_tile_that_it_advertises(last_zoom, ground, server):
         run("terrace-server", "export", server.store, "hills", files.folder / "out.pmtiles", "--max-zoom", last_zoom)
         listing = ask(f"{server.url}/v1/datasets/hills/terrarium.json").json()
         names = list(tiles_within(listing["bounds"], last_zoom))
-        found = json.loads(subprocess.check_output(["node", npm_folder() / "read_pmtiles.mjs", files.url + "/out.pmtiles",
+        found = json.loads(subprocess.check_output(["node", npm_folder() / "read_pmtiles.mjs",
+                                                    files.url + "/out.pmtiles",
                                                     *names, "5/0/0"]))
     header = found["header"]
     assert [header[name] for name in ("minLon", "minLat", "maxLon", "maxLat")] == pytest.approx(listing["bounds"])
@@ -112,7 +113,8 @@ def test_dted_is_laid_out_for_atak(ground, serve, server, tmp_path):
 
 @pytest.mark.parametrize("target", [["out.tif"], ["out.pmtiles"], ["out.mbtiles"], ["out", "--format", "cesium"]])
 def test_an_interrupted_export_leaves_nothing(target, ground, server, tmp_path):
-    export = subprocess.Popen(command("terrace-server", "export", server.store, "hills", tmp_path / target[0], *target[1:]))
+    export = subprocess.Popen(command("terrace-server", "export", server.store, "hills", tmp_path / target[0],
+                                      *target[1:]))
     eventually(lambda: list(tmp_path.iterdir()))
     export.send_signal(signal.SIGINT)
     assert export.wait(60) == 1 and not list(tmp_path.iterdir())
@@ -135,7 +137,8 @@ def test_edges_ease_into_a_plain_and_voids_are_smooth(hood):
     lon, lat = pixel_centres(*key)
     west, south, east, north = listing["bounds"]
     far = np.maximum.reduce([west - lon, lon - east, south - lat, lat - north]) > 0.15
-    assert far.mean() > 0.5 and np.abs(heights_of(listing, key).ravel()[far] - np.nanmin(hood.raster.heights)).max() <= 0.5
+    assert far.mean() > 0.5 and np.abs(heights_of(listing,
+                                                  key).ravel()[far] - np.nanmin(hood.raster.heights)).max() <= 0.5
 
     (lon,), (lat,) = hood.degrees([430], [480])
     key = tile_at(12, lon, lat)

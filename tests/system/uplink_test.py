@@ -44,9 +44,11 @@ def test_a_survey_goes_up_as_it_comes_down_and_resumes(error, lidar, serve, serv
         report = report_of("push", f"{link.url}/{name}", *flags)
     with LinkProxy(server.port) as clean:
         assert report["revision"] == report_of("info", url)["revision"] == 2
-        assert report_of("push", f"{clean.url}/{site(serve, name + 'b', tmp_path).split('/')[-1]}", *flags)["bytes_sent"] == clean.sent
+        assert report_of("push", f"{clean.url}/{site(serve, name + 'b', tmp_path).split('/')[-1]}",
+                         *flags)["bytes_sent"] == clean.sent
     assert 0 <= clean.sent - estimate < 600 and clean.sent <= 1.2 * download
-    assert link.connections > 3 and link.sent + link.received - clean.sent - clean.received < 1000 * (link.connections - 1)
+    assert link.connections > 3 \
+        and link.sent + link.received - clean.sent - clean.received < 1000 * (link.connections - 1)
     for asked in (0, 1):
         bound = get(url, tmp_path / "out.tif", "--window", "100,90,200,200", "--max-error", asked)["max_error"]
         assert survey.error_of(tmp_path / "out.tif") <= bound + survey.float_slack
@@ -76,8 +78,10 @@ def test_the_limit_counts_the_samples_of_the_file(serve, token, tmp_path):
     url = serve("large", Raster(np.zeros((300, 300))).write(tmp_path / "in.tif"))
     turned = Raster(np.full((1500, 1500), 7.0), (500000, 8.6, 5, 5200000, 5, -8.6)).write(tmp_path / "turned.tif")
     assert "1500 x 1500 samples" in run("terrace", "push", url, turned, *token, "--dry-run").stdout
-    assert "void" in refusal("terrace", "push", url, Raster(np.full((9, 9), np.nan)).write(tmp_path / "in.tif"), "--queue")
-    assert "1800 x 1700" in refusal("terrace", "push", url, Raster(np.zeros((1700, 1800))).write(tmp_path / "in.tif"), *token)
+    assert "void" in refusal("terrace", "push", url, Raster(np.full((9, 9), np.nan)).write(tmp_path / "in.tif"),
+                             "--queue")
+    assert "1800 x 1700" in refusal("terrace", "push", url, Raster(np.zeros((1700, 1800))).write(tmp_path / "in.tif"),
+                                    *token)
 
 
 def test_the_outbox_outlasts_the_file_and_the_address(tmp_path):
@@ -100,7 +104,8 @@ def test_the_outbox_outlasts_the_file_and_the_address(tmp_path):
     with Server(store) as server:
         syncs = [subprocess.Popen(command("terrace", "sync", server.url), stdout=subprocess.DEVNULL) for _ in range(2)]
         assert [sync.wait(60) for sync in syncs] == [0, 0] and report_of("sync", "--list") == {"queued": []}
-        assert [entry["message"] for entry in report_of("log", server.url + "/site")["revisions"]] == ["second.tif", "first.asc", ""]
+        assert [entry["message"]
+                for entry in report_of("log", server.url + "/site")["revisions"]] == ["second.tif", "first.asc", ""]
         get(server.url + "/site", tmp_path / "out.tif", "--window", "0,0,50,40", "--max-error", 0)
     survey.heights[:10, :10] += 5
     assert survey.error_of(tmp_path / "out.tif") == 0
@@ -124,7 +129,8 @@ def test_a_refused_edit_stays_and_holds_back_only_its_dataset(serve, token, tmp_
 def test_a_long_track_is_simplified_and_its_corridor_kept(within, mountains, server, tmp_path):
     walk, truth = write_walk(tmp_path / "walk.geojson"), pyrenees()
     with LinkProxy(server.port) as link:
-        report = get(link.url + "/mountains", tmp_path / "out.tif", "--along", walk, "--within", within, "--max-error", 2)
+        report = get(link.url + "/mountains", tmp_path / "out.tif", "--along", walk, "--within", within, "--max-error",
+                     2)
     assert report["bytes_sent"] == link.sent < 3000
     found = Raster.read(tmp_path / "out.tif")
     x, dx, _, y, _, dy = found.transform
@@ -148,13 +154,15 @@ def test_a_query_over_held_ground_is_small_however_large_the_cache(via, dems, se
     flags = ["--via", via, "--cache", tmp_path / "cache"]
     for error in (30, 8):
         get(url, tmp_path / "out.tif", "--max-error", error, *flags)
-    for place in ([], ["--window", "100,100,2800,2700"], ["--window", "900,900,200,200"], ["--bbox", "15.05,46.75,15.3,46.9"]):
+    for place in ([], ["--window", "100,100,2800,2700"], ["--window", "900,900,200,200"],
+                  ["--bbox", "15.05,46.75,15.3,46.9"]):
         for error in (8, 20):
             report = get(url, tmp_path / "out.tif", *place, "--max-error", error, *flags)
             assert report["bytes_sent"] < 600 and report["max_error"] <= error, (place, error)
     sizes = []
     for error in (8, 20):
-        bound = get(url, tmp_path / "out.ply", "--window", "5,5,1300,1100", "--max-error", error, *flags[2:])["max_error"]
+        bound = get(url, tmp_path / "out.ply", "--window", "5,5,1300,1100", "--max-error", error,
+                    *flags[2:])["max_error"]
         assert mesh_distance(tmp_path / "out.ply", ground.window(5, 5, 1300, 1100)) <= bound <= error
         sizes.append((tmp_path / "out.ply").stat().st_size)
     assert sizes[1] < sizes[0] / 2

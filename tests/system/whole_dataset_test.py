@@ -36,8 +36,10 @@ def test_dem_is_the_source_with_overviews(lidar, server, tmp_path):
         band = dem.GetRasterBand(1)
         assert dem.GetMetadataItem("LAYOUT", "IMAGE_STRUCTURE") == "COG" and band.GetOverviewCount() == 2
         assert dem.GetSpatialRef().GetAuthorityCode(None) == "32633"
-        half, mean = band.GetOverview(0).ReadAsArray(), lidar.heights.reshape(450, 2, 500, 2).mean(axis=(1, 3))
-        assert (np.isnan(half) != np.isnan(mean)).mean() < 0.003 and np.nanmedian(np.abs(half - mean)) < 0.1
+        half, even = band.GetOverview(0).ReadAsArray(), lidar.heights[::2, ::2]
+        rows = 0.75 * even[:-1] + 0.25 * even[1:]
+        assert np.nanmax(np.abs(half[:-1, :-1] - 0.75 * rows[:, :-1] - 0.25 * rows[:, 1:])) < 1e-3
+        assert (np.isnan(half) == np.isnan(even)).all()
     urllib.request.urlretrieve(url, tmp_path / "whole.tif")
     assert lidar.error_of(tmp_path / "whole.tif") <= lidar.float_slack
     subprocess.run(["/usr/bin/python3", "-m", "osgeo_utils.samples.validate_cloud_optimized_geotiff", "-q",
@@ -60,7 +62,8 @@ def test_an_open_layer_keeps_its_revision(serve, server, tmp_path):
         assert (dem.ReadAsArray() == before.heights).all()
     with opened(url) as dem, opened(url + "?revision=1") as old:
         assert (dem.ReadAsArray() == grown.heights).all() and (old.ReadAsArray() == before.heights).all()
-    pinned = "/v1/datasets/changing/" + fetch(server.port, "/v1/datasets/changing/dem.tif?revision=1").headers["Location"]
+    pinned = "/v1/datasets/changing/" + fetch(server.port,
+                                              "/v1/datasets/changing/dem.tif?revision=1").headers["Location"]
     run("terrace-server", "remove", server.store, "changing")
     serve("changing", tmp_path / "in.tif")
     assert b"open dem.tif again" in fetch(server.port, pinned).body
@@ -83,7 +86,8 @@ def test_insets_come_at_their_own_resolution_even_on_a_globe(dems, serve, server
     assert fetch(server.port, pinned).status == 413
     assert "too many" in fetch(server.port, pinned, method="HEAD").headers["Terrace-Notes"]
     for query in ("", "?bbox=1.4,42.4,1.6,42.6"):
-        found = subprocess.check_output(["gdallocationinfo", "-valonly", "-geoloc", f"/vsicurl/{server.url}{world}dem.tif{query}",
+        found = subprocess.check_output(["gdallocationinfo", "-valonly", "-geoloc",
+                                         f"/vsicurl/{server.url}{world}dem.tif{query}",
                                          *place_of(inset, 20, 200).split(",")])
         assert abs(float(found) - inset.heights[200, 20]) < 15
 
@@ -104,17 +108,20 @@ def test_wcs_gives_the_heights(lidar, server, tmp_path):
                          outputBounds=(15.01, 46.9, 15.05, 46.93), width=400, height=400, resampleAlg="bilinear",
                          warpOptions=["XSCALE=1", "YSCALE=1"]).ReadAsArray()
     assert np.nanmax(np.abs(Raster.read(tmp_path / "out.tif").heights - expected)) < 0.1
-    for rest, status, code in (("width=5", 400, "MissingParameterValue"), ("width=9e9&height=9", 413, "InvalidParameterValue"),
-                               ("width=nan&height=5", 400, "InvalidParameterValue"), ("coverage=<x>", 404, "CoverageNotDefined")):
+    for rest, status, code in (("width=5", 400, "MissingParameterValue"),
+                               ("width=9e9&height=9", 413, "InvalidParameterValue"),
+                               ("width=nan&height=5", 400, "InvalidParameterValue"),
+                               ("coverage=<x>", 404, "CoverageNotDefined")):
         reply = fetch(server.port, request + rest)
         assert (reply.status, ElementTree.fromstring(reply.body)[0].get("code")) == (status, code)
 
 
 def test_picture_tiles_agree_with_gdaldem_and_wmts_serves_them(dems, serve, server, tmp_path):
     serve("hood", dems / "mt_hood_30m_utm.tif")
-    with opened(f"WMTS:{server.url}/v1/wmts?SERVICE=WMTS&REQUEST=GetCapabilities,layer=hood-hillshade") as layer:
-        shade = gdal.Warp("", layer, format="MEM", dstSRS="EPSG:26710", outputBounds=(598000, 5021000, 604000, 5027000),
-                          xRes=30, yRes=30).ReadAsArray()[0]
+    capabilities = f"{server.url}/v1/wmts?SERVICE=WMTS&REQUEST=GetCapabilities"
+    with opened(f"WMTS:{capabilities},layer=hood-hillshade,zoom_level=12") as layer:
+        shade = gdal.Warp("", layer, format="MEM", dstSRS="EPSG:26910", outputBounds=(598000, 5021000, 604000, 5027000),
+                          xRes=30, yRes=30, resampleAlg="bilinear").ReadAsArray()[0]
     peer = gdal.Warp("", gdal.DEMProcessing("", str(dems / "mt_hood_30m_utm.tif"), "hillshade", format="MEM"),
                      format="MEM", outputBounds=(598000, 5021000, 604000, 5027000), xRes=30, yRes=30).ReadAsArray()
     assert np.abs(shade - peer.astype(float)).mean() < 9 and peer.std() > 40
@@ -125,13 +132,15 @@ def test_picture_tiles_agree_with_gdaldem_and_wmts_serves_them(dems, serve, serv
         (tmp_path / "tile.png").write_bytes(tile)
         pixels = gdal.Open(str(tmp_path / "tile.png")).ReadAsArray()
         assert set(np.unique(pixels[3])) == {0, 255} and pixels[2][pixels[3] > 0].std() > 15
-    assert [fetch(server.port, f"/v1/datasets/hood/slope/{tile}.png").status for tile in ("3/7/7", "3/8/0")] == [200, 404]
+    assert [fetch(server.port, f"/v1/datasets/hood/slope/{tile}.png").status
+            for tile in ("3/7/7", "3/8/0")] == [200, 404]
 
 
 def read_all_three(url, name, truth, folder, query=""):
     assert truth.error_of(f"/vsicurl/{url}/v1/datasets/{name}/dem.tif?{query}") == 0
     assert truth.error_of(wcs_name(url, name, folder, query)) == 0
-    info = subprocess.check_output(["gdal_translate", "-q", "-outsize", "60", "0", "--config", "GDAL_ENABLE_WMS_CACHE", "NO",
+    info = subprocess.check_output(["gdal_translate", "-q", "-outsize", "60", "0", "--config", "GDAL_ENABLE_WMS_CACHE",
+                                    "NO",
                                     f"WMTS:{url}/v1/wmts?{query},layer={name}-relief", folder / "relief.tif"])
     assert not info and gdal.Open(str(folder / "relief.tif")).ReadAsArray()[3].mean() > 200
 
@@ -150,7 +159,8 @@ def test_a_token_opens_its_own_dataset_and_no_other(tmp_path):
                      "wmts?request=GetTile&layer=secret-slope&tilematrix=0&tilecol=0&tilerow=0"):
             assert fetch(server.port, f"/v1/{path}&token={token}").status in (403, 404)
         for auth in ("BASIC", "ANY"):
-            found = subprocess.check_output(["gdalinfo", "-json", "-mm", "--config", "GDAL_HTTP_USERPWD", f"me:{token}", "--config",
+            found = subprocess.check_output(["gdalinfo", "-json", "-mm", "--config", "GDAL_HTTP_USERPWD", f"me:{token}",
+                                             "--config",
                                              "GDAL_HTTP_AUTH", auth, f"/vsicurl/{server.url}/v1/datasets/open/dem.tif"])
             assert json.loads(found)["bands"][0]["computedMax"] == truth.heights.max()
 

@@ -33,9 +33,10 @@ struct RemoteFile {
     const std::string shown = s3                           ? "s3://" + place
                               : login == std::string::npos ? place
                                                            : place.substr(login + 1);
-    throw Error(Fault::kUnavailable,
-                "cannot fetch " + in_quotes(shown) + " (" + why + "); check the URL" +
-                    (s3 ? ", and the AWS_ variables that GDAL reads" : " and the link"));
+    throw Error(Fault::kUnavailable, "cannot fetch " + in_quotes(shown) + " (" + why +
+                                         "); check the URL" +
+                                         (s3 ? ", and the AWS_ variables that GDAL reads"
+                                             : ", the link and the host's certificate"));
   }
 };
 

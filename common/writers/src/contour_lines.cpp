@@ -23,8 +23,16 @@ void trace_contours(
     for (int i = 0; i < count; ++i) line[i] = {x[i] - 0.5, y[i] - 0.5};
     return CE_None;
   };
+  const auto pass_on = [&] {
+    for (auto& [height, line] : std::exchange(ended, {})) {
+      for (GridPoint& point : line)
+        point = {point.x + static_cast<double>(field.window.x0),
+                 point.y + static_cast<double>(field.window.y0)};
+      take(height, line);
+    }
+  };
   const GdalScope gdal;
-  const std::unique_ptr<void, decltype(&GDAL_CG_Destroy)> tracer(
+  std::unique_ptr<void, decltype(&GDAL_CG_Destroy)> tracer(
       GDAL_CG_Create(static_cast<int>(field.window.width()),
                      static_cast<int>(field.window.height()), TRUE, kNoData, interval, 0, keep,
                      &ended),
@@ -46,13 +54,11 @@ void trace_contours(
     std::vector<double> fed = above;
     std::ranges::replace_if(fed, [](double height) { return std::isnan(height); }, kNoData);
     GDAL_CG_FeedLine(tracer.get(), fed.data());
-    for (auto& [height, line] : std::exchange(ended, {})) {
-      for (GridPoint& point : line)
-        point = {point.x + static_cast<double>(field.window.x0),
-                 point.y + static_cast<double>(field.window.y0)};
-      take(height, line);
-    }
+    pass_on();
   });
+  // The lines that reach the last row end only now.
+  tracer.reset();
+  pass_on();
 }
 
 }  // namespace terrace::inline writers

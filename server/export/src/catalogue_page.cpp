@@ -40,7 +40,7 @@ constexpr std::string_view kForm = R"html(</dl>
 <label>Maximum error (m)<input name="max_error" type="number" min="0" step="any" value="`error`" required></label>
 <p>Download)html";
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kSnippets{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 6> kSnippets{{
     {"Cesium", R"js(// `lift`
 viewer.terrainProvider = await Cesium.CesiumTerrainProvider.fromUrl(
   "`base`/v1/datasets/`name`/cesium/`query`", { requestVertexNormals: true });)js"},
@@ -49,6 +49,7 @@ viewer.terrainProvider = await Cesium.CesiumTerrainProvider.fromUrl(
 map.setTerrain({ source: "`name`" });)js"},
     {"QGIS and GDAL (add as a raster layer)",
      "/vsicurl/`base`/v1/datasets/`name`/region.tif?bbox=`bbox`&amp;max_error=`error``more`"},
+    {"The whole dataset as one raster layer", "/vsicurl/`base`/v1/datasets/`name`/dem.tif`query`"},
     {"Command line",
      "terrace get `base`/`name` --bbox `bbox` --max-error `error` -o `name`.tif`flag`"},
     {"Point heights", "curl '`base`/opentopodata/v1/`name`?locations=`middle``more`'"},

@@ -18,7 +18,14 @@ int last_eased_level(const DatasetInfo& dataset) {
 }
 
 WebMapExtent reach_of(const DatasetInfo& dataset, int level) {
-  return WebMapExtent(dataset).widened(std::ldexp(2, level));
+  return WebMapExtent(dataset).widened(std::ldexp(3, level));
+}
+
+// Of a cubic B-spline, for the vertices at -1, 0, 1 and 2. It shows no crease between cells.
+std::array<double, 4> spline_weights(double t) {
+  const auto outer = [](double s) { return s * s * s / 6; };
+  const auto inner = [](double s) { return (4 + s * s * (3 * s - 6)) / 6; };
+  return {outer(1 - t), inner(t), inner(1 - t), outer(t)};
 }
 
 }  // namespace
@@ -38,10 +45,12 @@ EasedGround::EasedGround(TileSource& source, int level, Metres tolerance)
 double EasedGround::vertex(Level& level, SamplePos at) {
   const auto [entry, fresh] = level.vertices.try_emplace(at, kVoidHeight);
   LevelReader& reader = level.reader;
-  for (int corner = 0; fresh && corner < 4; ++corner) {
+  const auto side = static_cast<std::int64_t>(reader.spacing());
+  // A stored fill is the nearest height, which would make shelves in a void.
+  const bool takes_fill = &level == &levels_.front() || !reader.inside({at.x * side, at.y * side});
+  for (int corner = 0; fresh && corner < (takes_fill ? 4 : 1); ++corner) {
     const SamplePos cell{at.x - corner % 2, at.y - corner / 2};
     if (!reader.has_ground(cell)) continue;
-    const auto side = static_cast<std::int64_t>(reader.spacing());
     const SamplePos first = reader.within_turn({cell.x * side, cell.y * side});
     if (const auto found =
             reader.cell_at({static_cast<double>(first.x), static_cast<double>(first.y)}))
@@ -56,7 +65,7 @@ bool EasedGround::is_own(GridPoint vertex_at) {
   return reader().has_ground(at) || !std::isnan(vertex(levels_.front(), at));
 }
 
-EasedHeight EasedGround::at(GridPoint point, std::size_t above) {
+EasedHeight EasedGround::at(GridPoint point, std::size_t above, bool smooth) {
   if (above == levels_.size()) return {};
   Level& level = levels_[above];
   const GridPoint own{point.x / level.reader.spacing(), point.y / level.reader.spacing()};
@@ -68,25 +77,34 @@ EasedHeight EasedGround::at(GridPoint point, std::size_t above) {
       level.reader.inside(nearest_sample({point.x, static_cast<double>(extent.y0)}));
   const SamplePos held{std::max(cell.x, extent.x0 >> level.reader.level()),
                        std::max(cell.y, extent.y0 >> level.reader.level())};
-  if (above == 0 && within && level.reader.has_ground(held)) {
+  if (!smooth && within && level.reader.has_ground(held)) {
     const Reading reading = level.reader.read(point);
     return {reading.metres, 1, reading.error};
   }
   const double u = own.x - static_cast<double>(cell.x);
   const double v = own.y - static_cast<double>(cell.y);
+  if (level.last_cell != cell) {
+    level.last_cell = cell;
+    for (int i = 0; i < 16; ++i)
+      level.around[i] = vertex(level, {cell.x + i % 4 - 1, cell.y + i / 4 - 1});
+  }
+  const std::array across = smooth ? spline_weights(u) : std::array<double, 4>{0, 1 - u, u, 0};
+  const std::array down = smooth ? spline_weights(v) : std::array<double, 4>{0, 1 - v, v, 0};
   double sum = 0;
   double weights = 0;
-  for (int corner = 0; corner < 4; ++corner) {
-    const double metres = vertex(level, {cell.x + corner % 2, cell.y + corner / 2});
-    if (std::isnan(metres)) continue;
-    const double weight = (corner % 2 == 1 ? u : 1 - u) * (corner / 2 == 1 ? v : 1 - v);
-    sum += weight * metres;
+  for (int i = 0; i < 16; ++i) {
+    if (std::isnan(level.around[i])) continue;
+    const double weight = across[i % 4] * down[i / 4];
+    sum += weight * level.around[i];
     weights += weight;
   }
-  const double share = weights * weights * (3 - 2 * weights);
+  // A spline has lost some of its weight before it reaches the edge of the ground.
+  const bool gives_way = smooth && above + 1 < levels_.size();
+  const double cover = std::min(1.0, gives_way ? 1.4 * weights : weights);
+  const double share = cover * cover * (3 - 2 * cover);
   const double part = weights > 0 ? share * sum / weights : 0;
   if (share >= 1) return {part, 1};
-  const EasedHeight rest = at(point, above + 1);
+  const EasedHeight rest = at(point, above + 1, true);
   return {part + (1 - share) * rest.metres, share + (1 - share) * rest.share};
 }
 

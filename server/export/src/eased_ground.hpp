@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <deque>
 #include <map>
+#include <optional>
 
 #include "level_reader.hpp"
 #include "web_map_extent.hpp"
@@ -29,7 +31,9 @@ class EasedGround {
   [[nodiscard]] const WebMapExtent& surroundings() const { return surroundings_; }
   [[nodiscard]] LevelReader& reader() { return levels_.front().reader; }
 
-  EasedHeight at(GridPoint point) { return at(point, 0); }
+  EasedHeight at(GridPoint point) { return at(point, 0, false); }
+  // With no crease between the samples, and so with no bound.
+  EasedHeight smoothly_at(GridPoint point) { return at(point, 0, true); }
   // Whether a vertex of the level has the height that its tile stores.
   bool is_own(GridPoint vertex);
 
@@ -38,10 +42,12 @@ class EasedGround {
     Level(TileSource& source, int level, Metres tolerance) : reader(source, level, tolerance) {}
     LevelReader reader;
     std::map<SamplePos, double> vertices;  // NaN unless a cell beside it has ground
+    std::optional<SamplePos> last_cell;
+    std::array<double, 16> around{};  // its four by four vertices
   };
 
-  EasedHeight at(GridPoint point, std::size_t above);
-  static double vertex(Level& level, SamplePos at);
+  EasedHeight at(GridPoint point, std::size_t above, bool smooth);
+  double vertex(Level& level, SamplePos at);
 
   std::deque<Level> levels_;
   WebMapExtent surroundings_;

@@ -96,8 +96,11 @@ double grain_of(const RgbScale& scale, WebTile tile, int level) {
       std::floor(std::log2(std::max(1.0, std::min(width / 1000, 1.0) * scale.steps_per_metre))));
 }
 
+enum class Shown : std::uint8_t { kItself, kAsFallback };
+
 // Of each pixel, row by row. Returns the level that they are read from.
-int read_pixels(TileSource& source, WebTile tile, int threads, std::vector<EasedHeight>& heights) {
+int read_pixels(TileSource& source, WebTile tile, Shown shown, int threads,
+                std::vector<EasedHeight>& heights) {
   const double spacing =
       WebMapExtent(source.dataset()).samples_per_degree(WebProjection::kMercator) *
       pixel_degrees(tile.zoom);
@@ -113,8 +116,10 @@ int read_pixels(TileSource& source, WebTile tile, int threads, std::vector<Eased
     points.insert(points.end(), locator.points().begin(), locator.points().end());
   }
   reader.prefetch(points, threads);
-  std::ranges::transform(points, heights.begin(),
-                         [&](GridPoint point) { return ground.at(point); });
+  const bool magnified = shown == Shown::kAsFallback && spacing < 0.25;
+  std::ranges::transform(points, heights.begin(), [&](GridPoint point) {
+    return magnified ? ground.smoothly_at(point) : ground.at(point);
+  });
   return reader.level();
 }
 
@@ -172,10 +177,11 @@ Export rgb_tile(WebSource& source, WebTile tile, RgbEncoding encoding, int threa
 
   std::vector<EasedHeight> own;
   const RgbScale scale = scale_of(encoding);
-  const double grain = grain_of(scale, tile, read_pixels(source.own, tile, threads, own));
+  const double grain =
+      grain_of(scale, tile, read_pixels(source.own, tile, Shown::kItself, threads, own));
   std::vector<EasedHeight> around(own.size());
   if (source.fallback && std::ranges::min(own, {}, &EasedHeight::share).share < 1)
-    read_pixels(*source.fallback, tile, threads, around);
+    read_pixels(*source.fallback, tile, Shown::kAsFallback, threads, around);
   const double plain = plain_height(source.fallback.value_or(source.own).dataset());
 
   Bytes pixels;
