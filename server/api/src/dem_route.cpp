@@ -1,6 +1,7 @@
 #include <chrono>
 
 #include "gis_routes.hpp"
+#include "made_response.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/export/escaping.hpp"
 #include "terrace/export/virtual_cog.hpp"
@@ -61,9 +62,14 @@ HttpResponse dem_response(RouteCall& call) {
       call.source(call.part("dataset"), parse_revision(call.part("revision"))).dataset();
   check_mark(dataset, call.part("mark"));
   const std::optional<DegreeBox> box = target.parsed("bbox", parse_degree_box);
+  const auto level = target.parsed("level", whole_within(-limits::kMaxLevel, limits::kMaxLevel));
+  const std::string file = version_of(dataset) + " dem " + target.text("level").value_or("") + " " +
+                           target.text("bbox").value_or("") + " ";
   const auto cog = std::make_shared<const VirtualCog>(
-      RasterPyramid(dataset, box ? Place(*box) : Place(),
-                    target.parsed("level", whole_within(-limits::kMaxLevel, limits::kMaxLevel))));
+      RasterPyramid(dataset, box ? Place(*box) : Place(), level),
+      [&service = call.service(), file](const std::string& name, const auto& make) {
+        return kept_in_memory(service, file + name, make);
+      });
 
   const RasterPyramid& pyramid = cog->pyramid();
   HttpResponse response{

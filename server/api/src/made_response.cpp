@@ -60,6 +60,12 @@ std::string version_of(const DatasetInfo& dataset) {
          std::to_string(dataset.stamp ^ checksum(as_bytes(dataset.vertical_datum)));
 }
 
+SharedBytes kept_in_memory(Service& service, const std::string& key,
+                           const std::function<Bytes()>& make) {
+  const std::string name = "export " + key;
+  return service.cache.get({name.begin(), name.end()}, make, DerivedCache::Keep::kInMemory);
+}
+
 HttpResponse made_once(Service& service, const std::string& key,
                        const std::function<HttpResponse()>& make) {
   const auto make_packed = [&] {
@@ -68,9 +74,7 @@ HttpResponse made_once(Service& service, const std::string& key,
     response.headers.emplace("ETag", entity_tag(response));
     return packed(response);
   };
-  const std::string name = "export " + key;
-  return unpacked(
-      service.cache.get({name.begin(), name.end()}, make_packed, DerivedCache::Keep::kInMemory));
+  return unpacked(kept_in_memory(service, key, make_packed));
 }
 
 }  // namespace terrace::inline api

@@ -95,14 +95,16 @@ void put_directory(Bytes& head, const std::map<std::uint16_t, TiffField>& fields
 
 }  // namespace
 
-VirtualCog::VirtualCog(RasterPyramid pyramid) : pyramid_(std::move(pyramid)) {
-  const auto& [geometry, window] = pyramid_.grids.front();
-  const Bytes described =
-      raster_bytes(format_of(".tif"),
-                   {geometry,
-                    {window.x0, window.y0, window.x0 + 1, window.y0 + 1},
-                    [](const Window& /*part*/, std::span<double> /*metres*/) {}},
-                   pyramid_.facts);
+VirtualCog::VirtualCog(RasterPyramid pyramid, Keeper keep)
+    : pyramid_(std::move(pyramid)), keep_(std::move(keep)) {
+  const Bytes described = *keep_("description", [&] {
+    const auto& [geometry, window] = pyramid_.grids.front();
+    return raster_bytes(format_of(".tif"),
+                        {geometry,
+                         {window.x0, window.y0, window.x0 + 1, window.y0 + 1},
+                         [](const Window& /*part*/, std::span<double> /*metres*/) {}},
+                        pyramid_.facts);
+  });
   sample_bytes_ = sample_bytes_of(pyramid_.facts);
   tile_bytes_ = sample_bytes_ * kTileCells * kTileCells;
   images_.resize(pyramid_.grids.size());
@@ -158,14 +160,13 @@ Bytes VirtualCog::make_head(ByteView described) const {
   return head;
 }
 
-std::string VirtualCog::tile(const HeightField& field, const Image& image,
-                             std::uint64_t index) const {
+Bytes VirtualCog::tile(const HeightField& field, const Image& image, std::uint64_t index) const {
   const Window window = Window{0, 0, kTileCells, kTileCells}.shifted(
       field.window.x0 + static_cast<std::int64_t>(index % image.across) * kTileCells,
       field.window.y0 + static_cast<std::int64_t>(index / image.across) * kTileCells);
   const std::vector<double> metres = values_in(field, window);
-  std::string bytes(framed_bytes(), '\0');
-  char* samples = bytes.data() + kFrameBytes;
+  Bytes bytes(framed_bytes());
+  std::uint8_t* samples = bytes.data() + kFrameBytes;
   if (sample_bytes_ == sizeof(double)) {
     std::memcpy(samples, metres.data(), tile_bytes_);
   } else {
@@ -201,9 +202,13 @@ std::string VirtualCog::read(std::uint64_t offset, std::size_t count,
   }
   for (std::size_t i = images_.size(); i-- > 0;) {
     HeightField field;
+    SharedBytes made;
     take(images_[i].data, images_[i].tiles, framed_bytes(), [&](std::uint64_t index) {
-      if (!field.read) field = pyramid_.field(source(), i);
-      return tile(field, images_[i], index);
+      made = keep_(std::to_string(i) + "/" + std::to_string(index), [&] {
+        if (!field.read) field = pyramid_.field(source(), i);
+        return tile(field, images_[i], index);
+      });
+      return as_text(*made);
     });
   }
   return out;

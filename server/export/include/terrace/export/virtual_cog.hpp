@@ -14,7 +14,10 @@ class VirtualCog {
   // The head is padded to a multiple of this, so that a new label on the dataset moves no tile.
   static constexpr std::size_t kLeastHeadBytes = 16 << 10;
 
-  explicit VirtualCog(RasterPyramid pyramid);
+  // Makes a named part of this file, unless it still has it.
+  using Keeper = std::function<SharedBytes(const std::string& name, const std::function<Bytes()>&)>;
+
+  VirtualCog(RasterPyramid pyramid, Keeper keep);
 
   [[nodiscard]] std::uint64_t size() const {
     return images_.front().data + images_.front().tiles * framed_bytes();
@@ -38,10 +41,10 @@ class VirtualCog {
   [[nodiscard]] std::size_t framed_bytes() const { return tile_bytes_ + 2 * kFrameBytes; }
 
   [[nodiscard]] Bytes make_head(ByteView described) const;
-  [[nodiscard]] std::string tile(const HeightField& field, const Image& image,
-                                 std::uint64_t index) const;
+  [[nodiscard]] Bytes tile(const HeightField& field, const Image& image, std::uint64_t index) const;
 
   RasterPyramid pyramid_;
+  Keeper keep_;
   std::size_t sample_bytes_ = 0;
   std::size_t tile_bytes_ = 0;
   std::vector<Image> images_;
