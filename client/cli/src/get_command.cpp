@@ -63,8 +63,7 @@ void define_get(Command& root) {
        "terrace get camp.terrace -o camp.glb",
        "terrace get http://127.0.0.1:8470/world --max-bytes 20000 -o world.png",
        "terrace get http://127.0.0.1:8470/hills --via sketch --max-bytes 4000 -o map.png",
-       "terrace get http://127.0.0.1:8470/hills --along walk.gpx --within 500 --max-error 2 -o "
-       "a.glb",
+       "terrace get http://127.0.0.1:8470/hills --along walk.gpx --within 500 -o walk.glb",
        "terrace get camp.terrace --crs EPSG:25831 --contours 20 -o camp.dxf"});
   flags->add_to(command);
   command.option("--max-time", "SECONDS",

@@ -48,6 +48,7 @@ class GridToGrid {
 std::vector<GridPoint> points_on_row(std::int64_t x, std::int64_t y, std::int64_t count,
                                      std::int64_t step) {
   std::vector<GridPoint> points;
+  points.reserve(count);
   for (std::int64_t i = 0; i < count; ++i)
     points.push_back({static_cast<double>(x + i * step), static_cast<double>(y)});
   return points;

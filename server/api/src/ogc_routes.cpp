@@ -140,7 +140,8 @@ class OgcCall {
         given("resx") ? MapPoint{std::round(span.x / parse_number(required("resx"))),
                                  std::round(span.y / std::abs(parse_number(required("resy"))))}
                       : MapPoint{parse_number(required("width")), parse_number(required("height"))};
-    if (!(span.x > 0 && span.y > 0 && size.x >= 1 && size.y >= 1))
+    const bool has_cells = span.x > 0 && span.y > 0 && size.x >= 1 && size.y >= 1;
+    if (!has_cells)
       throw OgcError("InvalidParameterValue",
                      "the coverage has no cells; check BBOX, WIDTH and HEIGHT");
     if (size.x * size.y > limits::kMaxRegionFileSamples)

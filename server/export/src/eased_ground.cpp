@@ -1,6 +1,7 @@
 #include "eased_ground.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "terrace/products/resampling.hpp"
 
@@ -43,20 +44,26 @@ EasedGround::EasedGround(TileSource& source, int level, Metres tolerance)
 }
 
 double EasedGround::vertex(Level& level, SamplePos at) {
-  const auto [entry, fresh] = level.vertices.try_emplace(at, kVoidHeight);
+  // Enough for the few rows that a row of a tile's pixels meets.
+  constexpr std::int64_t kColumns = 512;
+  constexpr std::int64_t kRows = 8;
+  level.vertices.resize(kColumns * kRows);
+  auto& [place, metres] = level.vertices[(at.y & (kRows - 1)) * kColumns + (at.x & (kColumns - 1))];
+  if (std::exchange(place, at) == at) return metres;
+  metres = kVoidHeight;
   LevelReader& reader = level.reader;
   const auto side = static_cast<std::int64_t>(reader.spacing());
   // A stored fill is the nearest height, which would make shelves in a void.
   const bool takes_fill = &level == &levels_.front() || !reader.inside({at.x * side, at.y * side});
-  for (int corner = 0; fresh && corner < (takes_fill ? 4 : 1); ++corner) {
+  for (int corner = 0; corner < (takes_fill ? 4 : 1); ++corner) {
     const SamplePos cell{at.x - corner % 2, at.y - corner / 2};
     if (!reader.has_ground(cell)) continue;
     const SamplePos first = reader.within_turn({cell.x * side, cell.y * side});
     if (const auto found =
             reader.cell_at({static_cast<double>(first.x), static_cast<double>(first.y)}))
-      return entry->second = found->corners[corner];
+      return metres = found->corners[corner];
   }
-  return entry->second;
+  return metres;
 }
 
 bool EasedGround::is_own(GridPoint vertex_at) {
@@ -69,15 +76,20 @@ EasedHeight EasedGround::at(GridPoint point, std::size_t above, bool smooth) {
   if (above == levels_.size()) return {};
   Level& level = levels_[above];
   const GridPoint own{point.x / level.reader.spacing(), point.y / level.reader.spacing()};
-  const SamplePos cell{std::llround(std::floor(own.x)), std::llround(std::floor(own.y))};
+  const SamplePos cell{static_cast<std::int64_t>(std::floor(own.x)),
+                       static_cast<std::int64_t>(std::floor(own.y))};
   const Window& extent = level.reader.dataset().extent;
-  const bool within =
-      point.y >= static_cast<double>(extent.y0) - 0.5 &&
-      point.y <= static_cast<double>(extent.y1) - 0.5 &&
-      level.reader.inside(nearest_sample({point.x, static_cast<double>(extent.y0)}));
+  const Window& near = level.near;
+  if (!near.contains(SamplePos{level.reader.circles() ? near.x0 : cell.x, cell.y}))
+    return at(point, above + 1, true);
+  const auto is_within = [&] {
+    return point.y >= static_cast<double>(extent.y0) - 0.5 &&
+           point.y <= static_cast<double>(extent.y1) - 0.5 &&
+           level.reader.inside(nearest_sample({point.x, static_cast<double>(extent.y0)}));
+  };
   const SamplePos held{std::max(cell.x, extent.x0 >> level.reader.level()),
                        std::max(cell.y, extent.y0 >> level.reader.level())};
-  if (!smooth && within && level.reader.has_ground(held)) {
+  if (!smooth && is_within() && level.reader.has_ground(held)) {
     const Reading reading = level.reader.read(point);
     return {reading.metres, 1, reading.error};
   }

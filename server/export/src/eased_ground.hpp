@@ -2,10 +2,11 @@
 
 #include <array>
 #include <deque>
-#include <map>
 #include <optional>
+#include <vector>
 
 #include "level_reader.hpp"
+#include "terrace/core/levels.hpp"
 #include "web_map_extent.hpp"
 
 namespace terrace::inline exports {
@@ -39,9 +40,13 @@ class EasedGround {
 
  private:
   struct Level {
-    Level(TileSource& source, int level, Metres tolerance) : reader(source, level, tolerance) {}
+    Level(TileSource& source, int level, Metres tolerance)
+        : reader(source, level, tolerance),
+          near(widened(coarsened_around(source.dataset().extent, level), 4)) {}
     LevelReader reader;
-    std::map<SamplePos, double> vertices;  // NaN unless a cell beside it has ground
+    Window near;  // no cell outside it has a vertex with ground in reach
+    // Those asked for lately. One is NaN unless a cell beside it has ground.
+    std::vector<std::pair<std::optional<SamplePos>, double>> vertices;
     std::optional<SamplePos> last_cell;
     std::array<double, 16> around{};  // its four by four vertices
   };

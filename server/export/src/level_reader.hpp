@@ -51,6 +51,7 @@ class LevelReader {
   [[nodiscard]] const DatasetInfo& dataset() const { return source_.dataset(); }
   [[nodiscard]] int level() const { return level_; }
   // Level-0 samples from one vertex to the next.
+  [[nodiscard]] bool circles() const { return columns_per_turn_.has_value(); }
   [[nodiscard]] double spacing() const { return static_cast<double>(std::int64_t{1} << level_); }
 
   // Decodes the tiles under the points side by side, into the derived cache.
