@@ -11,6 +11,7 @@ import threading
 import numpy as np
 import pytest
 import websocket
+from access_test import certificate
 from programs import Server, get, refusal, run, token_for, watching
 from rasters import Raster, hills
 
@@ -71,6 +72,17 @@ def test_a_proxy_carries_the_connection_unless_it_is_excepted(url, server):
         run("terrace", "info", url, env=with_variables(http_proxy=proxy, no_proxy="127.0.0.0/8"))
         run("terrace", "info", url, env=with_variables(https_proxy=proxy))
         assert not heard
+
+
+def test_tls_runs_through_the_proxy_and_is_still_verified(url, server, tmp_path):
+    chain, key = certificate(tmp_path, "localhost")
+    with Server(server.store, "--tls-cert", chain, "--tls-key", key, log=tmp_path / "log") as secure, \
+            mock(lambda head: (b"HTTP/1.1 200 OK\r\n\r\n", secure.port)) as (proxy, heard):
+        asking = ("terrace", "info", f"https://localhost:{secure.port}/hills", "--no-cache")
+        assert "certificate" in run(*asking, status=1, env=with_variables(https_proxy=proxy)).stderr
+        heard.clear()
+        run(*asking, "--ca-file", chain, env=with_variables(https_proxy=proxy))
+    assert heard[0].startswith(f"CONNECT localhost:{secure.port} ".encode()) and b"hills" not in b"".join(heard)
 
 
 def test_a_proxy_that_refuses_is_named(url):
