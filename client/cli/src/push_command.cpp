@@ -1,6 +1,7 @@
 #include "commands.hpp"
 #include "outbox.hpp"
 #include "output.hpp"
+#include "terrace/core/address.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/flags/client_flags.hpp"
 #include "terrace/sdk/storage.hpp"

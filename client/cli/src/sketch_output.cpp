@@ -1,6 +1,7 @@
 #include "sketch_output.hpp"
 
 #include "terrace/cartography/sketch_map.hpp"
+#include "terrace/core/limits.hpp"
 #include "terrace/describe/caveats.hpp"
 #include "terrace/fill/raster_sketch.hpp"
 #include "terrace/fill/surface_fill.hpp"

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "terrace/core/error.hpp"
+#include "terrace/core/rounding.hpp"
 #include "terrace/session/held_ground.hpp"
 #include "terrace/session/track_simplification.hpp"
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "level_reader.hpp"
+#include "terrace/core/error.hpp"
 #include "terrace/core/rounding.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/geodesy/projector.hpp"

@@ -3,6 +3,7 @@
 #include <ranges>
 #include <sstream>
 
+#include "terrace/core/error.hpp"
 #include "terrace/export/dataset_raster.hpp"
 #include "terrace/export/static_export.hpp"
 #include "terrace/files/pending_file.hpp"

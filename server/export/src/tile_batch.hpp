@@ -1,6 +1,7 @@
 #pragma once
 
 #include <utility>
+#include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/core/parallel_for.hpp"
 #include "terrace/export/static_export.hpp"

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "terrace/core/executor.hpp"
 #include "terrace/session/channel.hpp"
 
 namespace terrace::inline session {
