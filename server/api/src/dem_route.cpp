@@ -65,24 +65,24 @@ HttpResponse dem_response(RouteCall& call) {
   const auto level = target.parsed("level", whole_within(-limits::kMaxLevel, limits::kMaxLevel));
   const std::string file = version_of(dataset) + " dem " + target.text("level").value_or("") + " " +
                            target.text("bbox").value_or("") + " ";
-  const auto cog = std::make_shared<const VirtualCog>(
+  const VirtualCog cog(
       RasterPyramid(dataset, box ? Place(*box) : Place(), level),
       [&service = call.service(), file](const std::string& name, const auto& make) {
         return kept_in_memory(service, file + name, make);
       });
 
-  const RasterPyramid& pyramid = cog->pyramid();
+  const RasterPyramid& pyramid = cog.pyramid();
   HttpResponse response{
       200,
       {{"Content-Type", "image/tiff"},
        {"Terrace-Max-Error", decimal(pyramid.facts.max_error.value_or(Metres()).value)}},
-      cog->read(0, VirtualCog::kLeastHeadBytes, {})};
+      cog.read(0, VirtualCog::kLeastHeadBytes, {})};
   if (!pyramid.caveats.empty()) response.headers["Terrace-Notes"] = pyramid.caveats.front();
   response.body += call.part("mark");
   response.headers["ETag"] = entity_tag(response);
   response.body.clear();
-  response.long_body = {cog->size(),
-                        std::bind_front(read_cog, std::ref(call.service()), *cog, dataset), 0,
+  response.long_body = {cog.size(),
+                        std::bind_front(read_cog, std::ref(call.service()), cog, dataset), 0,
                         limits::kMaxWholeDemBytes};
   return response;
 }

@@ -76,8 +76,7 @@ EasedHeight EasedGround::at(GridPoint point, std::size_t above, bool smooth) {
   if (above == levels_.size()) return {};
   Level& level = levels_[above];
   const GridPoint own{point.x / level.reader.spacing(), point.y / level.reader.spacing()};
-  const SamplePos cell{static_cast<std::int64_t>(std::floor(own.x)),
-                       static_cast<std::int64_t>(std::floor(own.y))};
+  const SamplePos cell = sample_before(own);
   const Window& extent = level.reader.dataset().extent;
   const Window& near = level.near;
   if (!near.contains(SamplePos{level.reader.circles() ? near.x0 : cell.x, cell.y}))

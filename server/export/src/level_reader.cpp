@@ -17,11 +17,6 @@ namespace {
 // A view needs a few tiles at a time, and the derived cache keeps the rest.
 constexpr std::size_t kHeldTiles = 64;
 
-SamplePos sample_before(GridPoint point) {
-  return {static_cast<std::int64_t>(std::floor(point.x)),
-          static_cast<std::int64_t>(std::floor(point.y))};
-}
-
 GridPoint clamped_to(const Window& window, GridPoint point) {
   return {std::clamp(point.x, static_cast<double>(window.x0), static_cast<double>(window.x1 - 1)),
           std::clamp(point.y, static_cast<double>(window.y0), static_cast<double>(window.y1 - 1))};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <functional>
 #include <map>
 #include <optional>
@@ -8,6 +9,11 @@
 #include "terrace/query/tile_source.hpp"
 
 namespace terrace::inline exports {
+
+inline SamplePos sample_before(GridPoint point) {
+  return {static_cast<std::int64_t>(std::floor(point.x)),
+          static_cast<std::int64_t>(std::floor(point.y))};
+}
 
 // Tiles are made from this, so that they show insets. Its levels count up from the finest source's.
 inline TileSource finest_view(const TileSource& source) {
