@@ -1,3 +1,3 @@
 terrace_module(products
-  PUBLIC terrace::cartography terrace::describe terrace::terrain terrace::writers
-  PRIVATE terrace::gdal terrace::geodesy terrace::quadtree terrace::tracks)
+  PUBLIC terrace::cartography terrace::describe terrace::terrain terrace::tracks terrace::writers
+  PRIVATE terrace::gdal terrace::geodesy terrace::places terrace::quadtree)

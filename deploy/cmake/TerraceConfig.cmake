@@ -1,6 +1,10 @@
-# find_package(Terrace) gives the target terrace::sdk.
+# find_package(Terrace) gives the target terrace::sdk, and its component `field` gives terrace::field.
 include(CMakeFindDependencyMacro)
 foreach(package OpenSSL Protobuf SQLite3 Threads ZLIB)
   find_dependency(${package})
 endforeach()
 include(${CMAKE_CURRENT_LIST_DIR}/TerraceTargets.cmake)
+if(field IN_LIST Terrace_FIND_COMPONENTS)
+  find_dependency(PROJ CONFIG)
+  include(${CMAKE_CURRENT_LIST_DIR}/TerraceFieldTargets.cmake)
+endif()

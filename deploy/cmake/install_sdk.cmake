@@ -32,4 +32,12 @@ terrace_install_headers(common/sketch curve_clipping)
 # Deprecated, as each says to a program that includes it.
 terrace_install_headers(common/core address parallel_for parsing resident_memory wgs84 wide_vectors)
 
+# terrace::field is a component of its own, as only it needs PROJ.
+if(TARGET terrace_field)
+  install(TARGETS terrace_analysis terrace_field terrace_geodesy EXPORT TerraceFieldTargets COMPONENT sdk)
+  install(EXPORT TerraceFieldTargets NAMESPACE terrace:: DESTINATION ${package_folder} COMPONENT sdk)
+  terrace_install_headers(client/field field)
+  terrace_install_headers(common/analysis local_frame sight_line steep_ground verdict_raster viewshed)
+endif()
+
 install(FILES proto/terrace.proto DESTINATION ${CMAKE_INSTALL_DATADIR}/terrace COMPONENT sdk)

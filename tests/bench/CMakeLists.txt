@@ -7,6 +7,10 @@ add_executable(vehicle ${PROJECT_SOURCE_DIR}/docs/examples/vehicle/vehicle.cpp)
 target_link_libraries(vehicle PRIVATE terrace::sdk)
 terrace_compile_rules(vehicle)
 
+add_executable(radio ${PROJECT_SOURCE_DIR}/docs/examples/radio/radio.cpp)
+target_link_libraries(radio PRIVATE terrace::field)
+terrace_compile_rules(radio)
+
 find_library(TERRACE_LERC Lerc REQUIRED)
 add_executable(codec_bench codec_bench.cpp)
 target_link_libraries(codec_bench PRIVATE terrace::quadtree terrace::seal ${TERRACE_LERC})

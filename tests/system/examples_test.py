@@ -54,3 +54,16 @@ def test_the_python_client_lists_datasets_and_hears_of_revisions(serve, server, 
             assert client.stdout.readline() == "heard is at revision 2\n"
         finally:
             client.terminate()
+
+
+def test_the_radio_example_builds_against_the_field_component(serve, tmp_path):
+    succeed("cmake", "--install", BIN.parent, "--component", "sdk", "--prefix", tmp_path / "sdk")
+    succeed("cmake", "-S", ROOT / "docs" / "examples" / "radio", "-B", tmp_path / "build", "-G", "Ninja",
+            f"-DCMAKE_PREFIX_PATH={tmp_path / 'sdk'}")
+    succeed("cmake", "--build", tmp_path / "build")
+    ridge = hills(100, 100)
+    ridge.heights[:] = 500
+    ridge.heights[:, 50] = 520
+    ridge.transform = (10, 0.0002, 0, 47, 0, -0.0002)
+    url = serve("ridge", ridge.write(tmp_path / "in.tif", 4326))
+    assert succeed(tmp_path / "build" / "radio", url, 10.0021, 46.99, 10.0181, 46.99).startswith("64 m of mast")

@@ -245,3 +245,37 @@ def test_failures_name_their_cause_and_leave_no_file(server, url, tmp_path):
 def test_it_links_no_gdal():
     libraries = subprocess.run(["ldd", BIN / "terrace-view"], capture_output=True, text=True, check=True).stdout
     assert "libglfw" in libraries and "libgdal" not in libraries
+
+
+def test_a_track_and_its_waypoints_lie_where_they_are(url, tmp_path):
+    (tmp_path / "walk.csv").write_text("lon,lat,name\n10.08,46.91,hut\n10.13,46.91,\n")
+    picture = shoot(url, tmp_path, "--track", tmp_path / "walk.csv", "--map", "--size", "400x300", "--no-antialias")
+    rows, columns = np.nonzero(np.abs(picture - (217, 0, 140)).max(axis=2) <= 1)
+    assert np.abs(rows - 150).max() < 8 and columns.max() - columns.min() > 200
+    assert abs(columns.max() + columns.min() - 400) < 12
+
+
+def test_two_clicks_measure(url, tmp_path):
+    with Viewer(tmp_path / "frames", url, "--camera", "10.105,46.91,9000,0,-90", "--map", "--size", "400x300") as viewer:
+        wait_for(viewer.pictures)
+        viewer.act("mousemove", 200, 150)
+        viewer.camera()
+        lines = []
+        for x, y in ((300, 150), (200, 50)):
+            viewer.act("mousemove", 200, 150, "sleep", 0.3, "click", 1)
+            viewer.camera()
+            viewer.act("mousemove", x, y, "sleep", 0.3, "click", 1)
+            lines.append(viewer.process.stdout.readline().split())
+    east, north = lines
+    assert east[1:3] == ["km", "on"] and float(east[0]) == pytest.approx(float(north[0]), rel=0.01)
+    assert abs(float(east[3][:-2]) - 90) < 1 and abs((float(north[3][:-2]) + 180) % 360 - 180) < 1
+
+
+def test_a_byte_cap_holds_and_leaves_a_picture(url, tmp_path):
+    flags = [*DOWN, *SMALL, *MAGENTA, "--no-cache", "--pixel-error", "0.05", "--stats", tmp_path / "stats.json"]
+    shoot(url, tmp_path, *flags)
+    assert json.loads((tmp_path / "stats.json").read_text())["bytes"] > 40_000
+    picture = shoot(url, tmp_path, *flags, "--max-bytes", 20_000)
+    assert 15_000 < json.loads((tmp_path / "stats.json").read_text())["bytes"] <= 20_000
+    assert not magenta(picture).any()
+    assert "--max-bytes" in refusal("terrace-view", url, "--screenshot", tmp_path / "a.png", "--no-cache", "--max-bytes", 100)

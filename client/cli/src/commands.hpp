@@ -13,6 +13,8 @@ void define_push(Command& root);
 void define_sync(Command& root);
 void define_height(Command& root);
 void define_profile(Command& root);
+void define_sight(Command& root);
+void define_viewshed(Command& root);
 void define_log(Command& root);
 void define_diff(Command& root);
 

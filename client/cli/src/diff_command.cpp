@@ -3,6 +3,7 @@
 
 #include "commands.hpp"
 #include "ground_change.hpp"
+#include "request_flags.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/levels.hpp"
 #include "terrace/core/parsing.hpp"
@@ -23,7 +24,7 @@ struct DiffFlags {
   ClientOptions client;
   std::uint64_t from = 0;
   std::optional<std::uint64_t> to;
-  Place place;
+  RegionFlags region;
   std::filesystem::path clip;
   std::optional<int> level;
   Metres max_error;
@@ -110,8 +111,11 @@ void run_diff(const DiffFlags& flags) {
       flags.clip.empty() ? std::nullopt : std::optional(read_outlines(flags.clip));
   Window window =
       outlines ? widened(GridOutlines(*outlines, b.geometry, b.extent).bounds(), 1) : Window();
-  if (!std::holds_alternative<WholeDataset>(flags.place)) {
-    const Region region = resolve_place(flags.place, b);
+  const Place place = flags.region.place(flags.url, flags.client);
+  if (!std::holds_alternative<WholeDataset>(place)) {
+    const Region region = resolve_place(place, b);
+    if (!region.runs.empty())
+      print_note("this compares the whole box around that; for an outline, use --clip");
     if (!region.wrapped.empty())
       throw Error(Fault::kBadRequest,
                   "the box crosses the first meridian; compare each side alone");
@@ -155,13 +159,7 @@ void define_diff(Command& root) {
   add_url_argument(command, flags->url);
   command.option("--from", "N", "The first revision", into(flags->from, parse_revision)).required();
   command.option("--to", "N", "The second (default: the latest)", into(flags->to, parse_revision));
-  const Option box =
-      command.option("--bbox", "W,S,E,N", "A box in degrees (default: around what changed)",
-                     into(flags->place, parse_degree_box));
-  command
-      .option("--window", "COL,ROW,WIDTH,HEIGHT", "A box in samples, from the top left",
-              into(flags->place, parse_sample_box))
-      .excludes(box);
+  flags->region.add_to(command);
   command.option("--clip", "FILE", "Only within these polygons", into(flags->clip));
   command.option("--level", "L",
                  "With insets, whose samples to compare (default: the finest there)",

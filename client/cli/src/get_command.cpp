@@ -33,6 +33,7 @@ void run_get(GetFlags& flags) {
     print_estimate(client.estimate(flags.fetched(client, request)), flags.json);
     return;
   }
+  flags.add_credit(client);
   ProgressBar bar;
   FetchOptions options = watched_fetch(client, bar);
   options.max_time = flags.max_time;

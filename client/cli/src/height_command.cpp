@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "commands.hpp"
+#include "place_flags.hpp"
 #include "point_heights.hpp"
 #include "terrace/core/parsing.hpp"
 
@@ -8,12 +9,25 @@ namespace terrace::inline client_cli {
 namespace {
 
 struct HeightFlags : PointFlags {
-  std::vector<HeightPoint> points;
+  std::vector<std::string> points;
+  PlaceFlags places;
 };
 
 void run_height(const HeightFlags& flags) {
+  std::vector<Location> places(flags.points.size());
+  std::ranges::transform(flags.points, places.begin(),
+                         std::bind_front(&PlaceFlags::locate, flags.places));
   Client client(flags.url, flags.client);
-  PointHeights heights{.points = flags.points, .dataset = client.info()};
+  PointHeights heights{.dataset = client.info()};
+  for (const Location& place : places) {
+    const auto* given = std::get_if<LonLat>(&place);
+    const auto degrees = given != nullptr ? *given : lon_lat_of(heights.dataset.geometry, place);
+    if (!degrees)
+      throw Error(Fault::kBadRequest,
+                  "that place has no longitude and latitude; read its height from a file that "
+                  "'terrace get --around' writes");
+    heights.points.push_back({{*degrees}});
+  }
   fetch_heights(client, flags, heights);
   std::cout << (flags.json ? heights_json(heights) : heights_csv(heights));
 }
@@ -27,9 +41,9 @@ void define_height(Command& root) {
       {"terrace height http://127.0.0.1:8470/world 86.925,27.988 -70.011,-32.653",
        "terrace height http://127.0.0.1:8470/world 6.865,45.833 --interpolation nearest --json"});
   add_source_argument(command, flags->url);
-  command.arguments(
-      "POINT", "Each as LON,LAT, in degrees on WGS 84",
-      [flags](const std::string& text) { flags->points.push_back({{parse_lon_lat(text)}}); });
+  command.arguments("PLACE", kPlaceHelp,
+                    [flags](const std::string& text) { flags->points.push_back(text); });
+  flags->places.add_to(command);
   flags->add_to(command);
   command.action([flags] { run_height(*flags); });
 }

@@ -18,6 +18,8 @@ int main(int argc, char** argv) {
         terrace::define_sync(root);
         terrace::define_height(root);
         terrace::define_profile(root);
+        terrace::define_sight(root);
+        terrace::define_viewshed(root);
         terrace::define_log(root);
         terrace::define_diff(root);
       },

@@ -52,6 +52,17 @@ void write_output(const RequestFlags& flags, const Request& request, const Terra
           ? write_sketched(flags.output, request, terrain, drawn_here)
           : make_product(terrain, request, flags.shaping,
                          {format_of(flags.output), flags.output, flags.threads});
+  print_file(flags, terrain, file, bytes);
+}
+
+std::string origin_text(const std::string& source, BytesMoved bytes, std::uint64_t revision) {
+  return "from " + (is_pack(source) ? "the pack" : bytes_text(bytes.received)) + " (revision " +
+         std::to_string(revision) + ")" +
+         (bytes.sent > 0 ? "; sent " + bytes_text(bytes.sent) : "");
+}
+
+void print_file(const RequestFlags& flags, const Terrain& terrain, const ProductFile& file,
+                BytesMoved bytes) {
   const std::uint64_t revision = terrain.dataset().revision;
   Json line{{"bytes", bytes.received},
             {"bytes_sent", bytes.sent},
@@ -60,12 +71,11 @@ void write_output(const RequestFlags& flags, const Request& request, const Terra
   if (terrain.revisions().size() > 1) line["revisions"] = terrain.revisions();
   line.update(file.size);
   if (!file.bound.empty()) line["bound"] = file.bound;
-  const std::string origin = is_pack(flags.url) ? "the pack" : bytes_text(bytes.received);
   print_result(flags.json, line,
                printable(flags.output.string()) + ": " + file.size_text + " within " +
-                   decimal(file.max_error.value) + " m, from " + origin + " (revision " +
-                   std::to_string(revision) + ")" +
-                   (bytes.sent > 0 ? "; sent " + bytes_text(bytes.sent) : "") +
+                   decimal(file.max_error.value) + " m, " +
+                   origin_text(flags.url, bytes, revision) +
+                   (file.summary.empty() ? "" : "\n" + file.summary) +
                    (file.bound.empty() ? "" : "\nbound: " + file.bound),
                file.notes);
 }

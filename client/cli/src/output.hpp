@@ -3,6 +3,7 @@
 #include "request_flags.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/describe/dataset_json.hpp"
+#include "terrace/products/product_file.hpp"
 #include "terrace/sdk/client.hpp"
 #include "terrace/terrain/terrain.hpp"
 
@@ -21,6 +22,12 @@ void print_estimate(const Estimate& estimate, bool json);
 
 // Shows a fetch on `bar`, and lets a signal stop it.
 FetchOptions watched_fetch(const Client& client, ProgressBar& bar);
+
+// As in "from 3 kB (revision 2); sent 400 B".
+std::string origin_text(const std::string& source, BytesMoved bytes, std::uint64_t revision);
+
+void print_file(const RequestFlags& flags, const Terrain& terrain, const ProductFile& file,
+                BytesMoved bytes);
 
 // Replaces the output file, and prints one line about it. A sketch is made from the terrain's
 // heights if it is `drawn_here`.

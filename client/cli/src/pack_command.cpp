@@ -17,6 +17,7 @@ struct PackFlags {
   std::string new_url;
   ClientOptions client;
   RegionFlags region;
+  std::filesystem::path clip;
   std::optional<Metres> max_error;
   Via via = Via::kGrid;
   std::optional<int> level;
@@ -69,8 +70,9 @@ void run_pack(const PackFlags& flags) {
   if (!flags.max_error) throw UsageError("no error is given; add --max-error M");
   if (flags.output.empty() && !flags.dry_run)
     throw UsageError("no output is given; add -o FILE.terrace");
-  const Request request{flags.region.place(), MaxError{*flags.max_error}, flags.via, flags.level,
-                        true};
+  const Place place = flags.clip.empty() ? flags.region.place(flags.source, flags.client)
+                                         : box_around(read_outlines(flags.clip));
+  const Request request{place, MaxError{*flags.max_error}, flags.via, flags.level, true};
   Client client(flags.source, flags.client);
   if (flags.dry_run) {
     print_estimate(client.estimate_pack(request), flags.json);
@@ -98,6 +100,10 @@ void define_pack(Command& root) {
                             "With --update, where the dataset is now (default: where it was)",
                             into(flags->new_url, parse_source));
   std::vector<Option> making = flags->region.add_to(command);
+  Option clip =
+      command.option("--clip", "FILE", "The box around these polygons", into(flags->clip));
+  for (const Option& option : making) clip.excludes(option);
+  making.push_back(clip);
   making.push_back(command.option("-o,--output", "FILE.terrace", "The pack to make, or to add to",
                                   into(flags->output, parse_pack_name)));
   making.push_back(command.option("--max-error", "M",

@@ -97,7 +97,7 @@ void define_profile(Command& root) {
       {"terrace profile http://127.0.0.1:8470/hills walk.gpx -o walk.svg",
        "terrace profile http://127.0.0.1:8470/hills road.geojson --step 25 > road.csv"});
   add_source_argument(command, flags->url);
-  command.argument("TRACK", "A GPX or GeoJSON file", into(flags->track));
+  command.argument("TRACK", "A GPX, KML, KMZ, GeoJSON or CSV file", into(flags->track));
   command.option("-o,--output", "FILE", "A .csv, a .json, or an .svg plot (default: print CSV)",
                  [flags](const std::string& text) {
                    flags->output = text;

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "commands.hpp"
+#include "place_flags.hpp"
 #include "terrace/core/request.hpp"
 #include "terrace/products/shaping.hpp"
 #include "terrace/sdk/client.hpp"
@@ -13,18 +14,23 @@ struct RegionFlags {
   Place box;
   std::filesystem::path track;
   Metres within;
+  PlaceFlags places;
+  std::optional<std::string> centre;
+  Metres radius;
 
   // Returns them, for another flag to exclude.
   std::vector<Option> add_to(Command& command);
-  [[nodiscard]] Place place() const;
+  // Only a centre in the dataset's own CRS needs its facts.
+  [[nodiscard]] Place place(const std::string& url, const ClientOptions& options) const;
 };
 
-// What `get` and `watch` share.
+// What `get`, `watch` and `viewshed` share.
 struct RequestFlags {
   std::string url;
   ClientOptions client;
   RegionFlags region;
   std::filesystem::path clip;
+  std::filesystem::path marks;
   Shaping shaping;
   std::optional<Quality> quality;
   std::optional<Via> via;
@@ -35,6 +41,12 @@ struct RequestFlags {
   bool json = false;
 
   void add_to(Command& command);
+  // All but the output, the region and the quality.
+  void add_shared_to(Command& command);
+  // Reads the files that shape the output, and checks that it can be written.
+  void prepare_output(bool verdicts = false);
+  // A map names the source of its heights.
+  void add_credit(Client& source);
   // Also reads the clip, and checks the output, so that no byte is spent on a file that cannot be
   // written.
   [[nodiscard]] Request request();

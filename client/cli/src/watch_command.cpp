@@ -29,6 +29,7 @@ void run_watch(RequestFlags& flags) {
   const std::stop_token stop = stop_on_signal();
   Subscription subscription = [&] {
     Client client(flags.url, flags.client);
+    flags.add_credit(client);
     return client.subscribe(flags.fetched(client, request));
   }();
   std::jthread reporter;

@@ -46,6 +46,10 @@ std::string remedy_for(const Error& error) {
     case Reason::kPackTooCoarse:
       return "ask for --max-error " + decimal(error.held().value().max_error.value) +
              ", or add a finer one with 'terrace pack'";
+    case Reason::kGridHasNoDegrees:
+      return "give it as X,Y, with --place-crs dataset";
+    case Reason::kBytesSpent:
+      return "allow more with --max-bytes";
     default:
       return "";
   }

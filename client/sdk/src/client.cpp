@@ -183,11 +183,30 @@ std::vector<std::optional<SourceInfo>> Client::sources_at(std::span<const MapPoi
 }
 
 Terrain Client::fetch(const Request& request, const FetchOptions& options) {
+  if (state_->remote.options.offline) return fetch_held(request, options);
+  check_request(request);
+  return Fetcher(state_->link, state_->with_dataset(), options).terrain(request);
+}
+
+Terrain Client::fetch_held(const Request& request, const FetchOptions& options) {
   check_request(request);
   const Remote& remote = state_->with_dataset();
-  if (remote.options.offline)
-    return answer_offline(*remote.held, request, remote.offline_options(options.allow_gaps));
-  return Fetcher(state_->link, remote, options).terrain(request);
+  Terrain terrain =
+      answer_offline(*remote.held, request, remote.offline_options(options.allow_gaps));
+  if (!remote.options.offline && !reaches_server()) remote.notice_fallback();
+  return terrain;
+}
+
+const ClientOptions& Client::options() const {
+  return state_->remote.options;
+}
+
+bool Client::reads_pack() const {
+  return !state_->remote.cache;
+}
+
+bool Client::reaches_server() const {
+  return !options().offline && !(options().cache_when_unreachable && state_->link.just_failed());
 }
 
 Estimate Client::estimate(const Request& request) {
@@ -256,7 +275,11 @@ Subscription Client::subscribe(const Request& request, Subscription::Listener li
 }
 
 TileFeed Client::feed() {
-  return start_feed(state_->with_dataset());
+  return feed(UINT64_MAX);
+}
+
+TileFeed Client::feed(std::uint64_t max_bytes) {
+  return start_feed(state_->with_dataset(), max_bytes);
 }
 
 std::uint64_t Client::bytes_received() const {

@@ -95,6 +95,12 @@ class ClientConnection::Socket {
   }
 
   std::optional<Part> receive(const std::stop_token& stop, Clock::time_point until) {
+    if (!reading_ && readable() == 0) {
+      throw Error(
+          Fault::kTooLarge, Reason::kBytesSpent,
+          "the " + std::to_string(total_.most_received) + " bytes that were allowed are spent",
+          "allow more");
+    }
     start_reading();
     if (!wait_for(read_, stop, until)) return std::nullopt;
     reading_ = false;
@@ -107,6 +113,13 @@ class ClientConnection::Socket {
   }
 
  private:
+  // Beast reads up to a frame of Ethernet past what it is asked for.
+  [[nodiscard]] std::size_t readable() const {
+    constexpr std::uint64_t kReadAhead = 1536;
+    const std::uint64_t spent = std::min(total_.received + kReadAhead, total_.most_received);
+    return std::min<std::uint64_t>(kReadBytes, total_.most_received - spent);
+  }
+
   void connect(const Address& address, const std::string& whose, const std::stop_token& stop) {
     Tcp::resolver resolver(context_);
     resolver.async_resolve(address.host, std::to_string(address.port),
@@ -216,7 +229,7 @@ class ClientConnection::Socket {
   void start_reading() {
     if (std::exchange(reading_, true)) return;
     buffer_.clear();
-    stream_.async_read_some(buffer_, kReadBytes, Notifier(read_));
+    stream_.async_read_some(buffer_, std::max<std::size_t>(readable(), 1), Notifier(read_));
   }
 
   asio::io_context context_{1};

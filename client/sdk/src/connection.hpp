@@ -26,6 +26,7 @@ void sleep_for(SessionTime time, const std::stop_token& stop);
 
 // Bytes, without what TCP and TLS add.
 struct Traffic {
+  std::uint64_t most_received = UINT64_MAX;
   std::atomic<std::uint64_t> received = 0;
   std::atomic<std::uint64_t> sent = 0;
 };

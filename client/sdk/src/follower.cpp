@@ -4,10 +4,10 @@
 
 namespace terrace {
 
-Follower::Follower(Remote remote, Listener listener)
+Follower::Follower(Remote remote, Listener listener, std::uint64_t max_bytes)
     : remote_(std::move(remote)),
       listener_(std::move(listener)),
-      link_(remote_.url, remote_.options),
+      link_(remote_.url, remote_.options, max_bytes),
       thread_([this](const std::stop_token& stop) { run(stop); }) {}
 
 void Follower::follow(std::uint64_t number, Query query) {

@@ -20,7 +20,7 @@ class Follower {
     std::function<void(std::uint64_t query, const Error&)> on_failure;
   };
 
-  Follower(Remote remote, Listener listener);
+  Follower(Remote remote, Listener listener, std::uint64_t max_bytes = UINT64_MAX);
 
   void follow(std::uint64_t number, Query query);
 

@@ -11,6 +11,6 @@ void check_request(const Request& request);
 
 Subscription start_subscription(const Remote& remote, const Request& request,
                                 Subscription::Listener listener);
-TileFeed start_feed(const Remote& remote);
+TileFeed start_feed(const Remote& remote, std::uint64_t max_bytes);
 
 }  // namespace terrace

@@ -21,8 +21,11 @@ class Link {
     std::function<bool()> can_do_without;
   };
 
-  Link(Url url, ClientOptions options)
-      : url_(std::move(url)), options_(std::move(options)), retries_(options_.patience) {}
+  Link(Url url, ClientOptions options, std::uint64_t max_bytes = UINT64_MAX)
+      : url_(std::move(url)),
+        options_(std::move(options)),
+        traffic_{max_bytes},
+        retries_(options_.patience) {}
 
   // Runs `attempt` until it ends without losing the link. Giving up throws Reason::kLinkLost or
   // Reason::kServerUnreachable.

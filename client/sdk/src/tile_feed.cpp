@@ -6,14 +6,15 @@ namespace terrace {
 
 class TileFeed::State {
  public:
-  explicit State(const Remote& remote)
+  State(const Remote& remote, std::uint64_t max_bytes)
       : remote_(remote),
         offline_(remote.options.offline),
         dataset_(remote.cache ? remote.cache->dataset()
                               : held_dataset(*remote.held, remote.offline_options())),
         follower_(remote,
                   {std::bind_front(&State::take, this), std::bind_front(&State::note_loss, this),
-                   std::bind_front(&State::fail, this)}),
+                   std::bind_front(&State::fail, this)},
+                  max_bytes),
         loader_([this](const std::stop_token& stop) { load_from_cache(stop); }) {
     // Any query brings the dataset's facts, and this one brings little else.
     if (!offline_) follower_.follow(asked_, {.tiles = {{{limits::kMaxLevel, 0, 0}, kHighestRung}}});
@@ -92,6 +93,10 @@ class TileFeed::State {
   void fail(std::uint64_t /*query*/, const Error& error) {
     const std::lock_guard lock(mutex_);
     failure_ = error;
+    if (error.reason() != Reason::kBytesSpent || std::exchange(offline_, true)) return;
+    if (dataset_) remote_.notice(error.cause() + ", so this goes on with what is held");
+    loaded_ = 0;
+    changed_.notify_all();
   }
 
   // On a thread of its own, as the follower's may be waiting for a dead link.
@@ -166,8 +171,8 @@ class TileFeed::State {
   std::jthread loader_;
 };
 
-TileFeed start_feed(const Remote& remote) {
-  return TileFeed(std::make_unique<TileFeed::State>(remote));
+TileFeed start_feed(const Remote& remote, std::uint64_t max_bytes) {
+  return TileFeed(std::make_unique<TileFeed::State>(remote, max_bytes));
 }
 
 TileFeed::TileFeed(std::unique_ptr<State> state) : state_(std::move(state)) {}

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <glm/geometric.hpp>
 #include <utility>
 
 namespace terrace::inline viewer {
@@ -53,6 +54,7 @@ Controls::~Controls() {
 
 std::vector<std::string> Controls::help() {
   return {"drag          pan",
+          "click twice   measure",
           "right drag    orbit (or Ctrl and drag)",
           "middle drag   look around (or arrow keys)",
           "wheel         zoom to the cursor",
@@ -87,7 +89,10 @@ std::optional<glm::dvec2> Controls::cursor() const {
 
 void Controls::on_button(int button, int action, int modifiers) {
   on_move();
+  constexpr double kMostClickPixels = 3;
+  const bool still = std::exchange(dragged_, 0) <= kMostClickPixels;
   if (action != GLFW_PRESS) {
+    if (drag_ == Drag::kPan && still) requests_.click = last_pointer_;
     drag_ = Drag::kNone;
   } else if (button == GLFW_MOUSE_BUTTON_MIDDLE) {
     drag_ = Drag::kLook;
@@ -104,6 +109,7 @@ void Controls::on_move() {
   const glm::dvec2 now = pointer();
   const glm::dvec2 moved = now - std::exchange(last_pointer_, now);
   if (moved == glm::dvec2(0)) return;
+  dragged_ += glm::length(moved);
   const Camera camera = navigator_.camera();
   if (drag_ == Drag::kPan) {
     navigator_.drag(held_, now);

@@ -20,6 +20,7 @@ class Controls {
     bool frame = false;
     bool print_camera = false;
     bool redraw = false;
+    std::optional<glm::dvec2> click;  // with no drag
   };
 
   Controls(GLFWwindow* window, Navigator& navigator, SceneView& view, Look& look);
@@ -53,6 +54,7 @@ class Controls {
   Drag drag_ = Drag::kNone;
   glm::dvec3 held_{};  // the point that a drag pans or orbits
   glm::dvec2 last_pointer_{};
+  double dragged_ = 0;  // pixels since a button went down
   bool flying_ = false;
   double zoom_left_ = 0;  // the logarithm of a factor, spent over a few pictures
 };

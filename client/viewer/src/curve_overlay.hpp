@@ -4,7 +4,7 @@
 #include <stop_token>
 #include <vector>
 
-#include "gl_objects.hpp"
+#include "stroke_renderer.hpp"
 #include "terrace/core/curve.hpp"
 #include "viewer_options.hpp"
 
@@ -13,7 +13,7 @@ namespace terrace::inline viewer {
 // The dataset's sketch, draped over the terrain. It is fetched only while it is shown.
 class CurveOverlay {
  public:
-  explicit CurveOverlay(const ViewerOptions& options);
+  explicit CurveOverlay(const ViewerOptions& options) : options_(options) {}
   ~CurveOverlay() { stop_.request_stop(); }
   CurveOverlay(const CurveOverlay&) = delete;
   CurveOverlay& operator=(const CurveOverlay&) = delete;
@@ -23,21 +23,13 @@ class CurveOverlay {
   bool follow(std::uint64_t revision);
   [[nodiscard]] bool waiting() const { return arriving_.valid(); }
   // After the terrain, whose depths hide what is behind a hill.
-  void draw(const Camera& camera, const std::shared_ptr<const SceneGround>& ground);
+  void draw(const Camera& camera, const std::shared_ptr<const SceneGround>& ground,
+            const StrokeRenderer& strokes);
 
  private:
-  struct Stroke {
-    glm::dvec3 from;
-    glm::dvec3 to;
-    CurveKind kind;
-  };
-
   void drape(const SceneGround& ground);
 
   const ViewerOptions& options_;
-  GlProgram program_;
-  GlVertexArray layout_;
-  GlBuffer corners_;
   std::optional<std::uint64_t> revision_;
   std::vector<Curve> curves_;
   std::vector<Stroke> strokes_;

@@ -74,6 +74,13 @@ void add_view_flags(Command& command, ViewerOptions& options) {
                  into(options.scene.memory_bytes, [](std::string_view text) {
                    return static_cast<std::size_t>(parse_whole(text, 1, 1 << 20)) << 20;
                  }));
+  command.option("--track", "FILE",
+                 "Show the lines and waypoints of a GPX, KML, KMZ, GeoJSON or CSV file",
+                 into(options.marks));
+  command.option("--max-bytes", "N", "Stop fetching after this many, and go on with what is held",
+                 into(options.max_bytes, [](std::string_view text) {
+                   return static_cast<std::uint64_t>(parse_whole(text, 1, INT64_MAX));
+                 }));
   command.flag("--map", "Look straight down, without perspective", options.map);
   command.flag("--contours", "Draw contour lines", options.look.contours);
   command.flag("--sketch", "Draw the sketch stream's ravines, ridges and summits",
@@ -90,7 +97,7 @@ void add_run_flags(Command& command, ViewerOptions& options) {
   command.option("--screenshot", "FILE.png", "Wait until the scene has settled, write it and exit",
                  into(options.screenshot, parse_png_path));
   command.flag("--overlay", "Keep the figures in pictures that are written", options.look.overlay);
-  const Option fly = command.option("--fly", "TRACK", "Fly along a GPX or GeoJSON line and exit",
+  const Option fly = command.option("--fly", "TRACK", "Fly along such a file's line and exit",
                                     into(options.track));
   command
       .option("--fly-seconds", "S", "How long the flight takes (default: 20)",

@@ -5,8 +5,11 @@
 #include <iomanip>
 #include <sstream>
 
+#include "terrace/analysis/local_frame.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/core/round_numbers.hpp"
+#include "terrace/places/coordinates.hpp"
 
 namespace terrace::inline viewer {
 
@@ -75,16 +78,32 @@ std::string Geography::point_text(const GroundPoint& point) const {
                                  ? fixed(point.height.value, point.error.value < 1 ? 2 : 0) +
                                        " m ± " + decimal(point.error.value)
                                  : "void";
-  std::optional<LonLat> place;
-  try {
-    place = projector().to_lon_lat(point.at);
-  } catch (const Error&) {
-    place = std::nullopt;  // a local grid, which has only its own coordinates
-  }
+  const std::optional<LonLat> place = lon_lat_at(point.at);
   const MapPoint map = geometry_.to_map(point.at);
   if (!place) return fixed(map.x, 2) + ", " + fixed(map.y, 2) + "   " + height;
-  return fixed(std::abs(place->lon), 5) + (place->lon < 0 ? "° W  " : "° E  ") +
-         fixed(std::abs(place->lat), 5) + (place->lat < 0 ? "° S   " : "° N   ") + height;
+  return degrees_text(*place) + "   " + mgrs_text(*place) + "   " + height;
+}
+
+std::optional<LonLat> Geography::lon_lat_at(GridPoint point) const {
+  return lon_lat_of(geometry_, geometry_.to_map(point));
+}
+
+double Geography::north_at(glm::dvec3 position) const {
+  const std::optional<LonLat> place = lon_lat_at(world_.locate(position).at);
+  return place ? north_at(*place) : 0;
+}
+
+std::string Geography::measure_text(const GroundPoint& from, const GroundPoint& to) const {
+  const MapPoint way =
+      LocalFrame({.geometry = geometry_, .extent = extent_}, geometry_.to_map(from.at))
+          .to_metres(geometry_.to_map(to.at));
+  const std::string text = length_text(std::hypot(way.x, way.y)) + " on " +
+                           fixed(std::fmod(glm::degrees(std::atan2(way.x, way.y)) + 360, 360), 1) +
+                           "°";
+  if (!from.valid || !to.valid) return text;
+  const double climb = to.height.value - from.height.value;
+  return text + ", " + length_text(std::abs(climb)) + " ± " +
+         bound_text(from.error.value + to.error.value) + (climb < 0 ? " down" : " up");
 }
 
 std::vector<std::string> status_lines(const Status& status) {

@@ -21,8 +21,13 @@ class Geography {
   // As --camera takes it.
   [[nodiscard]] std::string camera_text(const Navigator& navigator, double exaggeration) const;
   [[nodiscard]] std::string point_text(const GroundPoint& point) const;
+  // The distance over the Earth, the bearing and the climb.
+  [[nodiscard]] std::string measure_text(const GroundPoint& from, const GroundPoint& to) const;
+  // The heading of true north near a position of the world, or of a local grid's own north.
+  [[nodiscard]] double north_at(glm::dvec3 position) const;
 
  private:
+  [[nodiscard]] std::optional<LonLat> lon_lat_at(GridPoint point) const;
   // Throws for a local grid.
   [[nodiscard]] Projector projector() const { return Projector(geometry_, extent_); }
   // The heading of true north, which a projected grid need not share.

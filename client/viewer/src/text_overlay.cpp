@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <glm/common.hpp>
 #include <iterator>
 #include <memory>
 
@@ -75,9 +76,18 @@ TextOverlay::TextOverlay(float scale)
 
 void TextOverlay::draw(const std::vector<std::string>& lines, glm::ivec2 corner,
                        glm::ivec2 picture) const {
+  const int margin = line_height_ / 2;
+  draw_card(lines, margin, corner, margin + corner * (picture - 2 * margin), picture);
+}
+
+void TextOverlay::draw_label(const std::string& line, glm::dvec2 middle, glm::dvec2 picture) const {
+  draw_card({line}, line_height_ / 8, glm::dvec2(0.5), middle, picture);
+}
+
+void TextOverlay::draw_card(const std::vector<std::string>& lines, int margin, glm::dvec2 anchor,
+                            glm::dvec2 place, glm::ivec2 picture) const {
   if (!has_font() || lines.empty()) return;
   const int advance = static_cast<int>(std::lround(glyphs_[0].xadvance));
-  const int margin = line_height_ / 2;
   glm::ivec2 size{0, static_cast<int>(lines.size()) * line_height_ + 2 * margin};
   for (const std::string& line : lines) {
     size.x = std::max(size.x, static_cast<int>(to_latin1(line).size()) * advance + 2 * margin);
@@ -104,7 +114,7 @@ void TextOverlay::draw(const std::vector<std::string>& lines, glm::ivec2 corner,
 
   texture_.fill(size, ink.data());
   program_.use();
-  const glm::vec2 first = margin + corner * (picture - size - 2 * margin);
+  const glm::vec2 first = glm::round(place - anchor * glm::dvec2(size));
   program_.set("card", glm::vec4(first / glm::vec2(picture), glm::vec2(size) / glm::vec2(picture)));
   glEnable(GL_BLEND);
   glBlendFuncSeparate(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA, GL_ZERO, GL_ONE);

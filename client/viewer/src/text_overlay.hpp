@@ -18,7 +18,14 @@ class TextOverlay {
   // `corner` is 0 or 1 along each axis, from the top left. Only Latin-1 letters show.
   void draw(const std::vector<std::string>& lines, glm::ivec2 corner, glm::ivec2 picture) const;
 
+  // One line on a small card, about `middle`.
+  void draw_label(const std::string& line, glm::dvec2 middle, glm::dvec2 picture) const;
+
  private:
+  // The card's point at the share `anchor` of its size lies at `place`.
+  void draw_card(const std::vector<std::string>& lines, int margin, glm::dvec2 anchor,
+                 glm::dvec2 place, glm::ivec2 picture) const;
+
   static constexpr int kFirstGlyph = 32;
 
   int line_height_;

@@ -11,9 +11,12 @@
 #include "controls.hpp"
 #include "curve_overlay.hpp"
 #include "display.hpp"
+#include "mark_overlay.hpp"
 #include "packed_area.hpp"
 #include "readout.hpp"
+#include "scale_and_north.hpp"
 #include "terrace/command/terminal.hpp"
+#include "terrace/core/levels.hpp"
 #include "terrace/files/pending_file.hpp"
 #include "terrace/scene/flight.hpp"
 #include "terrace/scene/thread_clock.hpp"
@@ -51,9 +54,11 @@ struct Stage {
   const ViewerOptions& options;
   std::stop_token stop;
   std::vector<LonLat> track;
+  TrackFile marks;
   Display display{options.size, options.screenshot.empty()};
   Canvas canvas{!options.no_antialias};
   TextOverlay text{display.text_scale()};
+  StrokeRenderer strokes;
   RunRecord record{options.frames.empty() ? 0.25 : 0};
   int frames_written = 0;
   std::optional<DatasetInfo> packed;
@@ -68,6 +73,7 @@ class Viewing {
         dataset_(dataset),
         world_(dataset),
         geography_(world_, dataset),
+        marks_(geography_, stage.marks),
         scene_(world_, dataset, options_.scene),
         renderer_(world_, options_.background),
         navigator_(world_, options_.size),
@@ -85,7 +91,7 @@ class Viewing {
       navigator_.set_map(options_.map);
     } else {
       navigator_.set_map(options_.map);
-      frame();
+      frame_marks();
     }
     if (!stage.track.empty())
       flight_.emplace(world_, geography_.on_grid(stage.track), options_.fly_height);
@@ -113,10 +119,24 @@ class Viewing {
 
  private:
   [[nodiscard]] GLFWwindow* window() const { return stage_.display.window(); }
+  [[nodiscard]] bool spent() const { return failure_ && failure_->reason() == Reason::kBytesSpent; }
   [[nodiscard]] bool on_screen() const { return options_.screenshot.empty(); }
   void frame() {
     navigator_.frame(stage_.packed.value_or(dataset_), view_.exaggeration,
                      stage_.packed.has_value());
+  }
+
+  void frame_marks() {
+    constexpr std::int64_t kLeastRim = 16;
+    const Window marked = marks_.bounds();
+    DatasetInfo part = stage_.packed.value_or(dataset_);
+    part.extent = widened(marked, kLeastRim + std::max(marked.width(), marked.height()) / 8)
+                      .clipped(part.extent);
+    if (part.extent.width() > 1 && part.extent.height() > 1)
+      return navigator_.frame(part, view_.exaggeration, true);
+    if (!marked.empty())
+      print_note("the track lies outside the terrain; check that it has longitude first");
+    frame();
   }
 
   [[nodiscard]] double flown() const {
@@ -140,13 +160,16 @@ class Viewing {
     if (requests.frame) frame();
     if (requests.print_camera)
       std::cout << geography_.camera_text(navigator_, view_.exaggeration) << '\n' << std::flush;
+    if (const auto measured =
+            requests.click ? marks_.click(navigator_.pick(*requests.click)) : std::nullopt)
+      std::cout << *measured << '\n' << std::flush;
     if (flight_) {
       flight_->steer(navigator_, ground_.get(),
                      to_metres(dataset_.highest).value * view_.exaggeration, flown());
     }
     view_.camera = navigator_.camera();
     const auto cursor = on_screen() && look_.overlay ? controls_.cursor() : std::nullopt;
-    changed_ = requests.redraw || view_ != before || look_ != look_before ||
+    changed_ = requests.redraw || requests.click || view_ != before || look_ != look_before ||
                std::exchange(cursor_, cursor) != cursor;
   }
 
@@ -179,6 +202,7 @@ class Viewing {
       changed_ = true;
     }
     const std::string link = options_.client.offline ? "offline"
+                             : spent()               ? "closed by --max-bytes"
                              : failure_              ? "down: " + failure_->cause()
                              : !moment_.connected    ? "connecting"
                              : scene_.settled()      ? "up to date"
@@ -223,7 +247,8 @@ class Viewing {
     moment_.phase = phase_;
     moment_.figures = scene_.figures();
     moment_.triangles = renderer_.draw(view_.camera, phase_, look_);
-    if (look_.sketch) curves_.draw(view_.camera, ground_);
+    if (look_.sketch) curves_.draw(view_.camera, ground_, stage_.strokes);
+    marks_.draw(view_.camera, ground_, stage_.strokes, stage_.text);
     if (look_.overlay) draw_overlay(size);
     if (look_.help) stage_.text.draw(Controls::help(), {1, 0}, size);
     if (on_screen()) {
@@ -246,6 +271,7 @@ class Viewing {
                       look_.contours ? renderer_.contour_interval(view_.camera) : 0,
                       on_screen() ? frame_seconds_ : 0});
     stage_.text.draw(lines, {0, 0}, size);
+    draw_scale_and_north(navigator_, geography_, stage_.strokes, stage_.text);
     if (!stage_.text.has_font()) {
       std::string title;
       for (const std::string& line : lines) title += printable(line) + " | ";
@@ -272,6 +298,7 @@ class Viewing {
   DatasetInfo dataset_;
   World world_;
   Geography geography_;
+  MarkOverlay marks_;
   Scene scene_;
   TerrainRenderer renderer_;
   CurveOverlay curves_{options_};
@@ -319,7 +346,8 @@ void run_viewer(ViewerOptions options) {
     if (!path.empty()) check_writable(path);
   }
   Stage stage{options, stop_on_signal(),
-              options.track.empty() ? std::vector<LonLat>() : read_flight_track(options.track)};
+              options.track.empty() ? std::vector<LonLat>() : read_flight_track(options.track),
+              options.marks.empty() ? TrackFile() : read_track_file(options.marks, print_note)};
   if (!options.frames.empty()) {
     std::error_code left_to_the_check;
     std::filesystem::create_directories(options.frames, left_to_the_check);
@@ -328,9 +356,10 @@ void run_viewer(ViewerOptions options) {
   Client client(options.url, options.client);
   if (is_pack(options.url)) stage.packed = packed_area(client);
   for (std::optional<DatasetInfo> successor; true;) {
-    TileFeed feed = client.feed();
+    TileFeed feed = client.feed(options.max_bytes);
     const DatasetInfo dataset = successor ? *successor : await_dataset(feed, options, stage.stop);
     successor = Viewing(stage, feed, dataset).run();
+    options.max_bytes -= std::min(options.max_bytes, feed.poll().bytes);
     if (!successor) break;
   }
   if (!options.stats.empty()) replace_file(options.stats, as_bytes(stage.record.to_json()));

@@ -48,6 +48,8 @@ struct ViewerOptions {
   std::filesystem::path screenshot;
   std::filesystem::path frames;
   std::filesystem::path stats;
+  std::filesystem::path marks;
+  std::uint64_t max_bytes = UINT64_MAX;
   std::filesystem::path track;
   double fly_seconds = 20;
   std::optional<double> fly_height;

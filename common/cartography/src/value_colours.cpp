@@ -15,13 +15,24 @@ Rgb colour_between(std::span<const ColourStop> stops, double value) {
   const auto& [low, from] = *std::prev(above);
   const auto& [high, to] = *above;
   const double share = std::clamp((value - low) / (high - low), 0.0, 1.0);
+  return blended(from, to, share);
+}
+
+}  // namespace
+
+Rgb blended(Rgb from, Rgb to, double share) {
   Rgb colour{};
   for (std::size_t i = 0; i < colour.size(); ++i)
     colour[i] = static_cast<std::uint8_t>(std::lround(std::lerp(from[i], to[i], share)));
   return colour;
 }
 
-}  // namespace
+Overlaid verdict_tint(bool steep, double verdict) {
+  if (std::isnan(verdict)) return {{90, 90, 100}, 0.4};
+  if (verdict == 0) return {};
+  if (verdict == 1) return {steep ? Rgb{214, 30, 40} : Rgb{0, 150, 214}, 0.55};
+  return {{255, 190, 0}, 0.55};
+}
 
 Rgb slope_colour(double degrees) {
   constexpr std::array<ColourStop, 7> kStops{{{0, {255, 255, 255}},

@@ -2,12 +2,56 @@
 
 #include <utility>
 
+#include <tuple>
 #include "terrace/core/limits.hpp"
 
 namespace terrace::inline files {
+namespace {
 
-TextReader::TextReader(SourceFile file, ReadBytes read)
-    : file_(std::move(file)), read_(std::move(read)) {
+// Of a character's bytes in UTF-8, how many follow the first.
+std::size_t trail_of(char32_t first) {
+  return first < 0xC2 || first > 0xF4 ? 0 : first < 0xE0 ? 1 : first < 0xF0 ? 2 : 3;
+}
+
+// The first character and its length: UTF-8 if the right bytes follow, else one of a code page.
+std::pair<char32_t, std::size_t> first_character(std::string_view text) {
+  const char32_t first = static_cast<std::uint8_t>(text[0]);
+  const std::size_t trail = trail_of(first);
+  if (trail == 0 || trail >= text.size()) return {first, 1};
+  char32_t character = first & (0x3F >> trail);
+  for (const std::uint8_t byte : text.substr(1, trail)) {
+    if (byte >> 6 != 2) return {first, 1};
+    character = character << 6 | (byte & 0x3F);
+  }
+  return {character, trail + 1};
+}
+
+void append_utf8(std::string& text, char32_t character) {
+  const bool letter = character >= 0xA0 && character <= 0x10FFFF && character >> 11 != 0x1B &&
+                      (character & 0xFFFE) != 0xFFFE && (character < 0xFDD0 || character > 0xFDEF);
+  if (!letter) {
+    text += character < 0x80 ? static_cast<char>(character) : '?';
+    return;
+  }
+  int trail = character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
+  text += static_cast<char>(0xFF80 >> trail | character >> 6 * trail);
+  while (trail-- > 0) text += static_cast<char>(0x80 | (character >> 6 * trail & 0x3F));
+}
+
+}  // namespace
+
+std::string as_utf8(std::string_view text) {
+  std::string valid;
+  while (!text.empty()) {
+    const auto [character, length] = first_character(text);
+    append_utf8(valid, character);
+    text.remove_prefix(length);
+  }
+  return valid;
+}
+
+TextReader::TextReader(SourceFile file, ReadBytes read, Letters letters)
+    : file_(std::move(file)), read_(std::move(read)), letters_(letters) {
   read_more();
 }
 
@@ -54,14 +98,9 @@ bool TextReader::read_more() {
       character = character << 8 | byte(at + (big_endian_ ? i : unit_bytes_ - 1 - i));
     }
     std::size_t length = unit_bytes_;
-    if (unit_bytes_ == 1 && character >= 0xC2 && character < 0xF0) {
-      // UTF-8 if the right bytes follow, else a letter of a code page.
-      const std::size_t trail = character < 0xE0 ? 1 : 2;
-      if (at + trail >= bytes_.size() && count == kChunk) break;
-      if (at + trail < bytes_.size() && byte(at + 1) >> 6 == 2 && byte(at + trail) >> 6 == 2) {
-        character &= 0x3F >> trail;
-        for (; length <= trail; ++length) character = character << 6 | (byte(at + length) & 0x3F);
-      }
+    if (unit_bytes_ == 1 && trail_of(character) > 0) {
+      if (at + trail_of(character) >= bytes_.size() && count == kChunk) break;
+      std::tie(character, length) = first_character(std::string_view(bytes_).substr(at));
     }
     append(character);
     at += length;
@@ -104,6 +143,7 @@ void TextReader::append(char32_t character) {
       break;
     default:
       if (character > 0xFF00 && character <= 0xFF5E) character -= 0xFF00 - ' ';  // full width
+      if (character >= 0x80 && letters_ == Letters::kUtf8) return append_utf8(text_, character);
       text_ += character < 0x80 ? static_cast<char>(character) : '?';
   }
 }

@@ -35,6 +35,23 @@ struct Ball {
   double radius = HUGE_VAL;
 };
 
+// A block's samples, interpolated between its corners.
+struct BlockPatch {
+  Window block;
+  std::array<SpacePoint, 4> corners{};
+  double error = 0;  // in metres, with room to spare
+
+  [[nodiscard]] SpacePoint at(SamplePos sample) const {
+    const double u = static_cast<double>(sample.x - block.x0) / static_cast<double>(block.width());
+    const double v = static_cast<double>(sample.y - block.y0) / static_cast<double>(block.height());
+    const auto along = [&](double SpacePoint::* axis) {
+      return (1 - v) * ((1 - u) * corners[0].*axis + u * corners[1].*axis) +
+             v * ((1 - u) * corners[2].*axis + u * corners[3].*axis);
+    };
+    return {along(&SpacePoint::x), along(&SpacePoint::y), along(&SpacePoint::z)};
+  }
+};
+
 double half_cell_diagonal(const GridGeometry& grid) {
   const double metres = grid.geographic ? kLargestRadius * kDegree : grid.unit_metres;
   return metres / 2 *
@@ -138,17 +155,41 @@ class CorridorSearch {
            gather({middle, leg.to}, ball, bulge, near);
   }
 
+  // Empty unless the block is nearly flat.
+  std::optional<BlockPatch> patch_of(const Window& block) {
+    BlockPatch patch{block};
+    for (int i = 0; i < 4; ++i) {
+      const auto corner = locate({static_cast<double>(i % 2 == 0 ? block.x0 : block.x1),
+                                  static_cast<double>(i / 2 == 0 ? block.y0 : block.y1)});
+      if (!corner) return std::nullopt;
+      patch.corners[i] = *corner;
+    }
+    patch.error = (patch.corners[3] - patch.corners[0]).length() / 200;
+    const SamplePos middle{(block.x0 + block.x1) / 2, (block.y0 + block.y1) / 2};
+    const auto exact = locate({static_cast<double>(middle.x), static_cast<double>(middle.y)});
+    return exact && (*exact - patch.at(middle)).length() < patch.error / 10 ? std::optional(patch)
+                                                                            : std::nullopt;
+  }
+
   void add_samples_near(const Window& block, const std::vector<Leg>& legs) {
     Window found;
+    const std::optional<BlockPatch> patch = patch_of(block);
     for (std::int64_t y = block.y0; y < block.y1; ++y) {
       for (std::int64_t x = block.x0; x < block.x1; ++x) {
         if (found.contains(SamplePos{x, y})) continue;
-        const auto point = locate({static_cast<double>(x), static_cast<double>(y)});
-        const auto reaches = [&](const Leg& leg) {
-          spend(1);
-          return leg.distance_to(*point) - leg.bulge <= reach_;
+        const auto reached = [&](const SpacePoint& point, double room) {
+          return std::ranges::any_of(legs, [&](const Leg& leg) {
+            spend(1);
+            return leg.distance_to(point) - leg.bulge <= reach_ + room;
+          });
         };
-        if (point && std::ranges::any_of(legs, reaches)) found = found.joined({x, y, x + 1, y + 1});
+        // Projecting is slow, so only a sample at the corridor's very edge is projected.
+        if (patch && !reached(patch->at({x, y}), patch->error)) continue;
+        if (!patch || !reached(patch->at({x, y}), -patch->error)) {
+          const auto point = locate({static_cast<double>(x), static_cast<double>(y)});
+          if (!point || !reached(*point, 0)) continue;
+        }
+        found = found.joined({x, y, x + 1, y + 1});
       }
     }
     if (!found.empty()) add(found);

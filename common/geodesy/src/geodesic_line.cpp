@@ -3,19 +3,25 @@
 #include <geodesic.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include "terrace/core/wgs84.hpp"
 
 namespace terrace::inline geodesy {
 namespace {
 
-geod_geodesicline leg_between(LonLat from, LonLat to) {
+const geod_geodesic& earth() {
   static const geod_geodesic wgs84 = [] {
     geod_geodesic ellipsoid{};
     geod_init(&ellipsoid, wgs84::kEquatorRadius, wgs84::kFlattening);
     return ellipsoid;
   }();
+  return wgs84;
+}
+
+geod_geodesicline leg_between(LonLat from, LonLat to) {
   geod_geodesicline leg{};
-  geod_inverseline(&leg, &wgs84, from.lat, from.lon, to.lat, to.lon, 0);
+  geod_inverseline(&leg, &earth(), from.lat, from.lon, to.lat, to.lon, 0);
   return leg;
 }
 
@@ -26,6 +32,18 @@ LonLat halfway(LonLat from, LonLat to) {
   LonLat middle;
   geod_position(&leg, leg.s13 / 2, &middle.lat, &middle.lon, nullptr);
   return middle;
+}
+
+MapPoint offset_between(LonLat from, LonLat to) {
+  const geod_geodesicline leg = leg_between(from, to);
+  return {leg.s13 * leg.salp1, leg.s13 * leg.calp1};
+}
+
+LonLat moved_by(LonLat from, MapPoint offset) {
+  LonLat to;
+  geod_direct(&earth(), from.lat, from.lon, std::atan2(offset.x, offset.y) * 180 / std::numbers::pi,
+              std::hypot(offset.x, offset.y), &to.lat, &to.lon, nullptr);
+  return to;
 }
 
 std::vector<Station> stations_of(std::span<const LonLat> line) {

@@ -74,7 +74,7 @@ class OutlineReader {
 
 // A straight side bends in another CRS, so a long one is cut up first.
 std::vector<MapPoint> ring_in(const std::vector<MapPoint>& ring, const std::string& from,
-                              const std::string& to, bool in_degrees) {
+                              const std::string& to, bool to_degrees) {
   constexpr double kPiecesAround = 512;
   double length = 0;
   for (std::size_t i = 1; i < ring.size(); ++i)
@@ -94,11 +94,11 @@ std::vector<MapPoint> ring_in(const std::vector<MapPoint>& ring, const std::stri
   }
   CrsTransform(from, to).forward(points);
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (!std::isfinite(points[i].x + points[i].y) || (in_degrees && std::abs(points[i].y) > 90))
+    if (!std::isfinite(points[i].x + points[i].y) || (to_degrees && std::abs(points[i].y) > 90))
       throw Error(Fault::kBadRequest,
                   "a polygon lies outside its CRS or the output's; check its CRS, and give "
                   "longitude first");
-    if (in_degrees && from != to && i > 0)
+    if (to_degrees && from != to && i > 0)
       points[i].x = longitude_near(points[i].x, points[i - 1].x);
   }
   return points;

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "map_file.hpp"
+#include "raster_product.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/executor.hpp"
 #include "terrace/core/levels.hpp"
@@ -14,6 +16,7 @@
 #include "terrace/terrain/raster_mesh.hpp"
 #include "terrace/writers/contour_file.hpp"
 #include "terrace/writers/mesh_file.hpp"
+#include "verdict_file.hpp"
 #include "void_filling.hpp"
 
 namespace terrace::inline products {
@@ -46,8 +49,11 @@ class ProductMaker {
               dataset_.revision,  shaping.product,         shaping.z_unit.name};
   }
 
-  ProductFile make() {
-    if (format_.is_mesh() && shaping_.plain()) {
+  ProductFile make(const VerdictLayer* verdicts) {
+    facts_.title = dataset_.name;
+    if (verdicts != nullptr || shaping_.slope_over || shaping_.map) {
+      put_field_answer(verdicts);
+    } else if (format_.is_mesh() && shaping_.plain()) {
       put_mesh(terrain_.mesh(), grid_);
     } else {
       shape_heights();
@@ -60,26 +66,50 @@ class ProductMaker {
         put_raster();
       }
     }
-    const bool in_degrees = shaping_.plain() ? grid_.geographic : field_.geometry.geographic;
+    const bool model_in_degrees = shaping_.plain() ? grid_.geographic : field_.geometry.geographic;
     const bool on_own_samples =
         !shaping_.resolution && (format_.has<RasterWriter>() || !shaping_.plain());
     std::ranges::copy(
         caveats_of(asked_, terrain_,
-                   {file_.max_error, on_own_samples, format_.in_crs_units && in_degrees}),
+                   {file_.max_error, on_own_samples, format_.in_crs_units && model_in_degrees}),
         std::back_inserter(file_.notes));
     return std::move(file_);
   }
 
  private:
-  [[nodiscard]] bool is_picture() const { return format_.extension == "png"; }
+  [[nodiscard]] bool is_picture() const { return format_.holds_map; }
   [[nodiscard]] bool is_shaded() const {
     return shaping_.product == Quantity::kHillshade ||
            (is_picture() && shaping_.product == Quantity::kHeight);
   }
 
+  [[nodiscard]] HeightField heights() const {
+    HeightField field = terrain_.raster();
+    field.geometry.origin = grid_.origin;
+    return field;
+  }
+
+  void put_field_answer(const VerdictLayer* verdicts) {
+    std::optional<VerdictLayer> steep;
+    if (shaping_.slope_over) {
+      field_ = heights();
+      if (shaping_.resamples()) resample();
+      if (shaping_.clip) clip(*shaping_.clip);
+      check_cells();
+      steep = steep_layer(field_, file_.max_error, dataset_, *shaping_.slope_over, file_.size);
+      verdicts = &*steep;
+    }
+    if (verdicts != nullptr) report_verdicts(*verdicts, file_);
+    if (shaping_.map) {
+      put_map({terrain_, heights(), file_.max_error, asked_.place, verdicts}, shaping_, target_,
+              file_);
+    } else if (verdicts != nullptr) {
+      put_verdicts(*verdicts, facts_, target_, file_);
+    }
+  }
+
   void shape_heights() {
-    field_ = terrain_.raster();
-    field_.geometry.origin = grid_.origin;
+    field_ = heights();
     if (shaping_.fill_voids) {
       FilledVoids filled = fill_voids_of(terrain_, field_);
       field_ = std::move(filled.heights);
@@ -101,6 +131,9 @@ class ProductMaker {
       field_ = with_square_cells(field_, shaping_.product == Quantity::kAspect
                                              ? Interpolation::kNearest
                                              : Interpolation::kBilinear);
+    if (format_.extension == "kmz")
+      field_ = in_degrees(field_, shaping_.product == Quantity::kAspect ? Interpolation::kNearest
+                                                                        : Interpolation::kCubic);
     if (shaping_.clip) clip(*shaping_.clip);
     if (shaping_.z_unit.metres != 1) {
       field_ = changed(field_, [unit = shaping_.z_unit.metres](const Window& /*part*/,
@@ -108,6 +141,10 @@ class ProductMaker {
         for (double& value : values) value /= unit;
       });
     }
+    check_cells();
+  }
+
+  void check_cells() const {
     if (field_.window.area() > target_.most_cells) {
       throw Error(Fault::kTooLarge, "the output has over " + std::to_string(target_.most_cells) +
                                         " cells; give a coarser resolution, or use 'terrace get'");
@@ -206,27 +243,18 @@ class ProductMaker {
   }
 
   void put_contours(double interval) {
-    WrittenContours written = write_contours(target_.path, format_, field_, interval, facts_);
+    WrittenFeatures written = write_contours(target_.path, format_, field_, interval, facts_);
     file_.bytes = std::move(written.bytes);
-    file_.size["features"] = written.lines;
-    file_.size_text = std::to_string(written.lines) + " contours";
+    file_.size["features"] = written.count;
+    file_.size_text = std::to_string(written.count) + " contours";
   }
 
   void put_raster() {
-    const Window& window = field_.window;
     if (shaping_.product != Quantity::kHeight) {
       facts_.unit = shaping_.product == Quantity::kHillshade ? "" : "degree";
       facts_.precision = Step::from_metres(kDefaultPrecision);
     }
-    file_.size.update({{"width", window.width()}, {"height", window.height()}});
-    file_.size_text =
-        std::to_string(window.width()) + " x " + std::to_string(window.height()) + " samples";
-    file_.geotransform = geotransform_of(field_);
-    if (target_.path.empty()) {
-      file_.bytes = raster_bytes(format_, field_, facts_);
-    } else {
-      write_raster(target_.path, field_, facts_);
-    }
+    put_raster_file(field_, facts_, target_, file_);
   }
 
   const Terrain& terrain_;
@@ -245,8 +273,8 @@ class ProductMaker {
 }  // namespace
 
 ProductFile make_product(const Terrain& terrain, const Request& asked, const Shaping& shaping,
-                         const ProductTarget& target) {
-  return ProductMaker(terrain, asked, shaping, target).make();
+                         const ProductTarget& target, const VerdictLayer* verdicts) {
+  return ProductMaker(terrain, asked, shaping, target).make(verdicts);
 }
 
 }  // namespace terrace::inline products

@@ -115,21 +115,6 @@ HeightField field_of(const PlacedGrid& grid, std::span<const double> values) {
           }};
 }
 
-std::vector<double> values_in(const HeightField& field, const Window& window) {
-  std::vector<double> values(window.area(), kVoidHeight);
-  const Window part = window.clipped(field.window);
-  if (part.empty()) return values;
-  if (part == window) {
-    field.read(window, values);
-    return values;
-  }
-  const std::vector<double> inside = values_in(field, part);
-  for (auto y = part.y0; y < part.y1; ++y)
-    std::copy_n(&inside[part.offset_of({part.x0, y})], part.width(),
-                &values[window.offset_of({part.x0, y})]);
-  return values;
-}
-
 // Projecting is slow, so a stretch of a row that stays straight is interpolated.
 std::vector<GridPoint> locate_samples(const PlacedGrid& samples, const PlacedGrid& among) {
   constexpr std::int64_t kHalf = 8;
@@ -249,6 +234,20 @@ HeightField resampled(HeightField source, PlacedGrid target, Interpolation metho
     resample_part(source, grid, method, part, part, values);
   };
   return {std::move(target.geometry), target.window, std::move(read)};
+}
+
+HeightField in_degrees(HeightField field, Interpolation method) {
+  constexpr double kLongestSide = 4000;
+  if (field.geometry.local())
+    throw Error(Fault::kBadRequest,
+                "the dataset's grid is tied to no place; write a .png or a .tif");
+  const PlacedGrid own{field.geometry, field.window};
+  const MapPoint cell = cell_size_of(own);
+  const double side = std::max({std::min(cell.x, cell.y),
+                                cell.x * static_cast<double>(own.window.width()) / kLongestSide,
+                                cell.y * static_cast<double>(own.window.height()) / kLongestSide});
+  return resampled(std::move(field),
+                   grid_around(own, grid_in_crs(std::string(kWgs84), {}), Metres{side}), method);
 }
 
 HeightField with_square_cells(HeightField field, Interpolation method) {

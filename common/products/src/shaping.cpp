@@ -19,6 +19,11 @@ double parse_length(const std::string& text) {
               in_quotes(text) + " cannot be used; give a length from " + decimal(kLeast));
 }
 
+// A flag gives no text, and a parameter may.
+bool parse_switch(const std::string& text) {
+  return parse_choice(text, {"0", "false", "1", "true", ""}) >= 2;
+}
+
 // The coarsest whose samples are no further apart than the output's. Empty if the server's own
 // choice is as good.
 std::optional<int> level_for_resolution(Metres resolution, const Place& place,
@@ -55,9 +60,7 @@ std::span<const ShapingOption> shaping_options() {
          shaping.z_unit = kUnits[parse_choice(text, {"m", "ft", "us-ft"})];
        }},
       {"fill-voids", nullptr, "Interpolate across voids; a second band marks where",
-       [](const std::string& text, Shaping& shaping) {
-         shaping.fill_voids = parse_choice(text, {"0", "false", "1", "true", ""}) >= 2;
-       }},
+       [](const std::string& text, Shaping& shaping) { shaping.fill_voids = parse_switch(text); }},
       {"product", "hillshade|slope|aspect", "Write this in place of heights; angles are in degrees",
        [](const std::string& text, Shaping& shaping) {
          shaping.product =
@@ -65,15 +68,43 @@ std::span<const ShapingOption> shaping_options() {
        }},
       {"contours", "INTERVAL", "Write contours this far apart, in the unit of the heights",
        [](const std::string& text, Shaping& shaping) { shaping.contours = parse_length(text); }},
+      {"slope-over", "DEGREES", "Write where the ground is steeper: 1 certainly, 2 possibly, 0 not",
+       [](const std::string& text, Shaping& shaping) {
+         shaping.slope_over = parse_number(text);
+         if (!(shaping.slope_over > 0 && shaping.slope_over < 90))
+           throw Error(Fault::kBadRequest,
+                       in_quotes(text) + " is no slope; give degrees between 0 and 90");
+       }},
+      {"map", nullptr, "Draw a sheet to navigate by, as a .pdf, .png or .kmz",
+       [](const std::string& text, Shaping& shaping) { shaping.map = parse_switch(text); }},
   });
   return kOptions;
 }
 
-void check_shaping(const Shaping& shaping, const OutputFormat& format) {
+void settle_shaping(Shaping& shaping, const OutputFormat& format, bool verdicts) {
   const auto require = [](bool sound, const std::string& message) {
     if (!sound) throw Error(Fault::kBadRequest, message);
   };
   const bool heights = shaping.product == Quantity::kHeight;
+  shaping.map |= format.holds_map && !format.has<RasterWriter>();
+  verdicts |= shaping.slope_over.has_value();
+  if (shaping.map || verdicts) {
+    require(heights && shaping.z_unit.metres == 1 && !shaping.fill_voids,
+            "that output is made from the real heights in metres; leave out any product, unit or "
+            "filling of voids");
+  }
+  if (shaping.map) {
+    return require(format.holds_map,
+                   "a map is a picture; choose " + list_extensions(".", &OutputFormat::holds_map));
+  }
+  require(format.extension != "kmz" || !shaping.crs,
+          "a KMZ is always in degrees; leave out the CRS");
+  if (verdicts) {
+    return require(
+        !format.is_mesh() && !shaping.contours,
+        "that output is a raster or polygons; choose .tif, .png, .kmz, .gpkg or .geojson, "
+        "and contours only on a map");
+  }
   require(!shaping.contours || format.contour_driver != nullptr,
           "contours are lines; choose " + list_extensions(".", [](const OutputFormat& other) {
             return other.contour_driver != nullptr;
@@ -86,7 +117,7 @@ void check_shaping(const Shaping& shaping, const OutputFormat& format) {
       heights || format.has<RasterWriter>(),
       "that product is a raster; choose " + list_extensions(".", &OutputFormat::has<RasterWriter>));
   require(shaping.z_unit.metres == 1 ||
-              (heights && format.extension != "png" && (!format.is_mesh() || format.in_crs_units)),
+              (heights && !format.holds_map && (!format.is_mesh() || format.in_crs_units)),
           "that output has no heights in a unit of your choice; leave out the unit");
 }
 

@@ -33,6 +33,11 @@ class GeoJsonWalk {
       return;
     }
     if (!value.is_object()) return;
+    if (const Json& properties = member(value, "properties");
+        !member(value, "geometry").is_null()) {
+      const Json& name = member(properties, "name");
+      name_ = name.is_string() ? name.get<std::string>() : "";
+    }
     for (const char* key : {"features", "geometry", "geometries"})
       add(member(value, key), depth + 1);
     const Json& coordinates = member(value, "coordinates");
@@ -69,7 +74,7 @@ class GeoJsonWalk {
       refuse("has coordinates that are not lists of numbers");
     if (is_position(value)) {
       if (!waypoints) refuse("has a line that is not a list of positions");
-      parts_.add_waypoint(position(value));
+      parts_.add_waypoint(position(value), name_);
     } else if (!waypoints && !value.empty() && is_position(value[0])) {
       parts_.start_line();
       for (const Json& point : value) parts_.add_to_line(position(point));
@@ -105,6 +110,7 @@ class GeoJsonWalk {
 
   TrackParts& parts_;
   CrsTransform to_degrees_;
+  std::string name_;  // of the latest feature
 };
 
 // Forgives what programs put in files that they call JSON: NaN and Infinity, a comma before a
@@ -114,8 +120,8 @@ std::string repaired(std::string_view text) {
   bool quoted = false;
   for (std::size_t at = 0; at < text.size(); ++at) {
     const std::string_view rest = text.substr(at);
-    if (quoted && rest.starts_with("?\\")) {
-      json += "??";
+    if (quoted && (rest[0] == '?' || (rest[0] & 0x80) != 0) && rest.substr(1).starts_with('\\')) {
+      json.append({rest[0], '?'});
       ++at;
     } else if (quoted && rest[0] == '\\') {
       json += text.substr(at++, 2);

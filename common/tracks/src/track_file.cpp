@@ -4,6 +4,7 @@
 #include <fstream>
 #include <ranges>
 
+#include "kmz_archive.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/files/spelling.hpp"
 #include "terrace/files/text_reader.hpp"
@@ -20,12 +21,17 @@ void TrackParts::add_to_line(LonLat point) {
   lines_.back().push_back(checked(point));
 }
 
-void TrackParts::add_waypoint(LonLat point) {
-  waypoints_.push_back({checked(point)});
+void TrackParts::add_waypoint(LonLat point, std::string_view name) {
+  waypoints_.push_back({checked(point), printable(trimmed(name))});
+}
+
+void TrackParts::name_last_point(std::string_view name) {
+  waypoints_.push_back({lines_.back().back(), printable(name)});
 }
 
 void TrackParts::start_polygon() {
-  first_ring_ = lines_.size();
+  start_line();
+  first_ring_ = lines_.size() - 1;
 }
 
 void TrackParts::end_polygon() {
@@ -46,9 +52,17 @@ LonLat TrackParts::checked(LonLat point) {
   return point;
 }
 
-Track TrackParts::finish() {
+Track TrackFile::course() const {
+  Track track = lines;
+  for (const Waypoint& waypoint : lines.empty() ? waypoints : std::vector<Waypoint>())
+    track.push_back({waypoint.place});
+  return track;
+}
+
+TrackFile TrackParts::finish() {
   std::erase(lines_, std::vector<LonLat>());
-  Track track = std::move(lines_.empty() ? waypoints_ : lines_);
+  TrackFile found{std::move(lines_), std::move(waypoints_), !polygons_.empty()};
+  const Track track = found.course();
   // Without a fix, many devices log 0, 0. A track that does pass there has other points near it.
   constexpr double kNearZeroDegrees = 2;
   const auto is_zero = [](LonLat point) { return point.lon == 0 && point.lat == 0; };
@@ -57,28 +71,36 @@ Track TrackParts::finish() {
   };
   auto points = std::views::join(track);
   if (std::ranges::none_of(points, is_near) && !std::ranges::all_of(points, is_zero)) {
-    for (std::vector<LonLat>& line : track) skipped_ += std::erase_if(line, is_zero);
-    std::erase(track, std::vector<LonLat>());
+    skipped_ += std::ranges::count_if(points, is_zero);
+    for (std::vector<LonLat>& line : found.lines) std::erase_if(line, is_zero);
+    std::erase(found.lines, std::vector<LonLat>());
+    std::erase_if(found.waypoints, [&](const Waypoint& point) { return is_zero(point.place); });
   }
   if (track.empty()) file_.refuse("has no points; give a file with a track, a route or a line");
-  return track;
+  return found;
 }
 
 std::vector<Track> TrackParts::finish_polygons() {
-  if (polygons_.empty()) file_.refuse("has no polygon; give a GeoJSON file with one");
+  if (may_be_ring_ && lines_.front().size() >= 3) return {finish().lines};
+  if (polygons_.empty()) file_.refuse("has no polygon; give a file with one");
   return std::move(polygons_);
 }
 
 namespace {
 
 TrackParts read_parts(const SourceFile& file) {
-  if (std::filesystem::is_directory(file.path))
-    file.refuse("is a folder; give a GPX or GeoJSON file");
+  const std::string remedy = "; give a GPX, KML, GeoJSON or CSV file";
+  if (std::filesystem::is_directory(file.path)) file.refuse("is a folder" + remedy);
   std::ifstream stream(file.path, std::ios::binary);
-  TextReader reader(file, [&](std::span<char> buffer) {
-    if (stream.read(buffer.data(), std::ssize(buffer)).bad()) file.refuse_as_damaged("");
-    return static_cast<std::size_t>(stream.gcount());
-  });
+  TextReader reader(
+      file,
+      [&](std::span<char> buffer) {
+        if (stream.read(buffer.data(), std::ssize(buffer)).bad()) file.refuse_as_damaged("");
+        return static_cast<std::size_t>(stream.gcount());
+      },
+      TextReader::Letters::kUtf8);
+  if (reader.opening().starts_with("PK\3\4"))
+    reader = TextReader(file, open_kmz(file), TextReader::Letters::kUtf8);
   std::string text;
   while (const auto line = reader.next_line()) {
     if (text.size() + line->size() >= limits::kMaxTrackFileBytes) {
@@ -90,14 +112,14 @@ TrackParts read_parts(const SourceFile& file) {
   }
   TrackParts parts(file);
   const std::size_t start = text.find_first_not_of(" \t\n\x1E");
-  if (start == std::string::npos) file.refuse("is empty; give a GPX or GeoJSON file with a track");
+  if (start == std::string::npos) file.refuse("is empty" + remedy);
   const char first = text[start];
   if (first == '<') {
-    read_gpx(text, parts);
+    read_xml(text, parts);
   } else if (first == '{' || first == '[' || first == '/') {
     read_geojson(text, parts);
   } else {
-    file.refuse("is neither GPX nor GeoJSON; convert it, as ogr2ogr does");
+    read_csv(text, parts);
   }
   return parts;
 }
@@ -106,9 +128,14 @@ TrackParts read_parts(const SourceFile& file) {
 
 Track read_track(const std::filesystem::path& path,
                  const std::function<void(const std::string&)>& note) {
+  return read_track_file(path, note).course();
+}
+
+TrackFile read_track_file(const std::filesystem::path& path,
+                          const std::function<void(const std::string&)>& note) {
   const SourceFile file = local_file(path);
   TrackParts parts = read_parts(file);
-  Track track = parts.finish();
+  TrackFile track = parts.finish();
   if (note && parts.skipped() > 0) {
     note(in_quotes(file.name) + " has " + std::to_string(parts.skipped()) +
          (parts.skipped() == 1 ? " point" : " points") + " logged without a fix, left out");

@@ -7,16 +7,15 @@
 
 namespace terrace::inline writers {
 
-WrittenContours write_contours(const std::filesystem::path& path, const OutputFormat& format,
+WrittenFeatures write_contours(const std::filesystem::path& path, const OutputFormat& format,
                                const HeightField& field, double interval,
                                const RasterFacts& facts) {
-  const auto destination =
-      path.empty() ? std::make_unique<Destination>() : std::make_unique<Destination>(path);
+  const auto destination = Destination::for_path(path);
   VectorFile file(format.contour_driver, field.geometry.crs);
   OGRLayer& layer = file.add_layer("contours", wkbLineString25D, {{"height", OFTReal}},
                                    "Heights are in " + facts.unit + ". " + facts.bound);
   const int height_field = layer.GetLayerDefn()->GetFieldIndex("height");
-  WrittenContours written;
+  WrittenFeatures written;
   trace_contours(field, interval, [&](double level, std::span<const GridPoint> points) {
     const double height = to_nearest_tick(level);
     OGRLineString line;
@@ -28,14 +27,10 @@ WrittenContours write_contours(const std::filesystem::path& path, const OutputFo
     if (height_field >= 0) feature.SetField(height_field, height);
     feature.SetGeometry(&line);
     file.add(layer, feature);
-    ++written.lines;
+    ++written.count;
   });
   file.finish(*destination);
-  if (path.empty()) {
-    written.bytes = destination->bytes();
-  } else {
-    destination->commit();
-  }
+  written.bytes = destination->finish();
   return written;
 }
 

@@ -19,6 +19,10 @@ class Destination {
  public:
   Destination();
   explicit Destination(const std::filesystem::path& target);
+  // In memory if the path is empty.
+  static std::unique_ptr<Destination> for_path(const std::filesystem::path& path) {
+    return path.empty() ? std::make_unique<Destination>() : std::make_unique<Destination>(path);
+  }
   ~Destination();
   Destination(const Destination&) = delete;
   Destination& operator=(const Destination&) = delete;
@@ -31,6 +35,12 @@ class Destination {
   // Only one that has a target.
   void commit() { file_->commit(); }
   [[nodiscard]] Bytes bytes() const;
+  // Commits one that has a target, and gives the bytes of one that has none.
+  Bytes finish() {
+    if (!file_) return bytes();
+    commit();
+    return {};
+  }
 
  private:
   GdalScope gdal_;

@@ -4,13 +4,14 @@
 #include <cmath>
 
 #include "raster_writers.hpp"
+#include "terrace/cartography/value_colours.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/gdal/source_crs.hpp"
 
 namespace terrace::inline writers {
 
 GDALDataType sample_type_for(const RasterFacts& facts) {
-  if (facts.quantity == Quantity::kHillshade) return GDT_Byte;
+  if (facts.quantity == Quantity::kHillshade || is_verdict(facts.quantity)) return GDT_Byte;
   // Float32 resolves a millimetre at the height of Everest, and so keeps centimetres apart.
   return facts.precision.ticks() >= kTicksPerMetre / 100 ? GDT_Float32 : GDT_Float64;
 }
@@ -38,6 +39,16 @@ void describe_raster(GDALDataset& dataset, const HeightField& field, const Raste
   dataset.GetRasterBand(1)->SetNoDataValue(facts.quantity == Quantity::kHillshade ? 0
                                                                                   : facts.nodata);
   dataset.GetRasterBand(1)->SetUnitType(facts.unit.c_str());
+  if (is_verdict(facts.quantity)) {
+    GDALColorTable table;
+    for (int verdict = 0; verdict < 3; ++verdict) {
+      const auto [tint, opacity] = verdict_tint(facts.quantity == Quantity::kSteepness, verdict);
+      const Rgb colour = opacity > 0 ? tint : Rgb{255, 255, 255};
+      const GDALColorEntry entry{colour[0], colour[1], colour[2], 255};
+      table.SetColorEntry(verdict, &entry);
+    }
+    dataset.GetRasterBand(1)->SetColorTable(&table);
+  }
   if (dataset.GetRasterCount() > 1) dataset.GetRasterBand(2)->SetDescription("filled");
 }
 
@@ -54,12 +65,13 @@ void write_geotiff(const Destination& destination, const HeightField& field,
 
   CPLStringList options;
   options.SetNameValue("COMPRESS", "DEFLATE");
+  // Verdicts come in long runs, which the quickest level finds.
+  if (is_verdict(facts.quantity)) options.SetNameValue("ZLEVEL", "1");
   options.SetNameValue("BIGTIFF", "IF_SAFER");
   // Whole metres repeat, which DEFLATE finds better without the predictor.
-  options.SetNameValue("PREDICTOR", facts.precision.ticks() < kTicksPerMetre &&
-                                            facts.quantity != Quantity::kHillshade
-                                        ? "3"
-                                        : "1");
+  options.SetNameValue(
+      "PREDICTOR",
+      facts.precision.ticks() < kTicksPerMetre && sample_type_for(facts) != GDT_Byte ? "3" : "1");
   options.SetNameValue("TILED", block_rows % 16 == 0 ? "YES" : "NO");
   options.SetNameValue("BLOCKYSIZE", std::to_string(block_rows).c_str());
   if (facts.threads > 1) options.SetNameValue("NUM_THREADS", std::to_string(facts.threads).c_str());

@@ -4,6 +4,7 @@
 #include "raster_writers.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
+#include "terrace/files/pending_file.hpp"
 #include "terrace/gdal/source_crs.hpp"
 
 namespace terrace::inline writers {
@@ -33,30 +34,26 @@ void write_raster(const std::filesystem::path& path, const HeightField& field,
   const OutputFormat& format = format_of(path);
   Destination destination(path);
   write_raster_as(format, destination, field, facts);
-  const auto write_beside = [](const std::filesystem::path& name, const std::string& text) {
-    Destination side(name);
-    OutputStream out(side);
-    out.text(text);
-    out.close();
-    side.commit();
-  };
-  const OGRSpatialReference crs = parse_crs(field.geometry.crs);
   if (format.needs_prj) {
+    const OGRSpatialReference crs = parse_crs(field.geometry.crs);
     const std::string esri = wkt_of(crs, "WKT1_ESRI");
-    write_beside(std::filesystem::path(path).replace_extension(".prj"),
-                 esri.empty() ? wkt_of(crs) : esri);
+    replace_file(std::filesystem::path(path).replace_extension(".prj"),
+                 as_bytes(esri.empty() ? wkt_of(crs) : esri));
   }
-  if (format.extension == "png") {
-    const GridGeometry grid = field.geometry.counted_from({field.window.x0, field.window.y0});
-    std::string lines;
-    for (const MapPoint pair : {grid.column, grid.row, grid.origin})
-      lines += decimal(pair.x) + "\n" + decimal(pair.y) + "\n";
-    write_beside(std::filesystem::path(path).replace_extension(".pgw"), lines);
-    const GdalText wkt(CPLEscapeString(wkt_of(crs).c_str(), -1, CPLES_XML));
-    write_beside(path.string() + ".aux.xml",
-                 "<PAMDataset><SRS>" + std::string(wkt.get()) + "</SRS></PAMDataset>\n");
-  }
+  if (format.extension == "png")
+    write_position_files(path, field.geometry.counted_from({field.window.x0, field.window.y0}));
   destination.commit();
+}
+
+void write_position_files(const std::filesystem::path& path, const GridGeometry& grid) {
+  const GdalScope gdal;
+  std::string lines;
+  for (const MapPoint pair : {grid.column, grid.row, grid.origin})
+    lines += decimal(pair.x) + "\n" + decimal(pair.y) + "\n";
+  replace_file(std::filesystem::path(path).replace_extension(".pgw"), as_bytes(lines));
+  const GdalText wkt(CPLEscapeString(wkt_of(parse_crs(grid.crs)).c_str(), -1, CPLES_XML));
+  replace_file(path.string() + ".aux.xml",
+               as_bytes("<PAMDataset><SRS>" + std::string(wkt.get()) + "</SRS></PAMDataset>\n"));
 }
 
 std::array<double, 6> geotransform_of(const HeightField& field) {

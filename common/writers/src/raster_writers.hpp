@@ -42,6 +42,7 @@ void write_geotiff(const Destination& destination, const HeightField& field,
                    const RasterFacts& facts);
 void write_ascii_grid(const Destination& destination, const HeightField& field,
                       const RasterFacts& facts);
+void write_kmz(const Destination& destination, const HeightField& field, const RasterFacts& facts);
 void write_relief_picture(const Destination& destination, const HeightField& field,
                           const RasterFacts& facts);
 

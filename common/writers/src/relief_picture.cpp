@@ -52,7 +52,12 @@ void for_each_sloped_row(const HeightField& field, Visit visit) {
 Bytes colours_of(std::span<const double> values, Quantity quantity) {
   Bytes pixels(4 * values.size());
   for (std::size_t x = 0; x < values.size(); ++x) {
-    if (std::isnan(values[x])) continue;
+    if (is_verdict(quantity)) {
+      const auto [colour, opacity] = verdict_tint(quantity == Quantity::kSteepness, values[x]);
+      std::ranges::copy(colour, &pixels[4 * x]);
+      pixels[4 * x + 3] = static_cast<std::uint8_t>(255 * opacity);
+    }
+    if (std::isnan(values[x]) || is_verdict(quantity)) continue;
     const auto grey = static_cast<std::uint8_t>(std::clamp(values[x], 0.0, 255.0));
     std::ranges::copy(quantity == Quantity::kSlope    ? slope_colour(values[x])
                       : quantity == Quantity::kAspect ? aspect_colour(values[x])

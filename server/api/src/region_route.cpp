@@ -37,7 +37,9 @@ HttpResponse region_response(RouteCall& call) {
       return true;
     });
   }
-  key.push_back(shaping.fill_voids ? 1 : 0);
+  shaping.credit = source.dataset().attribution;
+  key.insert(key.end(), {shaping.fill_voids, shaping.map});
+  put_sized(key, as_bytes(shaping.credit));
   const std::string polygons =
       call.request().body.empty() ? target.text("clip").value_or("") : call.request().body;
   put_bytes(key, sha256(as_bytes(polygons)));
@@ -47,6 +49,7 @@ HttpResponse region_response(RouteCall& call) {
       service,
       version_of(source.dataset()) + " region." + extension + " " + std::string(as_text(key)), [&] {
         if (!polygons.empty()) shaping.clip = parse_outlines(polygons);
+        settle_shaping(shaping, *format);
         const AnswerOptions options{service.threads, nullptr,
                                     [&] { return service.stopping.load(); }};
         return file_response(format->media_type,

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "mercator.hpp"
+#include "terrace/cartography/relief_shading.hpp"
 #include "terrace/cartography/value_colours.hpp"
 #include "terrace/export/dataset_raster.hpp"
 #include "terrace/products/slopes.hpp"

@@ -93,7 +93,6 @@ Export export_of(ProductFile made) {
 Export region_file(TileSource& source, const OutputFormat& format, const Place& place,
                    std::optional<Metres> tolerance, const Shaping& shaping,
                    const AnswerOptions& options) {
-  check_shaping(shaping, format);
   const DatasetInfo& dataset = source.dataset();
   const bool sketch = format.is_curves() && shaping.plain();
   const bool plain_heights = format.extension == "tif" && shaping.plain();

@@ -36,7 +36,14 @@ TEST_F(TrackFiles, ReadAlikeHoweverSaved) {
       "}]}";
   for (const std::string& text : std::vector<std::string>{
            gpx, utf16(gpx, false), "\xEF\xBB\xBF\n" + gpx, prefixed_route, line, utf16(line, true),
-           sequence, sloppy,
+           sequence, sloppy, "lon,lat\n-71,44.5\n-71.25,45",
+           "My walk\r\n\r\nLatitude "
+           "(deg);Note;Longitude\r\n44,5;\"a;\nb\";-71\r\n;;\r\n45;;-71,25\r\n",
+           utf16("LATITUDE\tN/S\tLONGITUDE\tE/W\n44.5\tN\t71\tW\n45 00\tN\t71 15\tW\n", false),
+           "<kml><Folder><Placemark><LineString><coordinates>\n -71, 44.5,3\t-71.25,45 "
+           "</coordinates></LineString></Placemark></Folder></kml>",
+           "<kml><Placemark><gx:Track><gx:coord>-71 44.5 3</gx:coord><gx:coord>-71.25 "
+           "45</gx:coord></gx:Track></Placemark></kml>",
            R"({"Type":"multilinestring","Coordinates":[[["-71","44.5"],[-71.25,45]],[]]})"}) {
     EXPECT_EQ(read_track(write("a.txt", text)), (Track{{{-71, 44.5}, {-71.25, 45}}})) << text;
   }
@@ -52,6 +59,19 @@ TEST_F(TrackFiles, KeepSegmentsAndWaypointsApart) {
   }
 }
 
+TEST_F(TrackFiles, KeepTheLettersOfWaypoints) {
+  for (const char* text :
+       {"<gpx><wpt lat='1' lon='2'><name>Caf\xE9</name></wpt></gpx>", "name,lat,lon\nCafé,1,2\n",
+        "<kml><Placemark><name>Café</name><Point><coordinates>2,1</coordinates></Point></"
+        "Placemark></kml>",
+        R"({"properties":{"name":"Caf\u00e9"},"geometry":{"type":"Point","coordinates":[2,1]}})"}) {
+    const TrackFile file = read_track_file(write("a.txt", text));
+    ASSERT_EQ(file.waypoints.size(), 1U) << text;
+    EXPECT_EQ(file.waypoints[0].name, "Café");
+    EXPECT_EQ(file.waypoints[0].place, (LonLat{2, 1}));
+  }
+}
+
 TEST_F(TrackFiles, FollowAGeoJsonCrs) {
   const Track track = read_track(write(
       "a.geojson",
@@ -62,8 +82,15 @@ TEST_F(TrackFiles, FollowAGeoJsonCrs) {
 TEST_F(TrackFiles, NameTheirFaults) {
   for (const auto& [text, words] : std::vector<std::pair<std::string, std::string>>{
            {"", "empty"},
-           {"1,2\n", "neither GPX nor GeoJSON"},
-           {"<kml/>", "not GPX"},
+           {"1,2\n", "names its columns"},
+           {"<svg/>", "not GPX or KML"},
+           {"lon,lat\n1,5,42,5\n", "too many fields"},
+           {"lon,lat\n1,2\n1,x\n", "row 2"},
+           {"lon,lat,lat\n1,2,3\n", "two columns"},
+           {"position\n\"42.5,1.5\"\n", "which number is which"},
+           {"x,y\n500000,4000000\n", "degrees"},
+           {"<kml><Point><coordinates>1,5,42,5</coordinates></Point></kml>", "LON,LAT"},
+           {"PK\3\4 cut short", "damaged"},
            {"<gpx/>", "no points"},
            {"<gpx><trk><trkpt lat='1' lon='2'/>", "well-formed"},
            {"<gpx><wpt lat='N1' lon='2'/></gpx>", "'N1'"},

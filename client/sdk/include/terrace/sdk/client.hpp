@@ -76,6 +76,8 @@ class Client {
 
   Terrain fetch(const Request& request, const FetchOptions& options = {});
   Estimate estimate(const Request& request);
+  // From the cache or the pack alone, as an offline client would answer.
+  Terrain fetch_held(const Request& request, const FetchOptions& options = {});
   // Returns the revision that the edit became. It is applied once, however often the link is cut.
   std::uint64_t push(Edit edit);
   PushReport push(Edit edit, const PushOptions& options);
@@ -92,6 +94,13 @@ class Client {
   // Each has a thread and a connection of its own, and may outlive the client.
   Subscription subscribe(const Request& request, Subscription::Listener listener = {});
   TileFeed feed();
+  // It closes its connection before it has read more than this, and goes on from the cache.
+  TileFeed feed(std::uint64_t max_bytes);
+
+  [[nodiscard]] const ClientOptions& options() const;
+  [[nodiscard]] bool reads_pack() const;
+  // False offline, for a pack, and while a link that has just failed leaves it to the cache.
+  [[nodiscard]] bool reaches_server() const;
 
   // By this client's own connections, handshakes included.
   [[nodiscard]] std::uint64_t bytes_received() const;

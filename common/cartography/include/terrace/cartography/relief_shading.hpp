@@ -2,14 +2,9 @@
 
 #include <array>
 #include <cstdint>
+#include "terrace/analysis/slopes.hpp"
 
 namespace terrace::inline cartography {
-
-// Metres up for each metre east and north.
-struct GroundSlope {
-  double east = 0;
-  double north = 0;
-};
 
 // Fits tints and contrast to the terrain at hand, and then colours it.
 class ReliefShading {

@@ -43,6 +43,8 @@ enum class Reason : std::uint8_t {
   kRegionNotPacked,
   kPackTooCoarse,  // see Error::held
   kNotInPacks,     // such as the log, or an edit
+  kGridHasNoDegrees,
+  kBytesSpent,
 };
 
 // The best terrain that the client has of the whole region, though a request for it has failed.

@@ -4,6 +4,7 @@
 #include <limits>
 #include <span>
 
+#include <vector>
 #include "terrace/core/grid_geometry.hpp"
 
 namespace terrace {
@@ -17,5 +18,8 @@ struct HeightField {
   // Fills `metres` with a part of `window`, row by row; NaN marks a void.
   std::function<void(const Window& part, std::span<double> metres)> read;
 };
+
+// Any window's values, row by row, with NaN outside the field.
+std::vector<double> values_in(const HeightField& field, const Window& window);
 
 }  // namespace terrace

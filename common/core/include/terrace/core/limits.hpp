@@ -109,6 +109,11 @@ inline constexpr std::size_t kMaxWorkPerClient = 8;
 inline constexpr std::chrono::seconds kQueueTimeout{60};
 
 inline constexpr std::int64_t kMaxRasterSamples = std::int64_t{1} << 31;
+// Of a viewshed, or of a search for steep ground.
+inline constexpr std::int64_t kMaxAnalysedSamples = 100'000'000;
+// A sight line's length or a viewshed's radius, and the half cells that the line crosses.
+inline constexpr int kMaxSightMetres = 1'000'000;
+inline constexpr std::size_t kMaxSightPieces = 4'000'000;
 inline constexpr std::int64_t kMaxContourPoints = 30'000'000;
 // Filling voids holds the whole raster in memory.
 inline constexpr std::int64_t kMaxFilledSamples = 100'000'000;

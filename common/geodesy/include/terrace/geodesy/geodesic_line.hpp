@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "terrace/core/grid_geometry.hpp"
 #include "terrace/core/units.hpp"
 
 namespace terrace::inline geodesy {
@@ -16,6 +17,11 @@ struct Station {
 
 // The middle of the geodesic between two points.
 LonLat halfway(LonLat from, LonLat to);
+
+// The geodesic's length in metres, split into east and north by its bearing at `from`.
+MapPoint offset_between(LonLat from, LonLat to);
+// The way back.
+LonLat moved_by(LonLat from, MapPoint offset);
 
 // The line's own points.
 std::vector<Station> stations_of(std::span<const LonLat> line);

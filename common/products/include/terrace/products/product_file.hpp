@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "terrace/analysis/verdict_raster.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/products/shaping.hpp"
 #include "terrace/terrain/terrain.hpp"
@@ -23,12 +24,27 @@ struct ProductFile {
   std::string bound;  // what that means, unless it is simply the error of each height
   Json size;
   std::string size_text;
+  std::string summary;  // of any verdicts
   std::vector<std::string> notes;
   std::optional<std::array<double, 6>> geotransform;  // of a raster
 };
 
-// Any file but a sketch. `terrain` answers what request_for made of `asked`.
+// A question's answer for each sample, with the words for it.
+struct VerdictLayer {
+  VerdictRaster raster;
+  Quantity quantity = Quantity::kVisibility;
+  std::string question;
+  std::string yes;
+  std::string no;
+  std::string uncertain;
+  std::int64_t samples = 0;          // of which it was asked
+  std::optional<MapPoint> observer;  // in the dataset's CRS
+  std::vector<std::string> notes;
+};
+
+// Any file but a sketch. `terrain` answers what request_for made of `asked`. With `verdicts`, the
+// file is of those.
 ProductFile make_product(const Terrain& terrain, const Request& asked, const Shaping& shaping,
-                         const ProductTarget& target);
+                         const ProductTarget& target, const VerdictLayer* verdicts = nullptr);
 
 }  // namespace terrace::inline products

@@ -19,9 +19,6 @@ struct PlacedGrid {
 // `values` fill the grid's window, and must outlive the field.
 HeightField field_of(const PlacedGrid& grid, std::span<const double> values);
 
-// Any window's values, row by row, with NaN outside the field.
-std::vector<double> values_in(const HeightField& field, const Window& window);
-
 // Where the samples of a window lie among those of another grid, to a thousandth of one; NaN where
 // they have no place there.
 std::vector<GridPoint> locate_samples(const PlacedGrid& samples, const PlacedGrid& among);
@@ -47,6 +44,9 @@ HeightField resampled(HeightField source, PlacedGrid target, Interpolation metho
 // Where a dataset's source is coarser than the field's samples, those lie on flat triangles. This
 // bends them into a smooth surface, for pictures. `dataset` is seen from the field's level.
 HeightField without_facets(HeightField field, const DatasetInfo& dataset);
+
+// On WGS 84 with north up, and no larger than a phone can show.
+HeightField in_degrees(HeightField field, Interpolation method);
 
 // Stretched along the longer side of its cells, if they are not square on the ground.
 HeightField with_square_cells(HeightField field, Interpolation method);

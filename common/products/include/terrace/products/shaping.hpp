@@ -8,6 +8,7 @@
 #include "terrace/core/dataset_info.hpp"
 #include "terrace/core/request.hpp"
 #include "terrace/products/outlines.hpp"
+#include "terrace/tracks/track_file.hpp"
 #include "terrace/writers/raster_file.hpp"
 
 namespace terrace::inline products {
@@ -25,11 +26,16 @@ struct Shaping {
   Quantity product = Quantity::kHeight;
   std::optional<double> contours;  // their interval, in `z_unit`
   std::optional<Outlines> clip;
+  std::optional<double> slope_over;  // degrees
+  bool map = false;
+  // What a map shows besides the ground.
+  TrackFile marks;
+  std::string credit;
 
   [[nodiscard]] bool resamples() const { return crs || resolution; }
   [[nodiscard]] bool plain() const {
     return !resamples() && z_unit.metres == 1 && !fill_voids && product == Quantity::kHeight &&
-           !contours && !clip;
+           !contours && !clip && !slope_over && !map;
   }
 };
 
@@ -44,8 +50,8 @@ struct ShapingOption {
 // All but the clip, whose polygons each face reads in its own way.
 std::span<const ShapingOption> shaping_options();
 
-// Throws unless the format can hold that.
-void check_shaping(const Shaping& shaping, const OutputFormat& format);
+// Adds what the format implies, and throws unless it can hold the rest. A viewshed has `verdicts`.
+void settle_shaping(Shaping& shaping, const OutputFormat& format, bool verdicts = false);
 
 // The raster to fetch for it. A mesh keeps half of the tolerance for its triangles. Only a
 // resolution needs the dataset.

@@ -30,7 +30,8 @@ struct OutputFormat {
   std::string_view other_extension;
   bool needs_prj = false;     // whether the CRS goes in a file beside it
   bool in_crs_units = false;  // whether it is a model whose x and y are not made into metres
-  const char* contour_driver = nullptr;  // GDAL's, if it can hold contours
+  const char* contour_driver = nullptr;  // GDAL's, if it can hold contours and polygons
+  bool holds_map = false;
 
   [[nodiscard]] bool is_served() const { return media_type != nullptr; }
   template <class Writer>

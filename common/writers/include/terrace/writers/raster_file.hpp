@@ -13,7 +13,19 @@
 namespace terrace::inline writers {
 
 // What a raster's values are. Angles are in degrees, and a hillshade runs from 1 to 255.
-enum class Quantity : std::uint8_t { kHeight, kHillshade, kSlope, kAspect };
+// The last two are a Verdict's numbers.
+enum class Quantity : std::uint8_t {
+  kHeight,
+  kHillshade,
+  kSlope,
+  kAspect,
+  kVisibility,
+  kSteepness
+};
+
+constexpr bool is_verdict(Quantity quantity) {
+  return quantity >= Quantity::kVisibility;
+}
 
 struct RasterFacts {
   Step precision;                   // a GeoTIFF is Float32 down to 1 cm, and Float64 below
@@ -29,12 +41,16 @@ struct RasterFacts {
   // 1 where a void has been filled, on the same grid. A GeoTIFF gets it as a second band.
   std::optional<HeightField> filled;
   double nodata = kVoidHeight;  // of a GeoTIFF
+  std::string title;            // of a KMZ
 };
 
 // Writes a raster atomically, with any side files that say where it lies. The field is read
 // from the top in strips that end on multiples of 256 rows; for a .png, twice.
 void write_raster(const std::filesystem::path& path, const HeightField& field,
                   const RasterFacts& facts);
+
+// The files beside a PNG that say where it lies. `grid` counts from its first pixel.
+void write_position_files(const std::filesystem::path& path, const GridGeometry& grid);
 
 // Of one value in a GeoTIFF.
 std::size_t sample_bytes_of(const RasterFacts& facts);

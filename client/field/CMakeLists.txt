@@ -1,0 +1,1 @@
+terrace_module(field PUBLIC terrace::analysis terrace::sdk PRIVATE terrace::geodesy)
