@@ -2,27 +2,17 @@
 
 #include <utility>
 
-#include "terrace/quadtree/mesh_stream.hpp"
-#include "terrace/seal/patches.hpp"
-#include "terrace/wavelet/seal.hpp"
+#include "tile_codec.hpp"
 
 namespace terrace {
 
 GridLayout LoneTile::layout() const {
-  const ByteView voids =
-      read_patch_facts(streams_.patches.view()).first_mask.value_or(streams_.mask.view());
-  return grid_layout_under(streams_.id.tile, streams_.id.footprint, extent_, voids);
+  return streams_.codec->layout(streams_, extent_);
 }
 
 Lattice LoneTile::decode_grid_on(GridLayout layout) const {
-  const Window& box = layout.vertices;
-  const GridShape shape{static_cast<int>(box.width()), static_cast<int>(box.height()),
-                        std::move(layout.wanted)};
-  std::vector<Ticks> heights =
-      streams_.first_seal.stream
-          ? decode_sealed(streams_.surface.view(), streams_.first_seal.view(), shape)
-          : decode_grid({streams_.surface.view(), views_of(streams_.seals)}, shape);
-  apply_patches(streams_.patches.view(), box, heights);
+  const Window box = layout.vertices;
+  const std::vector<Ticks> heights = streams_.codec->heights(streams_, std::move(layout));
   Lattice decoded{streams_.id.tile};
   for (auto y = box.y0; y < box.y1; ++y) {
     std::copy_n(&heights[box.offset_of({box.x0, y})], box.width(),
@@ -32,10 +22,7 @@ Lattice LoneTile::decode_grid_on(GridLayout layout) const {
 }
 
 Lattice LoneTile::decode() const {
-  const StreamId& id = streams_.id;
-  if (id.kind == StreamKind::kMesh) {
-    return lattice_of(decode_mesh(id.tile, id.footprint, streams_.surface.view()));
-  }
+  if (streams_.codec->triangles != nullptr) return lattice_of(streams_.codec->triangles(streams_));
   std::unique_lock lock(mutex_);
   std::optional<Lattice> ready = std::exchange(waiting_, std::nullopt);
   lock.unlock();

@@ -4,6 +4,7 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
+#include "tile_codec.hpp"
 
 namespace terrace {
 namespace {
@@ -55,7 +56,7 @@ std::vector<JoinedTile::Lone> neighbours_of(const LoneTile& tile, const TileInde
       const SamplePos beyond = sample_beyond(tile.streams().id.tile, side, along);
       if (!found.empty() && found.back()->streams().id.tile.owned().contains(beyond)) continue;
       const LoneTile* other = all.owner_of(beyond);
-      if (other != nullptr && other->streams().id.kind == StreamKind::kGrid) {
+      if (other != nullptr && other->streams().codec->layout != nullptr) {
         found.push_back(all.find(other->streams().id.tile));
       }
     }
@@ -224,8 +225,8 @@ Triangulation Surface::triangulate(const Region& region) const {
   }
   std::vector<Patch> patches(needed.size());
   executor_(needed.size(), [&](std::size_t i) {
-    patches[i] =
-        decode_mesh(needed[i]->id.tile, needed[i]->id.footprint, needed[i]->surface.view());
+    if (needed[i]->codec->triangles == nullptr) throw_damaged("a mesh has a tile of a raster");
+    patches[i] = needed[i]->codec->triangles(*needed[i]);
   });
   // A corridor's edge follows its blocks, whatever the raster's samples.
   const int stride = region.runs.empty() ? delivery_.plan.view.stride : 0;

@@ -7,6 +7,8 @@
 
 namespace terrace {
 
+struct TileCodec;
+
 // The usable bytes of one stream.
 struct UsablePart {
   SharedBytes stream;
@@ -30,6 +32,7 @@ struct TileStreams {
   UsablePart mask;             // set only under a seal, whose samples it picks
   std::optional<Ticks> error;  // empty if too little has arrived
   JoinRoom room;               // which `error` includes
+  const TileCodec* codec = nullptr;
 
   bool operator==(const TileStreams&) const = default;
 };

@@ -6,6 +6,7 @@
 #include "mask_selection.hpp"
 #include "patch_selection.hpp"
 #include "seal_selection.hpp"
+#include "stream_versions.hpp"
 #include "terrace/core/rounding.hpp"
 
 namespace terrace::inline query {
@@ -36,7 +37,8 @@ void stop_at(Pick& pick, const Stop& stop) {
 Picks seal_pieces(const Planning& planning, const std::vector<Piece>& pieces, Ticks tolerance) {
   return planning.choose_for_each(
       pieces, StreamKind::kGrid, [&](const Piece& piece, const Footprint& footprint) {
-        return pick_sealed(planning, piece, footprint, tolerance, planning.aim(pieces.size()));
+        return raster_picker_for(planning)(planning, piece, footprint, tolerance,
+                                           planning.aim(pieces.size()));
       });
 }
 
@@ -49,7 +51,8 @@ std::optional<Picks> held_seals_within(const Planning& planning, const Piece& pi
   };
   if (std::ranges::none_of(planning.held(StreamKind::kStackedSeal, piece.key), is_enough))
     return std::nullopt;
-  Picks picks = pick_sealed(planning, piece, footprint, tolerance, SealAim::kSmooth);
+  Picks picks =
+      raster_picker_for(planning)(planning, piece, footprint, tolerance, SealAim::kSmooth);
   const bool sealed = picks.back().id.kind == StreamKind::kStackedSeal;
   return sealed && missing_bytes(picks) == 0 ? std::optional(std::move(picks)) : std::nullopt;
 }

@@ -1,22 +1,22 @@
 #include "mesh_selection.hpp"
 
+#include "stream_versions.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 
 namespace terrace::inline query {
-namespace {
 
-Pick pick_mesh(const Planning& planning, TileKey key, const Footprint& footprint, Rung rung) {
+Picks pick_mesh_slices(const Planning& planning, const Piece& piece, const Footprint& footprint,
+                       Rung rung) {
+  const TileKey key = piece.key;
   Pick pick =
       planning.pick({StreamKind::kMesh, key, footprint}, planning.source().mesh(key, footprint));
   const std::vector<Slice> slices = list_slices(*pick.bytes);
   const Slice& last = last_slice_at(slices, rung);
   pick.length = last.end;
   pick.error = last.error;
-  return pick;
+  return {pick};
 }
-
-}  // namespace
 
 Selection select_mesh(const Planning& planning, Selection masks, Rung rung) {
   // With voids, the tile before a region's last column may not exist.
@@ -25,7 +25,7 @@ Selection select_mesh(const Planning& planning, Selection masks, Rung rung) {
       planning.cover(region, [&](const Piece& piece) { return piece.summary.floor <= rung; });
   masks.add(planning.choose_for_each(
       pieces, StreamKind::kMesh, [&](const Piece& piece, const Footprint& footprint) {
-        return Picks{pick_mesh(planning, piece.key, footprint, rung)};
+        return mesh_picker_for(planning)(planning, piece, footprint, rung);
       }));
   return masks;
 }
@@ -76,7 +76,7 @@ Selection select_tiles(const Planning& planning, std::span<const TileWish> wishe
     if (has_voids(source.dataset(), key, *summary)) {
       selection.picks.push_back(planning.pick({StreamKind::kMask, key}, source.mask(key)));
     }
-    selection.picks.push_back(pick_mesh(planning, key, {}, rung));
+    selection.add(mesh_picker_for(planning)(planning, {key, *summary}, {}, rung));
     check_size(selection.picks.size(), total += selection.picks.back().bytes->size());
   }
   return selection;

@@ -4,6 +4,10 @@
 
 namespace terrace::inline query {
 
+// Version 1.
+Picks pick_mesh_slices(const Planning& planning, const Piece& piece, const Footprint& footprint,
+                       Rung rung);
+
 // The mesh at one rung, after `masks`. All its tiles are views of one quadtree, so they meet.
 Selection select_mesh(const Planning& planning, Selection masks, Rung rung);
 

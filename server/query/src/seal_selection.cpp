@@ -206,10 +206,14 @@ Pick pick_grid(const Planning& planning, const Piece& piece, const Footprint& fo
   return pick_stream(planning, piece, footprint, planning.source().grid(piece.key, footprint));
 }
 
-Picks pick_sealed(const Planning& planning, const Piece& piece, const Footprint& footprint,
-                  Ticks tolerance, SealAim aim) {
+Picks pick_first_seal(const Planning& planning, const Piece& piece, const Footprint& footprint,
+                      Ticks tolerance, SealAim aim) {
+  return TileSeals(planning, piece, footprint, tolerance, aim).first_version();
+}
+
+Picks pick_stacked_seals(const Planning& planning, const Piece& piece, const Footprint& footprint,
+                         Ticks tolerance, SealAim aim) {
   const TileSeals seals(planning, piece, footprint, tolerance, aim);
-  if (!planning.reads(StreamKind::kStackedSeal)) return seals.first_version();
   return patched_if_cheaper(planning, piece, seals.stacked(), seals.left(), true);
 }
 
