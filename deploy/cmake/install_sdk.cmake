@@ -17,7 +17,7 @@ function(terrace_install_headers folder)
   install(FILES ${headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/terrace/${module} COMPONENT sdk)
 endfunction()
 
-terrace_install_headers(client/sdk client client_options storage subscription tile_feed)
+terrace_install_headers(client/sdk client client_options edit_queue moving_subscription storage subscription tile_feed)
 terrace_install_headers(common/core
   bytes curve dataset_info edit error executor footprint grid_geometry height_field interpolation
   levels limits mesh mesh_settings place region request revision rounding seal_order tile_key units window)

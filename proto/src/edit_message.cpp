@@ -24,6 +24,7 @@ v1::Edit terms_of(const Edit& edit, const std::string& dataset) {
   message.set_level(edit.level);
   message.set_message(edit.message);
   message.set_name(edit.name);
+  message.set_relative(edit.relative);
   if (edit.if_revision) message.set_if_revision(*edit.if_revision);
   if (edit.if_identity) message.set_if_identity(*edit.if_identity);
   *message.mutable_window() = to_message(edit.window);
@@ -65,7 +66,8 @@ Edit from_message(const v1::Edit& message) {
   Edit edit{.window = from_message(message.window()),
             .precision = Step::from_exponent(static_cast<int>(message.step_exponent())),
             .id = message.id(),
-            .level = message.level()};
+            .level = message.level(),
+            .relative = message.relative()};
   if (message.has_if_revision()) edit.if_revision = message.if_revision();
   if (message.has_if_identity()) edit.if_identity = message.if_identity();
   const auto require = [](bool sound, const std::string& what) {

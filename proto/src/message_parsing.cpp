@@ -54,6 +54,7 @@ void parse_message(ByteView bytes, v1::ClientMessage& message) {
   static const std::vector<Nesting> kInQuery{{v1::Query::kCorridorFieldNumber, {}}};
   static const std::vector<Nesting> kNested{
       {v1::ClientMessage::kQueryFieldNumber, kInQuery},
+      {v1::ClientMessage::kEditsFieldNumber, {}},
       {v1::ClientMessage::kOutlineFieldNumber, {{v1::Outline::kQueryFieldNumber, kInQuery}}}};
   if (parse_counted(bytes, kNested, message)) return;
   throw Error(Fault::kBadRequest, "the message is not a ClientMessage; see terrace.proto");
@@ -64,6 +65,7 @@ void parse_message(ByteView bytes, v1::ServerMessage& message) {
   static const std::vector<Nesting> kInPlan{{v1::Plan::kDatasetFieldNumber, kInDataset}};
   static const std::vector<Nesting> kNested{
       {v1::ServerMessage::kPlanFieldNumber, kInPlan},
+      {v1::ServerMessage::kReceiptsFieldNumber, {}},
       {v1::ServerMessage::kChangesFieldNumber, {{v1::Changes::kPlanFieldNumber, kInPlan}}},
       {v1::ServerMessage::kCatalogueFieldNumber,
        {{v1::Catalogue::kDatasetsFieldNumber, kInDataset}}},

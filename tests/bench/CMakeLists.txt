@@ -20,3 +20,8 @@ add_executable(gerstner_table gerstner_table.cpp)
 target_link_libraries(gerstner_table PRIVATE
   terrace::rasters terrace::ingest terrace::quadtree terrace_test_support)
 terrace_compile_rules(gerstner_table)
+
+find_library(TERRACE_EMBREE embree3 REQUIRED)
+add_executable(simulation_bench simulation_bench.cpp)
+target_link_libraries(simulation_bench PRIVATE terrace::sdk ${TERRACE_EMBREE})
+terrace_compile_rules(simulation_bench)

@@ -67,3 +67,17 @@ def test_the_radio_example_builds_against_the_field_component(serve, tmp_path):
     ridge.transform = (10, 0.0002, 0, 47, 0, -0.0002)
     url = serve("ridge", ridge.write(tmp_path / "in.tif", 4326))
     assert succeed(tmp_path / "build" / "radio", url, 10.0021, 46.99, 10.0181, 46.99).startswith("64 m of mast")
+
+
+def test_the_c_example_builds_by_pkg_config(serve, tmp_path, monkeypatch):
+    for component in ("library", "c"):
+        succeed("cmake", "--install", BIN.parent, "--component", component, "--prefix", tmp_path / "c")
+    package = next((tmp_path / "c").rglob("terrace.pc"))
+    monkeypatch.setenv("PKG_CONFIG_PATH", str(package.parent))
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(package.parents[1]))
+    succeed("cc", "-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror", ROOT / "docs" / "examples" / "height" / "height.c",
+            *succeed("pkg-config", "--cflags", "--libs", "terrace").split(), "-o", tmp_path / "height")
+    truth = hills(100, 100)
+    truth.transform = (10, 0.001, 0, 47, 0, -0.001)
+    line = succeed(tmp_path / "height", serve("c", truth.write(tmp_path / "in.tif", 4326)), 10.0205, 46.9695)
+    assert abs(float(line.split()[0]) - truth.heights[30, 20]) <= 0.5

@@ -1,5 +1,7 @@
 """The Debian packages, unpacked outside the checkout."""
+import os
 import subprocess
+import sys
 
 import pytest
 from programs import BIN, ROOT
@@ -24,7 +26,8 @@ def packages(tmp_path_factory):
 
 def test_each_package_needs_only_what_it_uses(packages):
     _, needs = packages
-    assert set(needs) == {"terrace", "terrace-server", "terrace-view", "libterrace-dev"}
+    assert set(needs) == {"terrace", "terrace-server", "terrace-view", "libterrace-dev", "libterrace1", "libterrace-c-dev", "gdal-terrace", "python3-terrace"}
+    assert "libterrace1" in needs["gdal-terrace"] and "libproj" in needs["libterrace1"] and "gdal" not in needs["libterrace1"]
     assert "libpq" in needs["terrace-server"] and "libgdal" in needs["terrace-server"]
     for client in ("terrace", "terrace-view", "libterrace-dev"):
         assert not any(library in needs[client] for library in ("libpq", "spdlog", "prometheus"))
@@ -40,6 +43,12 @@ def test_the_installed_programs_do_the_main_job(packages, tmp_path):
         try:
             url = server.stdout.readline().split()[2]
             output_of(programs / "terrace", "get", url + "/hills", "--max-error", 2, "-o", "out.tif", cwd=tmp_path)
+            plugin, library = (next(packages[0].rglob(name)) for name in ("gdal_Terrace.so", "libterrace.so.1"))
+            output_of("gdal_translate", f"TERRACE:{url}/hills", "copy.tif", cwd=tmp_path,
+                      env={**os.environ, "GDAL_DRIVER_PATH": str(plugin.parent)})
+            assert truth.error_of(tmp_path / "copy.tif") == 0
+            found = {"PYTHONPATH": str(packages[0] / "lib/python3/dist-packages"), "LD_LIBRARY_PATH": str(library.parent)}
+            assert "300 x 200" in output_of(sys.executable, "-c", f"import terrace; print(terrace.open('{url}/hills').fetch())", env=found)
         finally:
             server.terminate()
     assert truth.error_of(tmp_path / "out.tif") <= 2

@@ -3,6 +3,7 @@ import os
 
 import numpy as np
 import pytest
+from bindings import PLUGINS
 from lidar_mosaic import EPSG, NORTH, SIDE, WEST, heights_in, write_sheets
 from osgeo import gdal
 from programs import Server, run, token_for
@@ -13,6 +14,9 @@ pytestmark = pytest.mark.slow
 @pytest.fixture(scope="module")
 def qgis(tmp_path_factory):
     os.environ.update(QT_QPA_PLATFORM="offscreen", XDG_RUNTIME_DIR=str(tmp_path_factory.mktemp("runtime")))
+    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+    gdal.SetConfigOption("GDAL_DRIVER_PATH", str(PLUGINS))
+    gdal.AllRegister()
     from qgis import core
     from qgis.PyQt import sip
     application = core.QgsApplication([], False, str(tmp_path_factory.mktemp("profile")))
@@ -37,6 +41,8 @@ def mosaic(dems, tmp_path_factory):
 def layer_by(route, qgis, url, token):
     if route == "dem":
         return qgis.QgsRasterLayer(f"/vsicurl/{url}/v1/datasets/lidar/dem.tif?token={token}", route, "gdal")
+    if route == "driver":
+        return qgis.QgsRasterLayer(f"TERRACE:{url}/lidar?token={token}", route, "gdal")
     source = qgis.QgsDataSourceUri()
     parameters = {"identifier": "lidar"} if route == "wcs" else {
         "layers": "lidar-relief", "styles": "default", "format": "image/png", "crs": "EPSG:3857",
@@ -64,7 +70,7 @@ def render(qgis, layer, column, row, side, path):
     return gdal.Open(path).ReadAsArray()
 
 
-@pytest.mark.parametrize("route", ["dem", "wcs", "wmts"])
+@pytest.mark.parametrize("route", ["dem", "wcs", "wmts", "driver"])
 def test_qgis_opens_the_whole_mosaic(route, qgis, mosaic, tmp_path):
     layer = layer_by(route, qgis, *mosaic)
     assert layer.isValid(), layer.error().summary()

@@ -33,7 +33,8 @@ def sight(url, start, end, masts, *flags):
 
 
 def check_sight(report, clearance, prefix=""):
-    verdict = {"clear": "visible", "obstructed": "hidden"}.get(report.get(prefix[:-1]), report[prefix[:-1] or "verdict"])
+    synonyms = {"clear": "visible", "obstructed": "hidden"}
+    verdict = synonyms.get(report.get(prefix[:-1]), report[prefix[:-1] or "verdict"])
     if report[prefix + "clearance_m"] is None:
         assert verdict == "unknown" and np.isnan(clearance).all()
         return verdict
@@ -173,8 +174,10 @@ def test_across_180_degrees_on_the_globe(serve, tmp_path):
     # Over the first column of the dataset, and over a pole.
     assert sight(url, (-0.4, 30), (0.4, 30.1), (900, 900))["verdict"] == "visible"
     assert sight(url, (10, -89.8), (-169, -89.7), (900, 900))["verdict"] == "visible"
-    assert report_of("viewshed", url, "0.01,30", "--radius", 90_000, "--mast", "3000,2", "-o", tmp_path / "a.tif")["unknown"] == 0
-    assert "near a pole" in refusal("terrace", "viewshed", url, "10,-89.8", "--radius", 90_000, "-o", tmp_path / "a.tif")
+    assert report_of("viewshed", url, "0.01,30", "--radius", 90_000, "--mast", "3000,2", "-o",
+                     tmp_path / "a.tif")["unknown"] == 0
+    assert "near a pole" in refusal("terrace", "viewshed", url, "10,-89.8", "--radius", 90_000, "-o",
+                                    tmp_path / "a.tif")
 
 
 def test_with_an_inset_an_edit_a_pack_and_no_link(dems, tmp_path):
@@ -203,7 +206,8 @@ def test_with_an_inset_an_edit_a_pack_and_no_link(dems, tmp_path):
             "-o", tmp_path / "camp.terrace")
         wall = ground.window(INSET_COLUMN - 22, INSET_ROW, 3, 20)
         wall.heights += 900
-        run("terrace", "push", url, wall.write(tmp_path / "wall.tif", 4326), "--token", token_for(store, "--scope", "write"))
+        run("terrace", "push", url, wall.write(tmp_path / "wall.tif", 4326),
+            "--token", token_for(store, "--scope", "write"))
         assert sight(url, *ends, masts, "--revision", 2)["verdict"] == "visible"
         walled = sight(url, *ends, masts)
         assert (walled["verdict"], walled["revision"]) == ("hidden", 3)
@@ -235,7 +239,8 @@ def test_on_a_sites_own_grid(dems, serve, tmp_path):
         for row, column in np.argwhere(seen.heights == value)[::2500]:
             place = seen.transform[0] + column + 0.5, seen.transform[3] - row - 0.5
             assert sight(url, (150.2, 150.7), place, (9, 1), *own)["verdict"] == verdict
-    assert get(url, tmp_path / "map.pdf", "--around", "150,150", "--radius", 80, *own, "--max-error", 0.1)["scale"] < 2000
+    assert get(url, tmp_path / "map.pdf", "--around", "150,150", "--radius", 80, *own, "--max-error",
+               0.1)["scale"] < 2000
 
 
 @pytest.mark.parametrize("name, angle, errors", [("tujunga", 30, (0, 1, 5, 20)), ("gabilan", 35, (0, 0.05, 0.3))])
@@ -284,7 +289,8 @@ def test_a_map_lies_where_it_says_and_shows_the_users_words_as_text(server, grou
 def test_places_and_areas_as_crews_give_them(grounds, tmp_path):
     url = grounds["pyrenees"][0]
     forms = ["1.5,42.5", "N42 30 E1 30", "42°30'N 1°30.0'E", "31T 376748.5 4706381.5", "31T CH 76748 06381"]
-    points = report_of("height", url, *forms)["points"] + report_of("height", url, "376748.5,4706381.5", "--place-crs", "EPSG:32631")["points"]
+    points = report_of("height", url, *forms)["points"]
+    points += report_of("height", url, "376748.5,4706381.5", "--place-crs", "EPSG:32631")["points"]
     assert np.allclose([(point["lon"], point["lat"]) for point in points], (1.5, 42.5), atol=2e-5, rtol=0)
 
     get(grounds["vermont"][0], tmp_path / "round.tif", "--around", "N44 30 W71 30", "--radius", 3000, "--max-error", 5)
@@ -302,7 +308,8 @@ def test_places_and_areas_as_crews_give_them(grounds, tmp_path):
                            "-o", tmp_path / "rim.tif").stderr
     with zipfile.ZipFile(tmp_path / "area.kmz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write(tmp_path / "area.kml", "doc.kml")
-    assert report_of("profile", url, tmp_path / "area.kmz")["points"] == report_of("profile", url, tmp_path / "area.kml")["points"]
+    zipped, plain = (report_of("profile", url, tmp_path / name)["points"] for name in ("area.kmz", "area.kml"))
+    assert zipped == plain
     for kind in ("kml", "csv"):
         get(url, tmp_path / f"{kind}.tif", "--clip", tmp_path / f"area.{kind}", "--max-error", 5)
     assert Raster.read(tmp_path / "kml.tif").error_of(tmp_path / "csv.tif") == 0

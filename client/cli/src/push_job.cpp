@@ -85,8 +85,10 @@ void send_job(const PushJob& job, const Sending& sending, const std::stop_token&
       report.max_error.value > 0 ? ", within " + decimal(report.max_error.value) + " m" : "";
   if (report.revision) {
     line.update({{"revision", *report.revision}, {"bytes_sent", client.bytes_sent()}});
-    text = "pushed     " + text + " as revision " + std::to_string(*report.revision) + within +
-           "; sent " + bytes_text(client.bytes_sent());
+    if (report.repeated) line["repeated"] = true;
+    text = (report.repeated ? "already applied: an edit of this id" : "pushed     " + text) +
+           " as revision " + std::to_string(*report.revision) + within + "; sent " +
+           bytes_text(client.bytes_sent());
   } else {
     text = "would send " + std::to_string(report.bytes) + " bytes, for " + text + within;
   }

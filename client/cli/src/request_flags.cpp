@@ -118,7 +118,8 @@ void RequestFlags::add_to(Command& command) {
 }
 
 Request RequestFlags::fetched(Client& source, const Request& asked) const {
-  const DatasetInfo dataset = shaping.resolution ? source.info() : DatasetInfo();
+  const DatasetInfo dataset =
+      shaping.resolution || shaping.heightmap ? source.info() : DatasetInfo();
   return request_for(shaping, format_of(output.empty() ? ".tif" : output), asked, &dataset);
 }
 

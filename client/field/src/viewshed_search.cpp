@@ -81,15 +81,13 @@ FoundViewshed find_viewshed(Client& client, const ViewshedRequest& request,
         fetch_around(client, dataset, request, {request.radius.value + rim}, options);
 
     const double cell = longer_cell_side(wide.dataset().geometry, middle);
-    const int level =
-        static_cast<int>(std::lround(std::log2(cell / longer_cell_side(dataset.geometry, middle))));
     std::optional<Terrain> near;
     if (request.max_error.value_or(Metres()) > Metres() || !client.reaches_server()) {
       const Metres reach{std::min(request.radius.value + rim, kNearCells * cell)};
-      near = fetch_or_best_held(
-          client,
-          {place_around(dataset, request.observer, reach), MaxError{}, Via::kGrid, level, true},
-          options);
+      near = fetch_or_best_held(client,
+                                {place_around(dataset, request.observer, reach), MaxError{},
+                                 Via::kGrid, wide.level(), true},
+                                options);
     }
     if (near && near->revisions() != wide.revisions()) {
       if (client.reaches_server() && tried < kTriesForOneRevision) continue;

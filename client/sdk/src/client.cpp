@@ -4,6 +4,7 @@
 #include <random>
 #include <utility>
 
+#include "edit_sending.hpp"
 #include "followers.hpp"
 #include "pack_file.hpp"
 #include "packing.hpp"
@@ -13,13 +14,6 @@
 
 namespace terrace {
 namespace {
-
-std::string random_edit_id() {
-  std::random_device random;
-  Bytes id;
-  for (int word = 0; word < 4; ++word) put_u32(id, random());
-  return std::string(as_text(id));
-}
 
 Request packing_request(Request request) {
   check_request(request);
@@ -70,11 +64,11 @@ struct Client::State {
     return datasets;
   }
 
-  v1::Log history(v1::History asked) {
+  v1::Log history(v1::History asked, const std::stop_token& stop = {}) {
     v1::ClientMessage message;
     asked.set_dataset(with_dataset().url.dataset);
     *message.mutable_history() = std::move(asked);
-    return link.call(message, {}).log();
+    return link.call(message, {.stop = stop}).log();
   }
 
   DatasetInfo fresh_info(const Link::Persistence& persistence = {}) {
@@ -85,9 +79,20 @@ struct Client::State {
     return std::move(found.front());
   }
 
-  DatasetInfo info_from_server(const std::string& wanted) {
+  DatasetInfo info_from_server(const std::string& wanted, const std::stop_token& stop = {}) {
     static_cast<void>(with_server(wanted));
-    return fresh_info();
+    return fresh_info({.stop = stop});
+  }
+
+  // As a batch, which a server that would take it for plain heights refuses.
+  PushReport push_relative(const Edit& edit, const PushOptions& options) {
+    v1::ClientMessage batch;
+    batch.mutable_edits()->set_dataset(remote.url.dataset);
+    *batch.mutable_edits()->add_edits() = to_message(edit, "");
+    if (options.dry_run) return {{}, batch.ByteSizeLong()};
+    const SentEdit sent = send_edits(link, batch, {.stop = options.stop}).front();
+    if (const auto* refusal = std::get_if<Error>(&sent)) throw Error(*refusal);
+    return {std::get<std::uint64_t>(sent), batch.ByteSizeLong()};
   }
 
   // `change` fetches into the pack, which is then saved. If another program has saved it meanwhile,
@@ -146,14 +151,18 @@ DatasetInfo Client::info(const std::stop_token& stop) {
 }
 
 std::vector<Revision> Client::log(std::size_t count) {
+  return log(count, {});
+}
+
+std::vector<Revision> Client::log(std::size_t count, const std::stop_token& stop) {
   std::vector<Revision> log;
-  const DatasetInfo dataset = state_->info_from_server("the log");
+  const DatasetInfo dataset = state_->info_from_server("the log", stop);
   count = std::min<std::uint64_t>(count, dataset.revision - dataset.first_kept() + 1);
   while (log.size() < count) {
     v1::History asked;
     asked.set_revision(dataset.revision - log.size());
     asked.set_count(static_cast<std::uint32_t>(std::min(count - log.size(), limits::kMaxLogPage)));
-    const v1::Log page = state_->history(std::move(asked));
+    const v1::Log page = state_->history(std::move(asked), stop);
     if (page.revisions().empty()) throw_damaged("the server sent no log");
     for (const v1::Revision& revision : page.revisions()) log.push_back(from_message(revision));
   }
@@ -225,10 +234,11 @@ std::uint64_t Client::push(Edit edit) {
 PushReport Client::push(Edit edit, const PushOptions& options) {
   const Remote& remote = options.dry_run ? state_->with_dataset() : state_->with_server("an edit");
   if (edit.id.empty()) edit.id = random_edit_id();
+  if (edit.relative) return state_->push_relative(edit, options);
   EditSession session(edit, remote.url.dataset, remote.options.executor);
   if (options.dry_run) return {{}, session.bytes(), to_metres(session.error())};
   // A server of the first release would leave them as they are.
-  if (!edit.voids.empty()) log(1);
+  if (!edit.voids.empty()) log(1, options.stop);
   const auto report = [&](bool connected) {
     if (options.progress) options.progress(session.share(), connected);
   };
@@ -244,7 +254,7 @@ PushReport Client::push(Edit edit, const PushOptions& options) {
                      link.note_progress();
                  }
                });
-  return {session.revision(), session.bytes(), to_metres(session.error())};
+  return {session.revision(), session.bytes(), to_metres(session.error()), session.repeated()};
 }
 
 void Client::pack(const std::filesystem::path& path, const Request& request,
@@ -271,7 +281,16 @@ void Client::update_pack(const std::filesystem::path& path, const FetchOptions& 
 }
 
 Subscription Client::subscribe(const Request& request, Subscription::Listener listener) {
-  return start_subscription(state_->with_dataset(), request, std::move(listener));
+  return start_subscription(state_->with_dataset(), request, {std::move(listener)});
+}
+
+MovingSubscription Client::follow(MapPoint start, const FollowOptions& options,
+                                  const std::stop_token& stop) {
+  return start_following(state_->with_dataset(), info(stop), start, options);
+}
+
+EditQueue Client::edit_queue() {
+  return start_edit_queue(state_->with_server("an edit"));
 }
 
 TileFeed Client::feed() {

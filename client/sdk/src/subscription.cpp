@@ -6,8 +6,8 @@ namespace terrace {
 
 class Subscription::State {
  public:
-  State(const Remote& remote, Listener listener)
-      : listener_(std::move(listener)),
+  State(const Remote& remote, SubscriptionTerms terms)
+      : terms_(std::move(terms)),
         remote_(remote),
         follower_(remote,
                   {std::bind_front(&State::take, this), std::bind_front(&State::note_loss, this),
@@ -26,7 +26,8 @@ class Subscription::State {
     }
     // A pack never changes, so it has one answer.
     lock.unlock();
-    publish(query, answer_offline(*remote_.held, request, remote_.offline_options()));
+    publish(query,
+            answer_offline(*remote_.held, request, remote_.offline_options(terms_.allow_gaps)));
   }
 
   std::optional<Terrain> latest() {
@@ -66,13 +67,14 @@ class Subscription::State {
   }
 
   void publish(std::uint64_t query, const Terrain& terrain) {
+    if (terms_.decode_first) terrain.decode_all();
     {
       const std::lock_guard lock(mutex_);
       latest_ = terrain;
       if (terrain.complete() && query == asked_) unseen_ = terrain;
     }
     changed_.notify_all();
-    if (listener_) listener_(terrain);
+    if (terms_.listener) terms_.listener(terrain);
   }
 
   void fail(std::uint64_t query, const Error& error) {
@@ -81,7 +83,7 @@ class Subscription::State {
     changed_.notify_all();
   }
 
-  Listener listener_;
+  SubscriptionTerms terms_;
   Remote remote_;
   bool told_of_wait_ = false;
   // Of the last complete answer.
@@ -97,8 +99,8 @@ class Subscription::State {
 };
 
 Subscription start_subscription(const Remote& remote, const Request& request,
-                                Subscription::Listener listener) {
-  Subscription subscription(std::make_unique<Subscription::State>(remote, std::move(listener)));
+                                SubscriptionTerms terms) {
+  Subscription subscription(std::make_unique<Subscription::State>(remote, std::move(terms)));
   subscription.change(request);
   return subscription;
 }

@@ -102,6 +102,7 @@ bool EditSession::receive(Channel& channel, ByteView part, bool ends_message) {
     return false;
   if (message->has_receipt()) {
     revision_ = message->receipt().revision();
+    repeated_ = message->receipt().repeated();
     return true;
   }
   const bool unknown =

@@ -52,7 +52,7 @@ std::optional<SmoothMap> SmoothMap::fit(const std::function<MapPoint(MapPoint)>&
     for (int i = 0; close && i < (kChecks + 1) * (kChecks + 1); ++i) {
       const int row = i / (kChecks + 1);
       const MapPoint point{2.0 * (i % (kChecks + 1)) / kChecks - 1, 2.0 * row / kChecks - 1};
-      const MapPoint found = map.along_row(point.y).at(point.x);
+      const MapPoint found = map.at(point);
       const MapPoint wanted = exact(point);
       close = std::hypot(found.x - wanted.x, found.y - wanted.y) <= tolerance / 2;
     }

@@ -30,6 +30,16 @@ class SmoothMap {
   static std::optional<SmoothMap> fit(const std::function<MapPoint(MapPoint)>& exact,
                                       double tolerance);
 
+  [[nodiscard]] MapPoint at(MapPoint point) const {
+    MapPoint sum;
+    for (int j = count_; j-- > 0;) {
+      MapPoint row;
+      for (int i = count_; i-- > 0;)
+        row = {row.x * point.x + terms_[j][i].x, row.y * point.x + terms_[j][i].y};
+      sum = {sum.x * point.y + row.x, sum.y * point.y + row.y};
+    }
+    return sum;
+  }
   [[nodiscard]] Curve along_row(double y) const;
   // From the middle at 0 to `end` at 1.
   [[nodiscard]] Curve along_ray(MapPoint end) const;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "heightmap.hpp"
 #include "map_file.hpp"
 #include "raster_product.hpp"
 #include "terrace/core/error.hpp"
@@ -53,6 +54,12 @@ class ProductMaker {
     facts_.title = dataset_.name;
     if (verdicts != nullptr || shaping_.slope_over || shaping_.map) {
       put_field_answer(verdicts);
+    } else if (shaping_.heightmap) {
+      // Rounding to 16 bits adds to the error, but is no fault of the store's.
+      const Metres held = file_.max_error;
+      put_heightmap(terrain_, heights(), asked_.place, shaping_, target_, file_);
+      std::ranges::copy(caveats_of(asked_, terrain_, {held}), std::back_inserter(file_.notes));
+      return std::move(file_);
     } else if (format_.is_mesh() && shaping_.plain()) {
       put_mesh(terrain_.mesh(), grid_);
     } else {

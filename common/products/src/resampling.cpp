@@ -154,6 +154,13 @@ MapPoint cell_size_of(const PlacedGrid& grid) {
   return {length(geometry.column), length(geometry.row)};
 }
 
+bool is_true_to_scale(const PlacedGrid& grid) {
+  const GridGeometry& geometry = grid.geometry;
+  if (geometry.geographic) return false;
+  const GroundAxes axes = ground_axes(geometry, geometry.to_map(centre_of(grid.window)));
+  return axes == GroundAxes{{geometry.unit_metres, 0}, {0, geometry.unit_metres}};
+}
+
 GridGeometry grid_in_crs(const std::string& definition, LonLat middle) {
   const GdalScope gdal;
   const auto tidy = [](double degrees) { return decimal(std::round(degrees * 1e8) / 1e8); };

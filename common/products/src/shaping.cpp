@@ -4,6 +4,7 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/levels.hpp"
+#include "terrace/core/limits.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/products/resampling.hpp"
@@ -22,6 +23,11 @@ double parse_length(const std::string& text) {
 // A flag gives no text, and a parameter may.
 bool parse_switch(const std::string& text) {
   return parse_choice(text, {"0", "false", "1", "true", ""}) >= 2;
+}
+
+double longer_cell_of(const DatasetInfo& dataset) {
+  const MapPoint cell = cell_size_of({dataset.geometry, dataset.extent});
+  return std::max(cell.x, cell.y);
 }
 
 // The coarsest whose samples are no further apart than the output's. Empty if the server's own
@@ -75,6 +81,10 @@ std::span<const ShapingOption> shaping_options() {
            throw Error(Fault::kBadRequest,
                        in_quotes(text) + " is no slope; give degrees between 0 and 90");
        }},
+      {"heightmap", "SIDE", "Write a square of 16-bit heights for a game engine, as a .png or .r16",
+       [](const std::string& text, Shaping& shaping) {
+         shaping.heightmap = whole_within(2, limits::kMaxHeightmapSide)(text);
+       }},
       {"map", nullptr, "Draw a sheet to navigate by, as a .pdf, .png or .kmz",
        [](const std::string& text, Shaping& shaping) { shaping.map = parse_switch(text); }},
   });
@@ -86,6 +96,16 @@ void settle_shaping(Shaping& shaping, const OutputFormat& format, bool verdicts)
     if (!sound) throw Error(Fault::kBadRequest, message);
   };
   const bool heights = shaping.product == Quantity::kHeight;
+  require(shaping.heightmap || format.extension != "r16",
+          "that format holds a heightmap; give its side with 'heightmap'");
+  if (shaping.heightmap) {
+    require(format.holds_heightmap, "a heightmap has 16 bits; choose " +
+                                        list_extensions(".", &OutputFormat::holds_heightmap));
+    return require(heights && shaping.z_unit.metres == 1 && !shaping.contours && !shaping.clip &&
+                       !shaping.slope_over && !shaping.map,
+                   "a heightmap is a whole square of heights in metres; leave out any product, "
+                   "unit, contours or clip");
+  }
   shaping.map |= format.holds_map && !format.has<RasterWriter>();
   verdicts |= shaping.slope_over.has_value();
   if (shaping.map || verdicts) {
@@ -127,9 +147,18 @@ Request request_for(const Shaping& shaping, const OutputFormat& format, Request 
   asked.via = Via::kGrid;
   if (shaping.clip && std::holds_alternative<WholeDataset>(asked.place))
     asked.place = box_around(*shaping.clip);
+  // A heightmap takes the square around a disc, and the cells that its corners lie in.
+  if (auto* around = std::get_if<Corridor>(&asked.place); shaping.heightmap && around != nullptr)
+    around->within.value = 1.42 * around->within.value + 2 * longer_cell_of(*dataset);
   if (auto* tolerance = std::get_if<MaxError>(&asked.quality);
-      tolerance != nullptr && format.is_mesh())
+      tolerance != nullptr && format.is_mesh()) {
     tolerance->metres.value /= 2;
+  } else if (tolerance != nullptr && shaping.heightmap) {
+    // Room for rounding the dataset's whole range of heights to 16 bits.
+    const double rounding = to_metres(1.0 * dataset->highest - dataset->lowest).value / 131'000 +
+                            2 * tolerance->metres.value / 131'000;
+    tolerance->metres.value = std::max(tolerance->metres.value - rounding - 1e-4, 0.0);
+  }
   if (shaping.resolution && !asked.level)
     asked.level = level_for_resolution(*shaping.resolution, asked.place, *dataset);
   return asked;

@@ -16,14 +16,6 @@ namespace {
 // Past this, one zone's grid would not do, and the sheet is in degrees.
 constexpr double kWidestZoneMetres = 1e6;
 
-// With north up, and a scale that is the same each way.
-bool suits_a_map(const PlacedGrid& grid) {
-  const GridGeometry& geometry = grid.geometry;
-  if (geometry.geographic) return false;
-  const GroundAxes axes = ground_axes(geometry, geometry.to_map(centre_of(grid.window)));
-  return axes == GroundAxes{{geometry.unit_metres, 0}, {0, geometry.unit_metres}};
-}
-
 void name_grid_line(MapGridLine& line, double value, double step, bool degrees) {
   if (degrees) {
     value = line.easting ? longitude_near(value, 0) : value;
@@ -66,7 +58,7 @@ SheetFrame::SheetFrame(const PlacedGrid& source, const std::optional<std::string
       sheet = grid_in_crs(degrees, {});
     } else if (crs || (wide && sheet.geographic)) {
       sheet = grid_crs_;
-    } else if (!wide && !suits_a_map(source)) {
+    } else if (!wide && !is_true_to_scale(source)) {
       sheet = grid_in_crs("local", *middle_);
     }
   }

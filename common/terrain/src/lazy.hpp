@@ -1,10 +1,13 @@
 #pragma once
 
 #include <atomic>
+#include <cstdint>
 #include <memory>
 #include <mutex>
 
 namespace terrace {
+
+inline thread_local std::uint64_t lazy_values_made = 0;
 
 // A value that the first of several threads to need it makes.
 template <class Value>
@@ -14,7 +17,10 @@ class Lazy {
   const Value& get(Make make) const {
     if (!ready_.load(std::memory_order_acquire)) {
       const std::lock_guard lock(mutex_);
-      if (!value_) value_ = std::make_unique<Value>(make());
+      if (!value_) {
+        ++lazy_values_made;
+        value_ = std::make_unique<Value>(make());
+      }
       ready_.store(true, std::memory_order_release);
     }
     return *value_;

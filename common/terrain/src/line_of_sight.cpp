@@ -55,13 +55,12 @@ void clip_stretch(Stretch& inside, double from, double to, std::int64_t low, std
 
 // Visits stretches in order until `visit` returns false.
 template <class Visit>
-void walk(const Terrain::State& state, Position from, Position to, Visit visit) {
+void walk(const Terrain::State& state, Position from, Position to, Stretch inside, Visit visit) {
   // Far enough for any real ray, and near enough that whole numbers stay distinct.
   constexpr double kFurthest = 1e14;
   const GridPoint a = state.to_frame(from.place);
   const GridPoint b = state.to_frame(to.place);
   const Window& frame = state.frame;
-  Stretch inside;
   clip_stretch(inside, a.x, b.x, frame.x0, frame.x1 - 1);
   clip_stretch(inside, a.y, b.y, frame.y0, frame.y1 - 1);
   const bool sound = std::abs(a.x) + std::abs(a.y) + std::abs(b.x) + std::abs(b.y) < kFurthest;
@@ -95,9 +94,10 @@ void walk(const Terrain::State& state, Position from, Position to, Visit visit) 
 
 }  // namespace
 
-std::optional<Position> Terrain::first_hit(Position from, Position to) const {
+std::optional<double> Terrain::State::walk_to_hit(Position from, Position to, double begin,
+                                                  double end) const {
   std::optional<double> hit;
-  walk(*state_, from, to, [&](const Stretch& stretch) {
+  walk(*this, from, to, {begin, end}, [&](const Stretch& stretch) {
     const double before = stretch.clearance_at_begin;
     const double after = stretch.clearance_at_end;
     if (!stretch.known || std::min(before, after) > 0) return true;
@@ -105,6 +105,11 @@ std::optional<Position> Terrain::first_hit(Position from, Position to) const {
                       : std::lerp(stretch.begin, stretch.end, before / (before - after));
     return false;
   });
+  return hit;
+}
+
+std::optional<Position> Terrain::first_hit(Position from, Position to) const {
+  const std::optional<double> hit = state_->walk_to_hit(from, to, 0, 1);
   if (!hit) return std::nullopt;
   return Position{
       {std::lerp(from.place.x, to.place.x, *hit), std::lerp(from.place.y, to.place.y, *hit)},
@@ -113,7 +118,7 @@ std::optional<Position> Terrain::first_hit(Position from, Position to) const {
 
 Sight Terrain::line_of_sight(Position from, Position to) const {
   Sight sight = Sight::kVisible;
-  walk(*state_, from, to, [&](const Stretch& stretch) {
+  walk(*state_, from, to, {}, [&](const Stretch& stretch) {
     const double least = std::min(stretch.clearance_at_begin, stretch.clearance_at_end);
     if (!stretch.known) {
       sight = Sight::kUnknown;

@@ -122,7 +122,7 @@ std::optional<SampleHeight> Surface::at(SamplePos sample) const {
   if (!side.contains(sample) || (!region.runs.empty() && !region.contains(sample)))
     return std::nullopt;
   const Mask* mask = masks_.owner_of(sample);
-  if (mask != nullptr && !mask->valid(mask->kept.get([mask] { return mask->decode(); }), sample)) {
+  if (mask != nullptr && !mask->valid(mask->covers(), sample)) {
     return std::nullopt;
   }
   const bool on_edge = sample.x + 1 == side.x1 || sample.y + 1 == side.y1;
@@ -162,6 +162,33 @@ std::vector<std::pair<const JoinedTile*, Window>> Surface::tile_parts() const {
   return parts;
 }
 
+bool Surface::has_mask_within(const Window& window) const {
+  return std::ranges::any_of(
+      masks_.all(), [&](const auto& mask) { return !mask.first.owned().clipped(window).empty(); });
+}
+
+bool Surface::same_as(const Surface& other, const Window& window) const {
+  const auto within = [&](const auto& index) {
+    std::vector<const void*> found;
+    for (const auto& [key, tile] : index.all()) {
+      if (!key.samples().clipped(window).empty()) found.push_back(tile.get());
+    }
+    return found;
+  };
+  const Region& region = delivery_.plan.region;
+  const Region& others = other.delivery_.plan.region;
+  return region.parts_within(window) == others.parts_within(window) &&
+         owned_part(region.window).clipped(window) ==
+             other.owned_part(others.window).clipped(window) &&
+         within(tiles_) == within(other.tiles_) && within(masks_) == within(other.masks_);
+}
+
+void Surface::decode_all() const {
+  const auto parts = tile_parts();
+  executor_(parts.size(), [&](std::size_t i) { static_cast<void>(parts[i].first->lattice()); });
+  for (const auto& [key, mask] : masks_.all()) static_cast<void>(mask->covers());
+}
+
 AnswerGround Surface::ground() const {
   AnswerGround ground;
   for (const auto& [tile, mine] : tile_parts()) ground.parts.push_back({mine, tile->error()});
@@ -180,7 +207,8 @@ AnswerGround Surface::ground() const {
 }
 
 void Surface::paint(const Window& part, const Share* share, const Window& window,
-                    std::span<double> metres) const {
+                    std::span<double> metres, Decoded decoded) const {
+  const bool keeps = decoded == Decoded::kKeep;
   const Share own_grid;
   const Share& grid = share != nullptr ? *share : own_grid;
   const auto parts_of_answer = [&](const Window& samples) {
@@ -193,17 +221,18 @@ void Surface::paint(const Window& part, const Share* share, const Window& window
     if (auto pieces = parts_of_answer(mine); !pieces.empty())
       work.emplace_back(tile, std::move(pieces));
   }
-  executor_(work.size(), [&](std::size_t i) {
+  (keeps ? in_turn : executor_)(work.size(), [&](std::size_t i) {
     const auto& [tile, pieces] = work[i];
-    // A raster needs each tile of level 0 once, so keeping them would only cost memory.
-    const bool once = tile->streams().id.tile.level <= grid.halvings;
+    const bool once = !keeps && tile->streams().id.tile.level <= grid.halvings;
     const std::optional<Lattice> passing = once ? std::optional(tile->decode()) : std::nullopt;
     const Lattice& lattice = passing ? *passing : tile->lattice();
     for (const Window& piece : pieces) paint_lattice(lattice, piece, grid, window, metres);
   });
   for (const auto& [key, mask] : masks_.all()) {
     const std::vector<Window> pieces = parts_of_answer(key.owned());
-    const CellCovers covers = pieces.empty() ? CellCovers() : mask->decode();
+    if (pieces.empty()) continue;
+    const CellCovers passing = keeps ? CellCovers() : mask->decode();
+    const CellCovers& covers = keeps ? mask->covers() : passing;
     for (const Window& piece : pieces) {
       for (auto y = piece.y0; y < piece.y1; ++y) {
         for (auto x = piece.x0; x < piece.x1; ++x) {

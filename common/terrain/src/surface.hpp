@@ -72,10 +72,22 @@ class Surface {
   [[nodiscard]] std::optional<GroundFacet> plain_facet_at(GridPoint point, SamplePos cell) const;
   [[nodiscard]] bool has_ground(const Share& share) const;
   [[nodiscard]] AnswerGround ground() const;
+  // Each tile, and the samples that it gives of one side of the region.
+  [[nodiscard]] std::vector<std::pair<const JoinedTile*, Window>> tile_parts() const;
+  [[nodiscard]] const JoinedTile* tile_at(SamplePos sample) const {
+    return tiles_.owner_of(sample);
+  }
+  [[nodiscard]] bool has_mask_within(const Window& window) const;
+  // Whether both are sure to give the same heights in the window. It decodes nothing.
+  [[nodiscard]] bool same_as(const Surface& other, const Window& window) const;
+  void decode_all() const;
+
+  // A raster needs each tile once, so keeping them would only cost memory.
+  enum class Decoded : std::uint8_t { kDrop, kKeep };
   // Sets the samples of `part` that the answer covers, in an array of `window`. With a share, those
   // count samples of its terrain.
-  void paint(const Window& part, const Share* share, const Window& window,
-             std::span<double> metres) const;
+  void paint(const Window& part, const Share* share, const Window& window, std::span<double> metres,
+             Decoded decoded) const;
   [[nodiscard]] Triangulation triangulate(const Region& region) const;
 
  private:
@@ -85,6 +97,9 @@ class Surface {
     Lazy<CellCovers> kept;
 
     [[nodiscard]] CellCovers decode() const { return VoidMask::decode(part.view()).covers(); }
+    [[nodiscard]] const CellCovers& covers() const {
+      return kept.get([this] { return decode(); });
+    }
     [[nodiscard]] bool valid(const CellCovers& covers, SamplePos sample) const;
   };
 
@@ -92,8 +107,6 @@ class Surface {
   // can come from the border of the tiles before them.
   [[nodiscard]] Window owned_part(const Window& side) const;
 
-  // Each tile, and the samples that it gives of one side of the region.
-  [[nodiscard]] std::vector<std::pair<const JoinedTile*, Window>> tile_parts() const;
   [[nodiscard]] VoidMap voids() const;
 
   Delivery delivery_;

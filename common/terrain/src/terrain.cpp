@@ -52,6 +52,7 @@ void Terrain::State::look_at(const DatasetInfo& stored, View view) {
   dataset = seen_from(stored, view.level);
   latest_revision = std::exchange(dataset.revision, revisions.front());
   sampler.emplace(dataset);
+  level = view.level;
   stride = view.stride;
   frame = region.window.joined(region.wrapped.shifted(wrap(), 0));
   const GridGeometry steps{.column = dataset.geometry.column, .row = dataset.geometry.row};
@@ -110,6 +111,18 @@ std::optional<SampleHeight> Terrain::State::interpolated(MapPoint place,
   });
   if (!ticks) return std::nullopt;
   return SampleHeight{*ticks, round_error_up(error_gain(method) * worst)};
+}
+
+void Terrain::State::read(const Window& window, std::span<double> metres,
+                          Surface::Decoded decoded) const {
+  std::ranges::fill(metres, NAN);
+  const Window unwrapped = window.shifted(-wrap(), 0);
+  for (std::size_t i = 0; i < answers.size(); ++i) {
+    const Share* share = pieced() ? &shares[i] : nullptr;
+    answers[i].paint(region.window.clipped(window), share, window, metres, decoded);
+    if (!region.wrapped.empty())
+      answers[i].paint(region.wrapped.clipped(unwrapped), share, unwrapped, metres, decoded);
+  }
 }
 
 GroundAxes Terrain::State::axes_at(MapPoint place) const {
@@ -224,6 +237,10 @@ bool Terrain::empty() const {
   return true;
 }
 
+int Terrain::level() const {
+  return state_->level;
+}
+
 int Terrain::raster_stride() const {
   return state_->stride;
 }
@@ -280,16 +297,7 @@ HeightField Terrain::raster() const {
                 "a sketch has only curves; read them with sketch_of, or fetch the grid stream");
   }
   const auto read = [state = state_](const Window& window, std::span<double> metres) {
-    std::ranges::fill(metres, NAN);
-    const Region& region = state->region;
-    const Window unwrapped = window.shifted(-state->wrap(), 0);
-    for (std::size_t i = 0; i < state->answers.size(); ++i) {
-      const Surface& answer = state->answers[i];
-      const Share* share = state->pieced() ? &state->shares[i] : nullptr;
-      answer.paint(region.window.clipped(window), share, window, metres);
-      if (!region.wrapped.empty())
-        answer.paint(region.wrapped.clipped(unwrapped), share, unwrapped, metres);
-    }
+    state->read(window, metres, Surface::Decoded::kDrop);
   };
   return {dataset().geometry, region().frame(), read};
 }
@@ -305,6 +313,7 @@ Terrain terrain_of(Delivery delivery, const Terrain* earlier, const Executor& ex
   state->answers.emplace_back(std::move(delivery),
                               earlier != nullptr ? earlier->state().answers.data() : nullptr,
                               executor);
+  if (earlier != nullptr) state->rays->inherit(*state, earlier->state());
   return Terrain(state);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ray_index.hpp"
 #include "surface.hpp"
 #include "terrace/terrain/point_sampler.hpp"
 
@@ -21,11 +22,13 @@ struct Terrain::State {
 
   DatasetInfo dataset;  // as the answers see it
   std::optional<PointSampler> sampler;
+  int level = 0;
   int stride = 0;
   Window frame;
   // What one unit of the CRS along x, and along y, is in samples.
   GridPoint per_x;
   GridPoint per_y;
+  std::unique_ptr<RayIndex> rays = std::make_unique<RayIndex>();
 
   // Sets the members above from `region`.
   void look_at(const DatasetInfo& stored, View view);
@@ -43,6 +46,11 @@ struct Terrain::State {
   // In ticks, which are NaN in a void. Empty unless it holds all that the height takes.
   [[nodiscard]] std::optional<SampleHeight> interpolated(MapPoint place,
                                                          Interpolation method) const;
+  // Any window of the frame, with NaN where there is no height.
+  void read(const Window& window, std::span<double> metres, Surface::Decoded decoded) const;
+  // The share of a segment's first hit between two shares, found one triangle at a time.
+  [[nodiscard]] std::optional<double> walk_to_hit(Position from, Position to, double begin,
+                                                  double end) const;
   [[nodiscard]] GroundAxes axes_at(MapPoint place) const;
   [[nodiscard]] std::optional<GroundFacet> ground_at(GridPoint point) const;
 };

@@ -17,7 +17,10 @@ struct UsablePart {
   [[nodiscard]] ByteView view() const {
     return stream ? ByteView(*stream).first(length) : ByteView();
   }
-  bool operator==(const UsablePart&) const = default;
+  bool operator==(const UsablePart& other) const {
+    return length == other.length && !stream == !other.stream &&
+           (stream == other.stream || as_text(view()) == as_text(other.view()));
+  }
 };
 
 std::vector<ByteView> views_of(const std::vector<UsablePart>& parts);

@@ -25,8 +25,11 @@ void PngWriter::start(std::int64_t width, std::int64_t height, Content content) 
         static_cast<OutputStream*>(png_get_io_ptr(png))->text(as_text({data, size}));
       },
       [](png_structp) {});
-  png_set_IHDR(png_, info_, static_cast<png_uint_32>(width), static_cast<png_uint_32>(height), 8,
-               content == Content::kRgbNumbers ? PNG_COLOR_TYPE_RGB : PNG_COLOR_TYPE_RGBA,
+  png_set_IHDR(png_, info_, static_cast<png_uint_32>(width), static_cast<png_uint_32>(height),
+               content == Content::kGrey16 ? 16 : 8,
+               content == Content::kGrey16       ? PNG_COLOR_TYPE_GRAY
+               : content == Content::kRgbNumbers ? PNG_COLOR_TYPE_RGB
+                                                 : PNG_COLOR_TYPE_RGBA,
                PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
   png_set_compression_level(png_, 3);
   if (content == Content::kRgbNumbers) {

@@ -9,7 +9,7 @@ namespace terrace::inline writers {
 // Writes rows of bytes. libpng's error callback must not return, and leaves by an exception.
 class PngWriter {
  public:
-  enum class Content : std::uint8_t { kRgbaPicture, kRgbNumbers };
+  enum class Content : std::uint8_t { kRgbaPicture, kRgbNumbers, kGrey16 };
 
   explicit PngWriter(const Destination& destination);
   ~PngWriter() { png_destroy_write_struct(&png_, &info_); }

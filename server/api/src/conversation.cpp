@@ -30,11 +30,11 @@ struct OpenRequest {
            (message.query().subscribe() && !message.query().dry_run());
   }
   [[nodiscard]] Queue queue() const {
-    if (message.has_edit()) return Queue::kWriter;
+    if (is_edit(message)) return Queue::kWriter;
     return message.has_query() || message.has_outline() ? Queue::kLong : Queue::kShort;
   }
   [[nodiscard]] RequestKind kind() const {
-    if (message.has_edit()) return RequestKind::kEdit;
+    if (is_edit(message)) return RequestKind::kEdit;
     return message.has_query() ? RequestKind::kQuery : RequestKind::kDescribe;
   }
 };

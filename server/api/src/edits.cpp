@@ -1,6 +1,5 @@
 #include "edits.hpp"
 
-#include <spdlog/spdlog.h>
 #include <cmath>
 
 #include "terrace/ingest/editing.hpp"
@@ -24,26 +23,71 @@ Ticks take_upload(ByteView bytes, Edit& edit) {
   }
 }
 
+EditJob job_for(const std::string& dataset, const Grant& grant) {
+  return {dataset, grant.name.empty() ? "token " + grant.id : grant.name};
+}
+
+ArrivedEdit arrived(Service& service, const v1::Edit& message, const std::string& dataset,
+                    const Grant& grant) {
+  ArrivedEdit edit{from_message(message), static_cast<Ticks>(message.loss_ticks())};
+  if (message.has_upload())
+    edit.earlier_loss =
+        take_upload(service.uploads.read({grant.id, dataset, message.upload()}), edit.edit);
+  return edit;
+}
+
+v1::Receipt receipt_of(const EditOutcome& outcome) {
+  v1::Receipt receipt;
+  receipt.set_revision(outcome.revision);
+  receipt.set_repeated(!outcome.is_new && !outcome.refusal);
+  if (outcome.refusal) *receipt.mutable_failure() = to_message(explain(*outcome.refusal));
+  return receipt;
+}
+
+// Before any of them is unpacked.
+void check_batch(const v1::Edits& message) {
+  double samples = 0;
+  for (const v1::Edit& edit : message.edits()) {
+    const Window window = from_message(edit.window());
+    samples += within_reach(window) ? static_cast<double>(window.area()) : 0;
+  }
+  if (std::cmp_greater(message.edits_size(), limits::kMaxBatchEdits) ||
+      samples > limits::kMaxEditSamples) {
+    throw Error(Fault::kTooLarge, "a batch can have " + std::to_string(limits::kMaxBatchEdits) +
+                                      " edits of " + std::to_string(limits::kMaxEditSamples) +
+                                      " samples in all; split it");
+  }
+}
+
 }  // namespace
 
-std::uint64_t apply_edit(Service& service, const v1::Edit& message, const Grant& grant) {
-  Edit edit = from_message(message);
-  const Ticks loss =
-      message.has_upload()
-          ? take_upload(service.uploads.read({grant.id, message.dataset(), message.upload()}), edit)
-          : static_cast<Ticks>(message.loss_ticks());
-  const auto transaction = service.store.begin();
-  const EditResult result =
-      ingest_edit(*transaction, message.dataset(), std::move(edit), loss,
-                  {.threads = service.threads,
-                   .recent = &service.recent_tiles,
-                   .author = grant.name.empty() ? "token " + grant.id : grant.name});
-  if (!result.tiles_changed) return result.revision;
-  transaction->commit();
-  service.revisions.poke();
-  spdlog::info("{} is at revision {}: token {} changed {} tiles", message.dataset(),
-               result.revision, grant.id, *result.tiles_changed);
-  return result.revision;
+v1::Receipt apply_edit(Service& service, const v1::Edit& message, const Grant& grant) {
+  EditJob job = job_for(message.dataset(), grant);
+  job.edits.push_back(arrived(service, message, job.dataset, grant));
+  service.edits.commit(service, job);
+  if (const std::optional<Error>& refusal = job.outcomes.front().refusal) throw Error(*refusal);
+  return receipt_of(job.outcomes.front());
+}
+
+v1::Receipts apply_edits(Service& service, const v1::Edits& message, const Grant& grant) {
+  check_batch(message);
+  EditJob job = job_for(message.dataset(), grant);
+  job.shares_revision = true;
+  v1::Receipts receipts;
+  std::vector<int> places;  // of the job's edits among the receipts
+  for (const v1::Edit& edit : message.edits()) {
+    v1::Receipt& receipt = *receipts.add_receipts();
+    try {
+      job.edits.push_back(arrived(service, edit, job.dataset, grant));
+      places.push_back(receipts.receipts_size() - 1);
+    } catch (const Error& error) {
+      receipt = receipt_of({.refusal = error});
+    }
+  }
+  service.edits.commit(service, job);
+  for (std::size_t i = 0; i < places.size(); ++i)
+    *receipts.mutable_receipts(places[i]) = receipt_of(job.outcomes[i]);
+  return receipts;
 }
 
 }  // namespace terrace::inline api

@@ -5,8 +5,8 @@
 
 namespace terrace::inline api {
 
-// Commits an edit, unless its id shows that it already has been. Returns its revision.
-// The caller has checked the token.
-std::uint64_t apply_edit(Service& service, const v1::Edit& message, const Grant& grant);
+// Each returns once its edits are durable. The first throws if its edit is refused.
+v1::Receipt apply_edit(Service& service, const v1::Edit& message, const Grant& grant);
+v1::Receipts apply_edits(Service& service, const v1::Edits& message, const Grant& grant);
 
 }  // namespace terrace::inline api

@@ -126,7 +126,7 @@ Reply answer(Service& service, Query query, const Answer* before,
 
 // Fills in `grant` if the token is known, even where it is then refused.
 void authorise(Service& service, const v1::ClientMessage& message, Grant& grant) {
-  const bool writes = message.has_edit() || message.has_upload();
+  const bool writes = is_edit(message) || message.has_upload();
   if (!service.options.is_private && !writes) return;
   Need need{writes ? Scope::kWrite : Scope::kRead, {dataset_of(message)}};
   if (message.has_describe() && need.datasets[0].empty()) need.datasets.clear();
@@ -144,11 +144,15 @@ Reply carry_out(Service& service, const v1::ClientMessage& message, const Grant&
   if (message.has_upload()) return open_upload(service, message.upload(), grant);
   if (message.has_query())
     return answer(service, checked_query(message.query()), before, cancelled);
-  if (!message.has_edit()) {
+  if (!is_edit(message)) {
     throw Error(Fault::kUnsupported, "the server knows no such request; upgrade it");
   }
   Reply reply{v1::ServerMessage()};
-  reply.message->mutable_receipt()->set_revision(apply_edit(service, message.edit(), grant));
+  if (message.has_edit()) {
+    *reply.message->mutable_receipt() = apply_edit(service, message.edit(), grant);
+  } else {
+    *reply.message->mutable_receipts() = apply_edits(service, message.edits(), grant);
+  }
   return reply;
 }
 
@@ -156,6 +160,7 @@ Reply carry_out(Service& service, const v1::ClientMessage& message, const Grant&
 
 const std::string& dataset_of(const v1::ClientMessage& message) {
   if (message.has_edit()) return message.edit().dataset();
+  if (message.has_edits()) return message.edits().dataset();
   if (message.has_history()) return message.history().dataset();
   if (message.has_outline()) return message.outline().query().dataset();
   if (message.has_upload()) return message.upload().dataset();

@@ -20,6 +20,10 @@ struct Reply {
   std::string token_id;              // for the log
 };
 
+inline bool is_edit(const v1::ClientMessage& message) {
+  return message.has_edit() || message.has_edits();
+}
+
 const std::string& dataset_of(const v1::ClientMessage& message);
 
 Reply failure_reply(const Error& error);

@@ -3,6 +3,7 @@
 #include <exception>
 
 #include "access_log.hpp"
+#include "edit_committer.hpp"
 #include "response_cache.hpp"
 #include "revision_watch.hpp"
 #include "route.hpp"
@@ -25,6 +26,7 @@ struct Service {
   RecentTiles recent_tiles;
   PastRevisions past{};
   Uploads uploads{};
+  EditCommitter edits{};
   std::atomic<bool> stopping = false;
   Metrics metrics{};
   AccessLog log{options.access_log};
@@ -34,7 +36,8 @@ struct Service {
   // A client has two lines, and both together leave threads for others.
   WorkQueue workers{std::max<std::size_t>(3 * limits::kMaxWorkPerClient, 2 * threads),
                     limits::kMaxWorkPerClient};
-  WorkQueue writer{1, 1};
+  // Its threads only wait for `edits`, but for the one that commits for them all.
+  WorkQueue writer{4 * limits::kMaxWorkPerClient, 2 * limits::kMaxWorkPerClient};
 
   // Runs a request's work on a worker, even that of a route which needs none.
   void post(Queue queue, const std::string& client, Task task);

@@ -8,9 +8,11 @@ namespace {
 
 class Editing : public ::testing::Test {
  protected:
-  EditResult apply(const Edit& change) {
+  EditOutcome apply(const Edit& change) {
     const auto transaction = made.store->begin();
-    const EditResult result = ingest_edit(*transaction, "made", change);
+    const ArrivedEdit arrived{change};
+    const EditOutcome result = ingest_edits(*transaction, "made", std::array{&arrived}).front();
+    if (result.refusal) throw Error(*result.refusal);
     transaction->commit();
     return result;
   }
@@ -22,10 +24,10 @@ class Editing : public ::testing::Test {
 TEST_F(Editing, AnEditWithAKnownIdIsNotAppliedAgain) {
   edit.id = "trench";
   edit.if_revision = 1;
-  EXPECT_EQ(apply(edit).tiles_changed, 1U);
-  const EditResult again = apply(edit);
+  EXPECT_TRUE(apply(edit).is_new);
+  const EditOutcome again = apply(edit);
   EXPECT_EQ(again.revision, 2U);
-  EXPECT_EQ(again.tiles_changed, std::nullopt);
+  EXPECT_FALSE(again.is_new);
 }
 
 TEST_F(Editing, AnEditWhoseConditionsFailChangesNothing) {

@@ -11,6 +11,8 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/revision.hpp"
 #include "terrace/sdk/client_options.hpp"
+#include "terrace/sdk/edit_queue.hpp"
+#include "terrace/sdk/moving_subscription.hpp"
 #include "terrace/sdk/storage.hpp"
 #include "terrace/sdk/subscription.hpp"
 #include "terrace/sdk/tile_feed.hpp"
@@ -48,6 +50,9 @@ struct PushReport {
   std::optional<std::uint64_t> revision;  // that the edit became; empty for a dry run
   std::uint64_t bytes = 0;                // of its messages, without handshakes or cuts
   Metres max_error;                       // the most that any height was moved
+  // Whether an edit of its id had been applied before, so that this one was not. After a cut that
+  // may have been the same edit.
+  bool repeated = false;
 };
 
 struct Estimate {
@@ -71,6 +76,7 @@ class Client {
   DatasetInfo info(const std::stop_token& stop);
   // The last `count` revisions that are kept, the newest first.
   std::vector<Revision> log(std::size_t count = SIZE_MAX);
+  std::vector<Revision> log(std::size_t count, const std::stop_token& stop);
   // The source that gave the height at each place of the dataset's CRS; none in a void.
   std::vector<std::optional<SourceInfo>> sources_at(std::span<const MapPoint> places);
 
@@ -93,6 +99,10 @@ class Client {
 
   // Each has a thread and a connection of its own, and may outlive the client.
   Subscription subscribe(const Request& request, Subscription::Listener listener = {});
+  // `start` is where the vehicle is, in the dataset's CRS.
+  MovingSubscription follow(MapPoint start, const FollowOptions& options = {},
+                            const std::stop_token& stop = {});
+  EditQueue edit_queue();
   TileFeed feed();
   // It closes its connection before it has read more than this, and goes on from the cache.
   TileFeed feed(std::uint64_t max_bytes);

@@ -21,6 +21,8 @@ class EditSession {
   [[nodiscard]] double share() const;
   // Once the server has applied it.
   [[nodiscard]] std::optional<std::uint64_t> revision() const { return revision_; }
+  // Whether the server already had an edit of its id.
+  [[nodiscard]] bool repeated() const { return repeated_; }
 
   // On each new connection. A token goes in the messages too, unless it is empty.
   void start(Channel& channel, const std::string& token);
@@ -46,6 +48,7 @@ class EditSession {
   std::optional<std::size_t> sent_;  // empty until the server has said where to carry on
   std::size_t acknowledged_ = 0;
   std::optional<std::uint64_t> revision_;
+  bool repeated_ = false;
 };
 
 }  // namespace terrace::inline session

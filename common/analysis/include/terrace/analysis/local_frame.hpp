@@ -3,6 +3,7 @@
 #include <optional>
 #include <variant>
 
+#include <span>
 #include "terrace/core/dataset_info.hpp"
 
 namespace terrace {
@@ -12,6 +13,9 @@ using Location = std::variant<LonLat, MapPoint>;
 
 // The point of the grid's CRS. Throws if degrees have none there, as on a site's own grid.
 MapPoint place_in(const GridGeometry& grid, const Location& location);
+// The same in place for many points, whose x is the longitude; NaN for any that has none.
+void degrees_to_map(const GridGeometry& grid, std::span<MapPoint> points);
+void map_to_degrees(const GridGeometry& grid, std::span<MapPoint> points);
 // Empty on a site's own grid, and outside the CRS.
 std::optional<LonLat> lon_lat_of(const GridGeometry& grid, const Location& location);
 
@@ -26,6 +30,9 @@ class LocalFrame {
   // In the dataset's CRS. Longitudes run on past 180 degrees without a jump.
   [[nodiscard]] MapPoint to_map(MapPoint metres) const;
   [[nodiscard]] std::optional<LonLat> to_lon_lat(MapPoint metres) const;
+  // In place for many points, to a hundredth of a millimetre, and much more quickly.
+  void all_to_metres(std::span<MapPoint> places) const;
+  void all_to_map(std::span<MapPoint> metres) const;
 
  private:
   GridGeometry grid_;

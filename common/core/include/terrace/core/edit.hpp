@@ -29,6 +29,9 @@ struct Edit {
   std::vector<bool> voids;
   // How far coding may move a height, to save bytes. The dataset's bounds there include it.
   Metres max_error;
+  // Whether `metres` are added to the heights that the server has when it applies them. A void
+  // stays void. They are rounded to `precision`, and not moved by `max_error`.
+  bool relative = false;
 };
 
 // Throws unless one edit can cover `window`.

@@ -80,6 +80,9 @@ inline constexpr std::size_t kMaxChangedWindows = 8;
 inline constexpr std::size_t kMaxHeldSteps = 6;
 inline constexpr std::size_t kMaxPackIndexBytes = std::size_t{16} << 20;
 inline constexpr int kMaxRedirects = 5;
+// The edits in one message, and the bytes of those that wait in one client's queue.
+inline constexpr std::size_t kMaxBatchEdits = 1024;
+inline constexpr std::size_t kMaxQueuedEditBytes = std::size_t{64} << 20;
 inline constexpr std::size_t kMaxEditIdBytes = 64;
 inline constexpr std::size_t kMaxOpenRequests = 64;
 inline constexpr std::size_t kMaxOpenRequestBytes = 2 * kMaxMessageBytes;
@@ -120,6 +123,7 @@ inline constexpr std::int64_t kMaxFilledSamples = 100'000'000;
 // Of 256 x 256 samples, in dem.tif or an exported COG. GDAL holds a table of them.
 inline constexpr std::int64_t kMaxVirtualTiles = std::int64_t{1} << 24;
 inline constexpr std::int64_t kMaxExportTiles = 50'000'000;
+inline constexpr int kMaxHeightmapSide = 8193;
 inline constexpr std::int64_t kMaxGridSide = 1'000'000;  // of a resampled raster
 inline constexpr std::size_t kMaxMeshVertices = 100'000'000;
 

@@ -26,6 +26,9 @@ std::vector<GridPoint> locate_samples(const PlacedGrid& samples, const PlacedGri
 // The sides of a cell in the middle, in metres on the ground.
 MapPoint cell_size_of(const PlacedGrid& grid);
 
+// Whether its CRS has north nearly up, and units that are true on the ground.
+bool is_true_to_scale(const PlacedGrid& grid);
+
 // A grid with north up and no cells yet. `definition` is as a user gives it, and "local" is a plane
 // in metres that touches the Earth at `middle`. Throws if it is no CRS.
 GridGeometry grid_in_crs(const std::string& definition, LonLat middle);

@@ -28,6 +28,7 @@ struct Shaping {
   std::optional<Outlines> clip;
   std::optional<double> slope_over;  // degrees
   bool map = false;
+  std::optional<int> heightmap;  // its side
   // What a map shows besides the ground.
   TrackFile marks;
   std::string credit;
@@ -35,7 +36,7 @@ struct Shaping {
   [[nodiscard]] bool resamples() const { return crs || resolution; }
   [[nodiscard]] bool plain() const {
     return !resamples() && z_unit.metres == 1 && !fill_voids && product == Quantity::kHeight &&
-           !contours && !clip && !slope_over && !map;
+           !contours && !clip && !slope_over && !map && !heightmap;
   }
 };
 
@@ -54,7 +55,7 @@ std::span<const ShapingOption> shaping_options();
 void settle_shaping(Shaping& shaping, const OutputFormat& format, bool verdicts = false);
 
 // The raster to fetch for it. A mesh keeps half of the tolerance for its triangles. Only a
-// resolution needs the dataset.
+// resolution or a heightmap needs the dataset.
 Request request_for(const Shaping& shaping, const OutputFormat& format, Request asked,
                     const DatasetInfo* dataset);
 

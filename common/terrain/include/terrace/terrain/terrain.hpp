@@ -25,6 +25,11 @@ struct Position {
   Metres height;
 };
 
+struct Segment {
+  Position from;
+  Position to;
+};
+
 // A unit vector in metres on the ground. Its x and y are the CRS's axes where those are within
 // 5 degrees of east and north, and else true east and north.
 struct Direction {
@@ -72,6 +77,8 @@ class Terrain {
 
   // Whether no sample of the region has a height.
   [[nodiscard]] bool empty() const;
+  // That level, as the stored dataset counts it.
+  [[nodiscard]] int level() const;
   // By how many levels the samples of `raster` are coarser than those of `dataset`.
   [[nodiscard]] int raster_stride() const;
   // By how many levels the region's finest source is finer than the samples of `raster`.
@@ -91,6 +98,23 @@ class Terrain {
   [[nodiscard]] std::optional<Position> first_hit(Position from, Position to) const;
   // Whether the source's surface, rather than the one held, lies above any of the segment.
   [[nodiscard]] Sight line_of_sight(Position from, Position to) const;
+
+  // In batches, each with a result for each place or segment, and NaN for none. `errors` may be
+  // empty. With no `method` a height is on the triangles.
+  void heights_at(std::span<const MapPoint> places, std::span<double> metres,
+                  std::span<double> errors = {}, std::optional<Interpolation> method = {}) const;
+  void normals_at(std::span<const MapPoint> places, std::span<Direction> normals) const;
+  // As `first_hit` to a tenth of a millimetre in height, and many times quicker. Each result is the
+  // share of the segment's length.
+  void first_hits(std::span<const Segment> segments, std::span<double> shares) const;
+
+  // Decodes now all that those calls would decode on first use.
+  void decode_all() const;
+  // How many tiles the calling thread has decoded or indexed, for any terrain.
+  static std::uint64_t decoded_by_this_thread();
+  // Windows around all samples of the frame whose height differs from the earlier snapshot's,
+  // or that only one of the two frames has.
+  [[nodiscard]] std::vector<Window> changed_since(const Terrain& earlier) const;
 
   // Without cracks, and clipped to the region and the voids. Throws unless it was asked for by
   // Via::kMesh. Where a cache or a pack has only heights, it is made from those.

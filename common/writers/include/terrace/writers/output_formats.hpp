@@ -32,6 +32,7 @@ struct OutputFormat {
   bool in_crs_units = false;  // whether it is a model whose x and y are not made into metres
   const char* contour_driver = nullptr;  // GDAL's, if it can hold contours and polygons
   bool holds_map = false;
+  bool holds_heightmap = false;
 
   [[nodiscard]] bool is_served() const { return media_type != nullptr; }
   template <class Writer>

@@ -1,0 +1,1 @@
+terrace_test(c terrace::api terrace::c terrace::ingest terrace::sdk)
