@@ -97,9 +97,8 @@ std::string Geography::measure_text(const GroundPoint& from, const GroundPoint& 
   const MapPoint way =
       LocalFrame({.geometry = geometry_, .extent = extent_}, geometry_.to_map(from.at))
           .to_metres(geometry_.to_map(to.at));
-  const std::string text = length_text(std::hypot(way.x, way.y)) + " on " +
-                           fixed(std::fmod(glm::degrees(std::atan2(way.x, way.y)) + 360, 360), 1) +
-                           "°";
+  std::string text = length_text(std::hypot(way.x, way.y)) + " on " +
+                     fixed(std::fmod(glm::degrees(std::atan2(way.x, way.y)) + 360, 360), 1) + "°";
   if (!from.valid || !to.valid) return text;
   const double climb = to.height.value - from.height.value;
   return text + ", " + length_text(std::abs(climb)) + " ± " +

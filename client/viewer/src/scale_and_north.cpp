@@ -13,7 +13,7 @@ void draw_scale_and_north(const Navigator& navigator, const Geography& geography
   const glm::dvec3 middle = navigator.grip(camera.size / 2.0);
   const double metres_per_pixel =
       camera.is_map() ? camera.map_scale : camera.project(middle).z / camera.focal_length();
-  if (!(metres_per_pixel > 0 && std::isfinite(metres_per_pixel))) return;
+  if (!std::isfinite(metres_per_pixel) || metres_per_pixel <= 0) return;
   const double metres = round_step_above(kLeastBarPixels * metres_per_pixel);
   const glm::dvec2 right = camera.size - glm::dvec2(100, 22);
   const glm::dvec2 left = right - glm::dvec2(metres / metres_per_pixel, 0);

@@ -10,7 +10,7 @@
 namespace terrace {
 
 SteepGround find_steep_ground(const HeightField& heights, Metres error, double degrees) {
-  if (!(degrees > 0 && degrees < 90))
+  if (std::isnan(degrees) || degrees <= 0 || degrees >= 90)
     throw Error(Fault::kBadRequest, decimal(degrees) + " is no slope; give degrees from 0 to 90");
   const double limit = std::tan(degrees * std::numbers::pi / 180);
   const Window& window = heights.window;

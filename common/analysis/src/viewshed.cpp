@@ -210,7 +210,7 @@ std::int64_t judge_block(const ViewGround& ground, const HorizonTable& horizon,
 
 void check_viewshed(Metres radius, const SightOptions& sight) {
   sight.check();
-  if (!(radius.value > 0 && radius.value <= limits::kMaxSightMetres)) {
+  if (std::isnan(radius.value) || radius.value <= 0 || radius.value > limits::kMaxSightMetres) {
     throw Error(Fault::kBadRequest, decimal(radius.value) + " is no radius; give metres, up to " +
                                         std::to_string(limits::kMaxSightMetres));
   }

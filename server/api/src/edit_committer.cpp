@@ -87,6 +87,11 @@ void commit_or_split(Service& service, std::span<EditJob* const> jobs) {
 
 }  // namespace
 
+std::size_t EditCommitter::waiting() const {
+  const std::lock_guard lock(mutex_);
+  return waiting_.size();
+}
+
 void EditCommitter::commit(Service& service, EditJob& job) {
   std::unique_lock lock(mutex_);
   waiting_.push_back(&job);

@@ -28,9 +28,11 @@ class EditCommitter {
  public:
   // Returns once the job is durable. Throws its failure.
   void commit(Service& service, EditJob& job);
+  // The jobs that wait for another commit to end.
+  [[nodiscard]] std::size_t waiting() const;
 
  private:
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
   std::condition_variable finished_;
   std::vector<EditJob*> waiting_;
   bool busy_ = false;

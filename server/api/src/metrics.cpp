@@ -42,8 +42,8 @@ void add_present_state(prometheus::Registry& registry, Service& service) {
   gauge("terrace_connections", "Open connections", service.admission.connections());
   gauge("terrace_bytes_in_flight", "Memory held for connections, past their allowance",
         service.admission.bytes_held());
-  gauge("terrace_waiting_requests", "Requests that wait for a thread",
-        service.workers.waiting() + service.writer.waiting());
+  gauge("terrace_waiting_requests", "Requests that wait for a thread, or for a commit",
+        service.workers.waiting() + service.writer.waiting() + service.edits.waiting());
   gauge("process_resident_memory_bytes", "Resident memory", resident_bytes());
   add_counter(registry, "terrace_derived_total", "Values made for the derived cache")
       .Increment(static_cast<double>(service.cache.made()));

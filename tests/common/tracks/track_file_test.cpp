@@ -34,16 +34,20 @@ TEST_F(TrackFiles, ReadAlikeHoweverSaved) {
   const std::string sloppy =
       "{\"features\":[{\"properties\":{\"speed\":NaN,\"name\":\"\x95\x5C\",},\"geometry\":" + line +
       "}]}";
+  const std::string sheet =
+      "My walk\r\n\r\nLatitude "
+      "(deg);Note;Longitude\r\n44,5;\"a;\nb\";-71\r\n;;\r\n45;;-71,25\r\n";
+  const std::string kml =
+      "<kml><Folder><Placemark><LineString><coordinates>\n -71, 44.5,3\t-71.25,45 "
+      "</coordinates></LineString></Placemark></Folder></kml>";
+  const std::string kml_track =
+      "<kml><Placemark><gx:Track><gx:coord>-71 44.5 3</gx:coord><gx:coord>-71.25 "
+      "45</gx:coord></gx:Track></Placemark></kml>";
   for (const std::string& text : std::vector<std::string>{
            gpx, utf16(gpx, false), "\xEF\xBB\xBF\n" + gpx, prefixed_route, line, utf16(line, true),
-           sequence, sloppy, "lon,lat\n-71,44.5\n-71.25,45",
-           "My walk\r\n\r\nLatitude "
-           "(deg);Note;Longitude\r\n44,5;\"a;\nb\";-71\r\n;;\r\n45;;-71,25\r\n",
-           utf16("LATITUDE\tN/S\tLONGITUDE\tE/W\n44.5\tN\t71\tW\n45 00\tN\t71 15\tW\n", false),
-           "<kml><Folder><Placemark><LineString><coordinates>\n -71, 44.5,3\t-71.25,45 "
-           "</coordinates></LineString></Placemark></Folder></kml>",
-           "<kml><Placemark><gx:Track><gx:coord>-71 44.5 3</gx:coord><gx:coord>-71.25 "
-           "45</gx:coord></gx:Track></Placemark></kml>",
+           sequence, sloppy, "lon,lat\n-71,44.5\n-71.25,45", sheet,
+           utf16("LATITUDE\tN/S\tLONGITUDE\tE/W\n44.5\tN\t71\tW\n45 00\tN\t71 15\tW\n", false), kml,
+           kml_track,
            R"({"Type":"multilinestring","Coordinates":[[["-71","44.5"],[-71.25,45]],[]]})"}) {
     EXPECT_EQ(read_track(write("a.txt", text)), (Track{{{-71, 44.5}, {-71.25, 45}}})) << text;
   }
