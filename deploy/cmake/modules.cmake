@@ -44,6 +44,18 @@ function(terrace_module name)
   terrace_compile_rules(terrace_${name})
 endfunction()
 
+# terrace_embed(TARGET NAMESPACE FUNCTION FILE): `std::string_view FUNCTION()` gives the file's bytes.
+function(terrace_embed target namespace function file)
+  set(script ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/embed.cmake)
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${function}.embedded.cc)
+  cmake_path(ABSOLUTE_PATH file)
+  add_custom_command(OUTPUT ${output} DEPENDS ${file} ${script} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DFILE=${file} -DOUTPUT=${output} -DNAMESPACE=${namespace}
+            -DFUNCTION=${function} -P ${script})
+  target_sources(${target} PRIVATE ${output})
+  set_source_files_properties(${output} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -w)
+endfunction()
+
 # terrace_program(NAME deps...): the program bin/NAME, from src/.
 function(terrace_program name)
   file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)

@@ -4,5 +4,5 @@ find_package(spdlog REQUIRED)
 
 terrace_module(api
   PUBLIC terrace::http terrace::store
-  PRIVATE terrace::describe terrace::export terrace::files terrace::geodesy terrace::ingest terrace::query terrace::terrain OpenSSL::Crypto
+  PRIVATE terrace::describe terrace::export terrace::files terrace::geodesy terrace::ingest terrace::query terrace::terrain terrace::web OpenSSL::Crypto
           prometheus-cpp::core spdlog::spdlog)

@@ -15,7 +15,7 @@ OF_THE_DATASET = [
     *(f"{D}/region.{kind}?max_error=50" for kind in ("tif", "obj", "ply", "glb", "png", "geojson")),
     f"{D}/preview.png", f"{D}/cesium/layer.json", f"{D}/cesium/0/1/0.terrain", f"{D}/terrarium.json",
     f"{D}/terrarium/0/0/0.png", f"{D}/terrain-rgb.json", f"{D}/terrain-rgb/0/0/0.png",
-    "/opentopodata/v1/site?locations=46.95,15.005"]
+    f"{D}/placement.json", "/site/map", "/opentopodata/v1/site?locations=46.95,15.005"]
 OF_THE_SERVER = ["/metrics", "/opentopodata/v1/other,site?locations=46.95,15.005"]
 LISTINGS = ["/", "/v1/datasets", "/opentopodata/datasets"]
 OF_NO_DATASET = ["/catalogue.css", "/catalogue.js", "/opentopodata/health"]

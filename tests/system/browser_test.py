@@ -4,23 +4,19 @@ Screenshots go to the folder that TERRACE_SCREENSHOTS names, if any.
 """
 import http.server
 import os
-import shutil
 import threading
 import urllib.request
 from functools import partial
 
 import numpy as np
 import pytest
+from chromium import MARKUP, start_chromium
 from nginx import Nginx
 from programs import npm_folder, run
 from rasters import Raster
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 from web import ask, geoid, made_site, pixel_centres, tile_at
-
-MARKUP = """<img src=x onerror="document.title='run'"> &amp; </pre></p>"""
 
 
 @pytest.fixture(scope="module")
@@ -35,17 +31,7 @@ def pages():
 
 @pytest.fixture(scope="module")
 def chromium(tmp_path_factory):
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in ["headless", "use-angle=swiftshader", "enable-unsafe-swiftshader", "disable-quic", "no-first-run", "no-proxy-server",
-                 "disable-background-networking", "disable-component-update", "disable-sync", "disable-dev-shm-usage",
-                 "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"] + ["no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(f"--{flag}")
-    downloads = tmp_path_factory.mktemp("downloads")
-    options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
-    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
-        driver.set_script_timeout(115)
-        driver.downloads = downloads
+    with start_chromium(tmp_path_factory.mktemp("downloads")) as driver:
         yield driver
 
 
@@ -136,8 +122,12 @@ def test_catalogue(browser, server, sites):
     error.send_keys("2.5")
     card.find_element(By.NAME, "bbox").clear()
     card.find_element(By.TAG_NAME, "button").click()
+    link = WebDriverWait(browser, 60).until(lambda _: card.find_element(By.LINK_TEXT, "Download"))
+    told = card.find_element(By.CLASS_NAME, "outcome").text
+    link.click()
     WebDriverWait(browser, 60).until(lambda _: (browser.downloads / "utm.tif").exists())
     assert 0 < sites["utm"].raster.error_of(browser.downloads / "utm.tif") <= 2.5
+    assert f"{(browser.downloads / 'utm.tif').stat().st_size / 1000:.1f} kB, from samples" in told
 
     snippet = card.find_element(By.XPATH, ".//details[contains(summary, 'QGIS')]")
     snippet.find_element(By.TAG_NAME, "summary").click()

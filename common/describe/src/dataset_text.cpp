@@ -1,11 +1,13 @@
 #include "terrace/describe/dataset_text.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <iomanip>
 #include <sstream>
 
 #include "terrace/core/error.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
+#include "terrace/geodesy/projector.hpp"
 
 namespace terrace::inline descriptions {
 namespace {
@@ -41,6 +43,16 @@ std::string indicator_text(const MeshSettings& mesh) {
 }
 
 }  // namespace
+
+MapPoint spacing_in_metres(const GridGeometry& grid, const Window& window) {
+  const MapPoint unit = grid.metres_per_unit(grid.to_map(centre_of(window)));
+  const auto length = [&](MapPoint step) {
+    const double metres = std::hypot(step.x * unit.x, step.y * unit.y);
+    const double scale = std::pow(10, std::clamp(2 - std::floor(std::log10(metres)), 0.0, 6.0));
+    return std::round(metres * scale) / scale;
+  };
+  return {length(grid.column), length(grid.row)};
+}
 
 std::vector<std::pair<std::string, std::string>> dataset_facts(const DatasetInfo& dataset) {
   const GridGeometry& grid = dataset.geometry;

@@ -16,14 +16,6 @@ double tidy_degrees(double degrees) {
   return std::round(degrees * 1e7) / 1e7 + 0.0;
 }
 
-std::string time_text(std::int64_t seconds) {
-  const std::time_t time = seconds;
-  std::tm parts{};
-  std::array<char, 40> text{};
-  if (seconds == 0 || gmtime_r(&time, &parts) == nullptr) return "";
-  return {text.data(), std::strftime(text.data(), text.size(), "%FT%TZ", &parts)};
-}
-
 Json sources_json(std::span<const SourceInfo> sources, const DatasetInfo& dataset) {
   Json list = Json::array();
   for (const SourceInfo& source : sources) list.push_back(source_json(source, dataset));
@@ -62,6 +54,14 @@ Json ring_around(const Window& window, const GridGeometry& grid) {
 }
 
 }  // namespace
+
+std::string time_text(std::int64_t seconds) {
+  const std::time_t time = seconds;
+  std::tm parts{};
+  std::array<char, 40> text{};
+  if (seconds == 0 || gmtime_r(&time, &parts) == nullptr) return "";
+  return {text.data(), std::strftime(text.data(), text.size(), "%FT%TZ", &parts)};
+}
 
 Json box_json(const Window& window, int level, const DatasetInfo& dataset) {
   if (window.empty() || dataset.geometry.local()) return {};

@@ -95,6 +95,12 @@ void CrsTransform::inverse(std::span<MapPoint> points) const {
   convert(true, points);
 }
 
+std::string crs_name(const std::string& crs) {
+  const ProjPointer<PJ> made(proj_create(proj_context(), crs.c_str()));
+  const char* name = made ? proj_get_name(made.get()) : nullptr;
+  return name != nullptr ? name : "unnamed";
+}
+
 bool has_shift_to_wgs84(const std::string& crs) {
   return crs == kWgs84 || known_operation(crs, std::string(kWgs84)) != nullptr;
 }

@@ -49,7 +49,8 @@ std::optional<SealParts> split_seal(ByteView prefix) {
       static_cast<std::int32_t>(number(dabs ? limits::kMaxError : kMaxNarrowTolerance));
   const std::size_t length = number(limits::kMaxStreamBytes);
   for (int i = 0; head.form == SealForm::kOpen && i < detail; ++i) {
-    head.stops.push_back({number(length), static_cast<std::int32_t>(number(limits::kMaxError))});
+    head.stops.push_back({static_cast<std::size_t>(number(length)),
+                          static_cast<std::int32_t>(number(limits::kMaxError))});
   }
   if (!arrived) return std::nullopt;
   if (reader.remaining() > length) throw_damaged("a seal has the wrong length");

@@ -14,9 +14,10 @@ const TileCodec* codec_for(const TileRecords& records) {
       &kMeshTileCodec,
       &kGridTileCodec,
   };
-  const auto* found = std::ranges::find_if(
-      kCodecs, [&](const TileCodec* codec) { return records.last(codec->kind).has_value(); });
-  return found != kCodecs.end() ? *found : nullptr;
+  for (const TileCodec* codec : kCodecs) {
+    if (records.last(codec->kind)) return codec;
+  }
+  return nullptr;
 }
 
 std::vector<std::size_t> TileRecords::all(StreamKind kind) const {

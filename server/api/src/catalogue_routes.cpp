@@ -1,22 +1,26 @@
 #include "catalogue_routes.hpp"
 
-#include "server_routes.hpp"
+#include "refusal_page.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/export/catalogue_page.hpp"
 #include "terrace/http/public_url.hpp"
+#include "terrace/ingest/history.hpp"
 
 namespace terrace::inline api {
 namespace {
 
-HttpResponse page_response(const RouteCall& call, std::span<const DatasetInfo> datasets) {
+HttpResponse page_response(std::string html) {
   return {200,
           {{"Content-Type", "text/html; charset=utf-8"},
            {"Content-Security-Policy",
             "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'"},
            {"Referrer-Policy", "no-referrer"},
            {"Vary", kProxyHeaders}},
-          catalogue_page(datasets,
-                         {public_url(call.request()), call.target().text("token").value_or("")})};
+          std::move(html)};
+}
+
+Visit visit_in(const RouteCall& call) {
+  return visit_of(call.request(), call.target().text("token").value_or(""));
 }
 
 }  // namespace
@@ -30,12 +34,18 @@ HttpResponse dataset_response(RouteCall& call) {
 }
 
 HttpResponse catalogue_page_response(RouteCall& call) {
-  return page_response(call, call.datasets());
+  return page_response(catalogue_page(call.datasets(), visit_in(call)));
 }
 
 HttpResponse dataset_page_response(RouteCall& call) {
   const std::optional<DatasetInfo> dataset = call.snapshot().find(call.part("dataset"));
-  return dataset ? page_response(call, {&*dataset, 1}) : unknown_route(call);
+  if (!dataset) {
+    return error_response(404, "there is no such route or dataset; start from /v1/datasets");
+  }
+  constexpr std::size_t kRevisionsShown = 10;
+  return page_response(dataset_page(
+      *dataset, read_log(call.snapshot(), *dataset, dataset->revision, kRevisionsShown),
+      visit_in(call)));
 }
 
 HttpResponse style_response(RouteCall& /*call*/) {

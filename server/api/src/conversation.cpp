@@ -60,11 +60,13 @@ std::size_t memory_of(const Answer& answer) {
 class OpenConversation final : public Conversation,
                                public std::enable_shared_from_this<OpenConversation> {
  public:
-  OpenConversation(Service& service, Peer peer, std::string client, std::string token)
+  OpenConversation(Service& service, Peer peer, std::string client, std::string token,
+                   std::size_t data_message_bytes)
       : service_(service),
         peer_(std::move(peer)),
         client_(std::move(client)),
-        token_(std::move(token)) {}
+        token_(std::move(token)),
+        data_message_bytes_(data_message_bytes) {}
 
   bool receive(std::string_view bytes) override {
     if (denied_) return true;
@@ -125,7 +127,7 @@ class OpenConversation final : public Conversation,
     Reply& reply = *turn_->reply;
     std::optional<v1::ServerMessage> message = std::exchange(reply.message, std::nullopt);
     if (!message && reply.with_data) {
-      std::string data = reply.cursor.read(*reply.answer, kDataMessageBytes);
+      std::string data = reply.cursor.read(*reply.answer, data_message_bytes_);
       if (!data.empty()) message.emplace().set_data(std::move(data));
     }
     if (message && !turn_->request->cancelled) {
@@ -296,6 +298,7 @@ class OpenConversation final : public Conversation,
   Peer peer_;
   std::string client_;
   std::string token_;
+  std::size_t data_message_bytes_;
   bool listening_ = false;
   bool denied_ = false;
   std::map<std::uint32_t, std::shared_ptr<OpenRequest>> open_;
@@ -308,9 +311,10 @@ class OpenConversation final : public Conversation,
 }  // namespace
 
 std::shared_ptr<Conversation> start_conversation(Service& service, Conversation::Peer peer,
-                                                 std::string client, std::string token) {
-  auto conversation = std::make_shared<OpenConversation>(service, std::move(peer),
-                                                         std::move(client), std::move(token));
+                                                 std::string client, std::string token,
+                                                 std::size_t data_message_bytes) {
+  auto conversation = std::make_shared<OpenConversation>(
+      service, std::move(peer), std::move(client), std::move(token), data_message_bytes);
   if (service.options.is_private) conversation->listen();
   return conversation;
 }

@@ -10,6 +10,7 @@ namespace terrace::inline api {
 //
 // `token` is that of the upgrade, for the messages that have none.
 std::shared_ptr<Conversation> start_conversation(Service& service, Conversation::Peer peer,
-                                                 std::string client, std::string token);
+                                                 std::string client, std::string token,
+                                                 std::size_t data_message_bytes);
 
 }  // namespace terrace::inline api

@@ -1,10 +1,13 @@
 #include "request_filter.hpp"
 
 #include "conversation.hpp"
+#include "refusal_page.hpp"
 #include "route_call.hpp"
 #include "route_table.hpp"
+#include "terrace/core/parsing.hpp"
 #include "terrace/export/escaping.hpp"
 #include "terrace/http/semantics.hpp"
+#include "terrace/proto/plan.hpp"
 
 namespace terrace::inline api {
 
@@ -18,6 +21,13 @@ void list_ignored(const Target& target, HttpResponse& response) {
       list += (list.empty() ? "" : ", ") + percent_encoded(name.substr(0, limits::kMaxNameBytes));
   }
   if (!list.empty()) response.headers["Terrace-Ignored"] = list;
+}
+
+// A browser shows nothing of a message until all of it has come, so it asks for short ones.
+std::size_t data_message_bytes(const Target& target) {
+  constexpr int kFewest = 256;
+  constexpr int kMost = kDataMessageBytes;
+  return target.parsed("message_bytes", whole_within(kFewest, kMost)).value_or(kMost);
 }
 
 }  // namespace
@@ -44,7 +54,7 @@ SharedResponse RequestFilter::answer_at_once() {
     if (!response) target();
     return response;
   } catch (const std::exception& exception) {
-    return refusal(error_response(explain(exception)));
+    return refused(error_response(explain(exception)));
   }
 }
 
@@ -61,14 +71,15 @@ SharedResponse RequestFilter::answer() {
     }
     // An outage is when the metrics matter most, but no token can be checked then.
     if (!service_.options.is_private && route().store_use == StoreUse::kNone) return routed({});
-    return refusal(error_response(store_outage()));
+    return refused(error_response(store_outage()));
   } catch (const std::exception& exception) {
-    return refusal(error_response(explain(exception)));
+    return refused(error_response(explain(exception)));
   }
 }
 
 std::shared_ptr<Conversation> RequestFilter::converse(Conversation::Peer peer) {
-  return start_conversation(service_, std::move(peer), client_, token_of(request_, target()));
+  return start_conversation(service_, std::move(peer), client_, token_of(request_, target()),
+                            data_message_bytes(target()));
 }
 
 void RequestFilter::record(int status, std::uint64_t body_bytes, Clock::duration took) {
@@ -84,7 +95,7 @@ SharedResponse RequestFilter::denial(const StoreOutline& outline) {
     only_dataset_ = verdict.grant->dataset;
   }
   if (!verdict.denial) return nullptr;
-  return refusal(error_response(verdict.grant != nullptr ? 403 : 401, verdict.denial->what()));
+  return refused(error_response(verdict.grant != nullptr ? 403 : 401, verdict.denial->what()));
 }
 
 SharedResponse RequestFilter::answer_from(const StoreOutline& outline) {
@@ -97,7 +108,10 @@ SharedResponse RequestFilter::answer_from(const StoreOutline& outline) {
     return std::move(kept->response);
   }
   if (route().queue == Queue::kNetworkThread) return routed(outline);
-  if (request_.upgrade && kind_ == RequestKind::kUpgrade) return ready({101});
+  if (request_.upgrade && kind_ == RequestKind::kUpgrade) {
+    data_message_bytes(target());  // a bad value is refused while that can still be said
+    return ready({101});
+  }
   return nullptr;
 }
 
@@ -119,7 +133,7 @@ HttpResponse RequestFilter::handled() {
 
 SharedResponse RequestFilter::routed(const StoreOutline& outline) {
   HttpResponse response = with_http_semantics(request_, handled());
-  if (response.status >= 400) return refusal(std::move(response));
+  if (response.status >= 400) return refused(std::move(response));
   if (route().audience != Audience::kAnyone) keep_private(response);
   const auto dataset = route().store_use == StoreUse::kEachRevision && !reads_other_datasets_
                            ? outline.datasets.find(match_.parts.at("dataset"))
@@ -128,6 +142,10 @@ SharedResponse RequestFilter::routed(const StoreOutline& outline) {
     return std::make_shared<ReadyResponse>(std::move(response));
   }
   return service_.responses.offer(request_, dataset->second, kind_, std::move(response));
+}
+
+SharedResponse RequestFilter::refused(HttpResponse failure) const {
+  return refusal(for_its_reader(request_, std::move(failure)));
 }
 
 SharedResponse RequestFilter::ready(HttpResponse response) {

@@ -25,6 +25,7 @@ class RequestFilter final : public Exchange {
   SharedResponse denial(const StoreOutline& outline);
   SharedResponse answer_from(const StoreOutline& outline);
   SharedResponse routed(const StoreOutline& outline);
+  [[nodiscard]] SharedResponse refused(HttpResponse failure) const;
   SharedResponse ready(HttpResponse response);
   void keep_private(HttpResponse& response) const;
 

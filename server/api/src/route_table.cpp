@@ -6,6 +6,7 @@
 #include "export_routes.hpp"
 #include "gis_routes.hpp"
 #include "history_routes.hpp"
+#include "map_routes.hpp"
 #include "server_routes.hpp"
 #include "tile_route.hpp"
 #include "topo_routes.hpp"
@@ -28,6 +29,7 @@ std::span<const Route> route_table() {
     {"catalogue.css",          kGet, kAnyToken,    kShort,         kEachRequest, kOther,     style_response},
     {"catalogue.js",           kGet, kAnyToken,    kShort,         kEachRequest, kOther,     script_response},
     {"v1/datasets",            kGet, kAnyToken,    kShort,         kEachRequest, kCatalogue, catalogue_response},
+    {"v1/web/{file}",          kGet, kAnyone,      kShort,         kNone,        kOther,     web_file_response},
     {"v1/wmts",                kGet, kAnyToken,    kShort,         kEachRequest, kWebTile,   wmts_response},
     {"v1/wcs",                 kGet, kAnyToken,    kLong,          kEachRequest, kRegion,    wcs_response},
 
@@ -48,6 +50,7 @@ std::span<const Route> route_table() {
     {"v1/datasets/{dataset}/dem/{revision}/{mark}.tif",    kGet, kDataset, kShort, kEachRequest,  kRegion,    dem_response},
     {"v1/datasets/{dataset}/revisions",                    kGet, kDataset, kShort, kEachRevision, kCatalogue, revisions_response},
     {"v1/datasets/{dataset}/sources.geojson",              kGet, kDataset, kShort, kEachRevision, kCatalogue, sources_response},
+    {"v1/datasets/{dataset}/placement.json",               kGet, kDataset, kShort, kEachRevision, kCatalogue, placement_response},
     {"v1/datasets/{dataset}/**",                           kGet, kDataset, kShort, kEachRequest,  kWebTile,   unknown_dataset_route},
 
     {"opentopodata/v1/{datasets}", kGetAndPost, kDatasetList, kLong, kEachRequest, kHeights, topo_heights_response},
@@ -56,8 +59,9 @@ std::span<const Route> route_table() {
     {"opentopodata/**",            kGetAndPost, kWholeServer, kLong, kEachRequest, kHeights, unknown_topo_route},
 
     // The URL that the clients take, opened in a browser.
-    {"{dataset}", kGet, kDataset,     kShort, kEachRequest, kOther, dataset_page_response},
-    {"**",        kGet, kWholeServer, kShort, kEachRequest, kOther, unknown_route},
+    {"{dataset}",     kGet, kDataset,     kShort, kEachRequest, kOther, dataset_page_response},
+    {"{dataset}/map", kGet, kDataset,     kShort, kEachRequest, kOther, map_page_response},
+    {"**",            kGet, kWholeServer, kShort, kEachRequest, kOther, unknown_route},
   });
   // clang-format on
   return kRoutes;

@@ -6,6 +6,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/describe/caveats.hpp"
+#include "terrace/describe/dataset_text.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
 #include "terrace/products/product_file.hpp"
 #include "terrace/proto/stream_kinds.hpp"
@@ -126,8 +127,14 @@ Export region_file(TileSource& source, const OutputFormat& format, const Place& 
   const auto turn = turn_if_large(shaping.resolution ? most : samples,
                                   format.is_mesh() ? count_vertices(delivery) : 0);
   const Terrain terrain = terrain_of(std::move(delivery), nullptr, on_threads(options.threads));
-  if (sketch || plain_heights) return plain_file_of(terrain, format, asked, allowed);
-  return export_of(make_product(terrain, asked, shaping, {format, {}, 1, most}));
+  Export file = sketch || plain_heights
+                    ? plain_file_of(terrain, format, asked, allowed)
+                    : export_of(make_product(terrain, asked, shaping, {format, {}, 1, most}));
+  const HeightField field =
+      sketch ? HeightField{terrain.dataset().geometry, terrain.region().frame()} : terrain.raster();
+  const MapPoint spacing = spacing_in_metres(field.geometry, field.window);
+  file.headers["Terrace-Spacing"] = decimal(spacing.x) + "," + decimal(spacing.y);
+  return file;
 }
 
 }  // namespace terrace::inline exports

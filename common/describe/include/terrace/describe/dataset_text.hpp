@@ -9,6 +9,9 @@
 
 namespace terrace::inline descriptions {
 
+// From column to column and from row to row, in the middle of `window`, to three digits.
+MapPoint spacing_in_metres(const GridGeometry& grid, const Window& window);
+
 // Labelled facts about the samples.
 std::vector<std::pair<std::string, std::string>> dataset_facts(const DatasetInfo& dataset);
 

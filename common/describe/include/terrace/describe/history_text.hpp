@@ -7,6 +7,9 @@
 
 namespace terrace::inline descriptions {
 
+// As ISO 8601, in UTC; empty for 0.
+std::string time_text(std::int64_t seconds);
+
 // W, S, E, N; null for no samples, or on a local grid.
 Json box_json(const Window& window, int level, const DatasetInfo& dataset);
 

@@ -30,6 +30,9 @@ class CrsTransform {
   bool through_wgs84_ = false;
 };
 
+// Such as "WGS 84 / UTM zone 33N"; "unnamed" if it has none.
+std::string crs_name(const std::string& crs);
+
 // If not, PROJ takes the CRS's longitudes and latitudes as those of WGS 84.
 bool has_shift_to_wgs84(const std::string& crs);
 

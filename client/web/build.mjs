@@ -1,0 +1,58 @@
+// node build.mjs DECODERS.wasm OUTPUT.cc
+// Makes the npm package in dist/package, and the map's files as C++ for the server to hold.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import { build } from "esbuild";
+
+const [wasm, embedded] = process.argv.slice(2);
+const run = (program, ...flags) => execFileSync(program, flags, { stdio: "inherit" });
+const shared = { bundle: true, minify: true, format: "esm", target: "es2022", logLevel: "warning" };
+const mediaTypes = { ".html": "text/html; charset=utf-8", ".css": "text/css", ".js": "text/javascript", ".txt": "text/plain" };
+
+function licences(...names) {
+  return names.map((name) => {
+    const folder = `node_modules/${name}`;
+    const file = fs.readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+    const text = file ? fs.readFileSync(`${folder}/${file}`) : JSON.parse(fs.readFileSync(`${folder}/package.json`)).license;
+    return `${name}\n\n${text}\n\n`;
+  }).join("");
+}
+
+async function buildPackage() {
+  fs.mkdirSync("generated", { recursive: true });
+  fs.copyFileSync(wasm, "generated/decoders.wasm");
+  run("protoc", "--plugin=node_modules/.bin/protoc-gen-es", "--es_out=generated", "--es_opt=target=ts",
+      "-I../../proto", "terrace.proto");
+  await build({ ...shared, entryPoints: ["src/index.ts", "src/worker.ts"], outdir: "dist/package", loader: { ".wasm": "binary" } });
+  run("node_modules/.bin/tsc", "src/index.ts", "--declaration", "--emitDeclarationOnly", "--noCheck", "--target", "es2022",
+      "--moduleResolution", "bundler", "--outDir", "dist/package/types");
+  fs.writeFileSync("dist/package/licences.txt", licences("@bufbuild/protobuf", "comlink", "idb"));
+}
+
+async function buildMap() {
+  await build({ ...shared, entryPoints: { map: "map/main.ts" }, outdir: "dist/map" });
+  fs.copyFileSync("map/map.html", "dist/map/map.html");
+  fs.copyFileSync("dist/package/worker.js", "dist/map/worker.js");
+  fs.copyFileSync("node_modules/maplibre-gl/dist/maplibre-gl-worker.mjs", "dist/map/maplibre-worker.js");
+  fs.writeFileSync("dist/map/licences.txt", licences("@bufbuild/protobuf", "comlink", "idb", "maplibre-gl", "@tmcw/togeojson"));
+  const files = fs.readdirSync("dist/map").filter((name) => name !== "licences.txt");
+  const hash = files.reduce((sum, name) => sum.update(fs.readFileSync(`dist/map/${name}`)), createHash("sha256"));
+  await build({ ...shared, format: "iife", entryPoints: ["map/offline.ts"], outdir: "dist/map",
+                define: { FILES: JSON.stringify(files), BUILD: JSON.stringify(hash.digest("hex")) } });
+}
+
+function embed(name) {
+  const bytes = fs.readFileSync(`dist/map/${name}`);
+  const text = bytes.toString("latin1").replace(/[^ -~]|["\\?]/g, (letter) => `\\${letter.charCodeAt(0).toString(8).padStart(3, "0")}`);
+  return `{"${name}", "${mediaTypes[path.extname(name)]}", {"${text}", ${bytes.length}}},\n`;
+}
+
+fs.rmSync("dist", { recursive: true, force: true });
+await buildPackage();
+await buildMap();
+fs.writeFileSync(embedded, `#include "terrace/web/files.hpp"
+static constexpr terrace::WebFile kFiles[] = {\n${fs.readdirSync("dist/map").map(embed).join("")}};
+std::span<const terrace::WebFile> terrace::web::web_files() { return kFiles; }
+`);

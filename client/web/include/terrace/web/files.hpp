@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+namespace terrace::inline web {
+
+struct WebFile {
+  std::string_view name;
+  std::string_view media_type;
+  std::string_view bytes;
+};
+
+// The map's page and all that it loads; none if the build had TERRACE_WEB off.
+std::span<const WebFile> web_files();
+
+}  // namespace terrace::inline web

@@ -1,0 +1,118 @@
+// A dataset on its server: its facts, kept up to date for as long as there is a link.
+import { fromBinary, toBinary } from "@bufbuild/protobuf";
+import { DatasetSchema, type Dataset } from "../../generated/terrace_pb.js";
+import { failure, lacksLink, messageOf } from "../errors.js";
+import type { Options } from "../types.js";
+import { Cache, type Facts } from "./cache.js";
+import { Levels } from "./levels.js";
+import { Link } from "./link.js";
+import type { Fit } from "./placement.js";
+
+export function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
+/** Milliseconds to wait after so many tries in a row that brought nothing. */
+export function backOff(failures: number): number {
+  return Math.min(100 * 2 ** failures, 10_000);
+}
+
+export class Remote {
+  readonly name: string;
+  readonly link: Link;
+  readonly cache = new Cache((problem) => this.report(problem));
+  /** Settles once the server has described the dataset, or has failed to. */
+  checked!: Promise<void>;
+  dataset!: Dataset;
+  levels!: Levels;
+  problem = "";
+  private readonly root: URL;
+  private readonly key: string;
+  private placement: Facts["placement"];
+  private placing?: Promise<Fit>;
+  private readonly token?: string;
+
+  /** `described` is called with each description: after every reconnection, and every edit. */
+  constructor(address: string, options: Options, private readonly changed: () => void, private readonly described: () => void) {
+    const url = new URL(address);
+    url.pathname = url.pathname.replace(/\/+$/, "");
+    this.name = decodeURIComponent(url.pathname.split("/").pop() ?? "");
+    if (!this.name) throw failure("BadRequest", "the URL names no dataset; write it as http://HOST:PORT/NAME");
+    this.root = new URL(".", url);
+    this.key = url.origin + url.pathname;
+    this.token = options.token ?? url.searchParams.get("token") ?? undefined;
+    this.link = new Link(this.root, this.token, options.byteCap ?? Infinity, changed);
+  }
+
+  get identity(): string {
+    return this.dataset.identity.toString();
+  }
+
+  async open(): Promise<void> {
+    const facts = await this.cache.facts(this.key);
+    this.placement = facts?.placement;
+    if (facts) this.take(fromBinary(DatasetSchema, facts.dataset));
+    const first = new Promise<void>((resolve, reject) => void this.follow(resolve, reject, facts ? 1 : 5));
+    this.checked = first.catch(() => undefined);
+    if (facts) return;
+    // A socket that is refused does not say why, and HTTP does.
+    await first.catch(async (error: unknown) => {
+      if (lacksLink(error)) await this.get("");
+      throw error;
+    });
+  }
+
+  report(problem: string): void {
+    this.problem = problem;
+    this.changed();
+  }
+
+  fit(): Promise<Fit> {
+    const of = [this.identity, this.levels.finest, ...this.levels.extent].join();
+    if (this.placement?.of === of) return Promise.resolve(this.placement.fit);
+    return this.placing ??= this.get<Fit>("/placement.json").then(async (fit) => {
+      if (fit.version !== 1) throw failure("Unsupported", "the server places datasets in a newer way; update terrace-web");
+      this.placement = { of, fit };
+      await this.keep();
+      return fit;
+    }).finally(() => { this.placing = undefined; });
+  }
+
+  private async get<Reply>(route: string): Promise<Reply> {
+    const url = new URL(`v1/datasets/${encodeURIComponent(this.name)}${route}`, this.root);
+    if (this.token) url.searchParams.set("token", this.token);
+    const reply = await fetch(url).then(async (response) => ({ status: response.status, json: await response.json() as unknown }))
+      .catch(() => { throw failure("LinkLost", "the server cannot be reached; check the URL and the link"); });
+    if (reply.status === 200) return reply.json as Reply;
+    const faults = { 401: "Denied", 403: "Denied", 404: "NotFound", 503: "Unavailable" } as const;
+    throw failure(faults[reply.status as keyof typeof faults] ?? "BadRequest", (reply.json as { message: string }).message);
+  }
+
+  private take(dataset: Dataset): void {
+    this.dataset = dataset;
+    this.levels = new Levels(dataset);
+  }
+
+  private keep(): Promise<void> {
+    return this.cache.keepFacts(this.key, { dataset: toBinary(DatasetSchema, this.dataset), placement: this.placement });
+  }
+
+  private async follow(answered: () => void, failed: (error: unknown) => void, tries: number): Promise<never> {
+    for (let failures = 1; ; ++failures) {
+      try {
+        await this.link.ask({ case: "describe", value: { dataset: this.name, subscribe: true } }, (reply) => {
+          if (reply.case !== "catalogue" || reply.value.datasets.length === 0) return false;
+          failures = 0;
+          this.take(reply.value.datasets[0]);
+          void this.keep().then(answered);
+          this.described();
+          return false;
+        });
+      } catch (error) {
+        if (!lacksLink(error)) this.report(messageOf(error));
+        if (!lacksLink(error) || failures >= tries) failed(error);
+        await pause(this.link.state === "capped" ? 1000 : backOff(failures));
+      }
+    }
+  }
+}

@@ -1,0 +1,11 @@
+// The sketch decoder catches exceptions, so it is left out. The web client never asks for a sketch.
+#include "terrace/core/error.hpp"
+#include "terrace/terrain/delivery.hpp"
+
+namespace terrace {
+
+std::optional<Ticks> sketch_error_of(const Delivery& /*delivery*/) {
+  throw_damaged("a sketch came in place of heights");
+}
+
+}  // namespace terrace

@@ -1,0 +1,17 @@
+// The WebAssembly build has one thread, and its standard library has no mutex.
+#pragma once
+
+#include <mutex>
+
+namespace std {
+
+struct mutex {
+  void lock() {}
+  void unlock() {}
+};
+
+struct unique_lock : mutex {
+  explicit unique_lock(mutex& /*locked*/) {}
+};
+
+}  // namespace std
