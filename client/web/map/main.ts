@@ -42,7 +42,7 @@ async function showMap(dataset: Dataset): Promise<Map> {
   document.title = `${info.name} · Terrace`;
   element("name").textContent = info.name;
   element("credit").textContent = info.attribution;
-  field("error").value = (info.spacing / 20).toPrecision(1);
+  field("error").value = String(Number(Math.min(info.spacing / 20, (info.highest - info.lowest) / 500).toPrecision(1)));
   remember("error", `terrace error ${location.pathname}`);
 
   setWorkerUrl(new URL("maplibre-worker.js", import.meta.url).href);

@@ -2,6 +2,8 @@
 import { tileSide } from "../src/adapters/maplibre.js";
 import type { Info } from "../src/types.js";
 
+const deep = [70, 110, 165];
+const shallow = [175, 208, 230];
 const lowland = [168, 200, 150];
 const upland = [226, 205, 160];
 const summit = [250, 248, 244];
@@ -18,6 +20,8 @@ export function contourInterval(zoom: number, latitude: number, { lowest, highes
 export function paintRelief(heights: Float32Array, step: number, interval: number, { lowest, highest }: Info): ImageData {
   const image = new ImageData(tileSide, tileSide);
   const side = tileSide + 2;
+  // No dry land lies this low, so such a dataset has a sea floor.
+  const shore = lowest < -500 ? 0 : lowest;
   // Coarse samples flatten slopes, so wide views are made steeper.
   const steepness = Math.max(1, Math.sqrt(step / 100)) / step;
   for (let pixel = 0; pixel < tileSide * tileSide; ++pixel) {
@@ -33,11 +37,13 @@ export function paintRelief(heights: Float32Array, step: number, interval: numbe
     // Contours fade where they would run together.
     const line = (Math.max(0, 1 - Math.abs(height - level * interval) / rise) || 0) *
       Math.min(1, interval / rise / 4) * (level % 5 === 0 ? 0.8 : 0.4);
-    const share = Math.min(2, Math.max(0, 2 * (height - lowest) / (highest - lowest) || 0));
-    const below = share < 1 ? lowland : upland;
-    const above = share < 1 ? upland : summit;
+    const wet = shore > lowest && height < 0;
+    const share = wet ? 1 - height / lowest : Math.min(2, Math.max(0, 2 * (height - shore) / (highest - shore) || 0));
+    const high = !wet && share >= 1;
+    const below = wet ? deep : high ? upland : lowland;
+    const above = wet ? shallow : high ? summit : upland;
     for (let channel = 0; channel < 3; ++channel) {
-      const colour = (below[channel] + (above[channel] - below[channel]) * (share < 1 ? share : share - 1)) * shade;
+      const colour = (below[channel] + (above[channel] - below[channel]) * (high ? share - 1 : share)) * shade;
       image.data[4 * pixel + channel] = colour + (ink[channel] - colour) * line;
     }
     image.data[4 * pixel + 3] = 255;

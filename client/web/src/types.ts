@@ -80,7 +80,7 @@ export interface Lattice {
   lats: Float64Array;
   /** Metres from one point to the next, which picks the level. */
   step: number;
-  /** By default a tenth of the level's spacing. */
+  /** By default a tenth of the level's spacing, and at most a hundredth of the dataset's range of heights. */
   maxError?: number;
   /** Answer at once with what is held, and tell `onChange` when there is more. */
   progressive?: boolean;

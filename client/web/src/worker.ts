@@ -1,7 +1,7 @@
 import { expose } from "comlink";
 import { Via } from "../generated/terrace_pb.js";
 import { cached, fetchAnswer, type Decoded, type Wish } from "./engine/answers.js";
-import type { Span } from "./engine/levels.js";
+import { metresPerTick, type Span } from "./engine/levels.js";
 import { latticeToGrid, toGrid } from "./engine/placement.js";
 import { Pyramid } from "./engine/pyramid.js";
 import { Remote } from "./engine/remote.js";
@@ -10,7 +10,6 @@ import { failure, lacksLink } from "./errors.js";
 import type { Service } from "./index.js";
 import type { AreaRequest, Box, Raster, Status } from "./types.js";
 
-const metresPerTick = 1e-4;
 const noticeMilliseconds = 150;
 
 let remote: Remote;

@@ -4,6 +4,7 @@ import { earthRadius, radian } from "../earth.js";
 import { edgesOf } from "./decoder.js";
 
 export const tileSamples = 256;
+export const metresPerTick = 1e-4;
 
 export interface Tile {
   level: number;
@@ -33,9 +34,11 @@ export class Levels {
   readonly top: number;
   /** Metres, on level 0. */
   readonly spacing: number;
+  private readonly relief: number;
   private readonly sources: { level: number; span: Span }[];
 
-  constructor({ extent, grid, layers, finestLevel, coarsestLevel }: Dataset) {
+  constructor({ extent, grid, layers, finestLevel, coarsestLevel, lowestTicks, highestTicks }: Dataset) {
+    this.relief = (highestTicks - lowestTicks) * metresPerTick;
     this.extent = spanOf(edgesOf(extent), 0);
     this.finest = finestLevel;
     const [x0, y0, x1, y1] = this.extent;
@@ -62,6 +65,11 @@ export class Levels {
   /** The finest whose samples are at least so many metres apart. */
   levelFor(step: number): number {
     return Math.min(this.top, Math.max(this.finest, Math.ceil(Math.log2(step / this.spacing))));
+  }
+
+  /** An error at which a level looks right: a tenth of its spacing, or a hundredth of the range of heights. */
+  viewError(level: number): number {
+    return Math.min(this.spacing * 2 ** level / 10, this.relief / 100);
   }
 
   /** The samples of level 0 around a tile's, within the extent. */

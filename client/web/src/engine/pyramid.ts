@@ -67,7 +67,7 @@ export class Pyramid {
     let level = levels.levelFor(step);
     let tiles = levels.tilesOver(span, level, 16);
     while (!tiles) tiles = levels.tilesOver(span, ++level, level < levels.top ? 16 : Infinity);
-    const toleranceOf = (tile: Tile) => maxError ?? levels.spacing * 2 ** tile.level / 10;
+    const toleranceOf = (tile: Tile) => maxError ?? levels.viewError(tile.level);
     await Promise.all(tiles.map((tile) => this.loadLineage(tile)));
     if (progressive) {
       for (const tile of tiles) this.view.set(keyOf(tile), { tile, tolerance: toleranceOf(tile) });
@@ -141,7 +141,7 @@ export class Pyramid {
       if (!tiles) throw failure("TooLarge", `the area has over ${mostTiles} tiles; zoom in, and save it in parts`);
       for (const tile of tiles) {
         const overview = tile.level > Math.max(0, this.remote.dataset.coarsestLevel);
-        wishes.set(keyOf(tile), this.wishFor(tile, overview ? Math.max(maxError, levels.spacing * 2 ** tile.level / 10) : maxError));
+        wishes.set(keyOf(tile), this.wishFor(tile, overview ? Math.max(maxError, levels.viewError(tile.level)) : maxError));
       }
     }
     return [...wishes.values()];
@@ -193,7 +193,7 @@ export class Pyramid {
       !this.fetching.has(key) && !isCurrent(this.remote, this.held.get(tile)?.answer, tolerance));
     const blank = due.filter(([, { tile }]) => !this.held.get(tile));
     for (const [key, { tile, tolerance }] of (blank.length > 0 ? blank : due).slice(0, Math.max(0, inFlight - this.fetching.size))) {
-      const rough = Math.max(tolerance, roughness * this.remote.levels.spacing * 2 ** tile.level / 10);
+      const rough = Math.max(tolerance, roughness * this.remote.levels.viewError(tile.level));
       this.fetch(tile, blank.length > 0 ? rough : tolerance, 0, this.improved).catch((error: unknown) => {
         if (lacksLink(error)) return new Promise((resolve) => setTimeout(resolve, 1000));
         this.view.delete(key);
