@@ -39,6 +39,10 @@ file(GLOB bridge_sources CONFIGURE_DEPENDS wasm/*.cpp)
 list(APPEND bridge_sources ${root}/proto/src/stream_id.cpp ${root}/proto/src/stream_records.cpp
                            ${root}/client/session/src/transfer.cpp)
 
+# For .ci/lint.
+list(JOIN flags "\n" lines)
+file(CONFIGURE OUTPUT compile_flags.txt CONTENT "${lines}\n" @ONLY)
+
 set(objects)
 foreach(module ${modules} bridge)
   list(TRANSFORM ${module}_sources REPLACE ".+" "#include \"\\0\"\n" OUTPUT_VARIABLE includes)

@@ -14,6 +14,7 @@ void* __cxa_allocate_exception(std::size_t size) noexcept {
   return std::malloc(size);
 }
 
+// NOLINTNEXTLINE(readability-identifier-naming): the name is the ABI's.
 void __cxa_throw(void* thrown, std::type_info* type, void (*)(void*)) {
   const auto* error =
       *type == typeid(terrace::Error) ? static_cast<terrace::Error*>(thrown) : nullptr;

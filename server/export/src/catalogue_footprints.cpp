@@ -27,7 +27,7 @@ std::vector<DatasetBox> footprints_of(std::span<const DatasetInfo> datasets) {
       continue;  // its card says why it has no place
     }
   }
-  std::ranges::stable_sort(footprints, std::greater(), &DatasetBox::area);
+  std::ranges::sort(footprints, std::greater(), &DatasetBox::area);
   return footprints;
 }
 

@@ -3,6 +3,7 @@
 
 #include <mutex>
 
+// NOLINTBEGIN(readability-identifier-naming): the names are the standard's.
 namespace std {
 
 struct mutex {
@@ -15,3 +16,4 @@ struct unique_lock : mutex {
 };
 
 }  // namespace std
+// NOLINTEND(readability-identifier-naming)
