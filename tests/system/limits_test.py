@@ -267,7 +267,7 @@ def test_one_clients_long_requests_leave_threads_for_others(store):
     with capped(store, "--behind-proxy", "--cache-size", 0) as server, contextlib.ExitStack() as stack:
         for i in range(100):
             stack.enter_context(connect(server.port)).sendall(
-                b"GET /v1/datasets/noise/region.tif?max_error=%d HTTP/1.0\r\nX-Forwarded-For: 1.1.1.%d, 192.0.2.1\r\n\r\n" % (i + 1, i))
+                b"GET /v1/datasets/noise/region.glb?max_error=%d HTTP/1.0\r\nX-Forwarded-For: 1.1.1.%d, 192.0.2.1\r\n\r\n" % (i + 1, i))
         eventually(lambda: metric(server.port, "terrace_waiting_requests") > 60)
         assert fetch(server.port, "/v1/datasets/small/region.tif", {"X-Forwarded-For": "192.0.2.2"}).status == 200
         assert fetch(server.port, "/v1/datasets/small", {"X-Forwarded-For": "192.0.2.1"}).status == 200
