@@ -1,4 +1,5 @@
-// Plan.streams, as docs/protocol.md lays it out. It needs no protobuf, which browsers' builds lack.
+// Plan.streams, as docs/formats/protocol.md lays it out. It needs no protobuf, which browsers'
+// builds lack.
 #pragma once
 
 #include "terrace/proto/plan.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-// The keys of a cache's entries, which docs/protocol.md lists.
+// The keys of a cache's entries, which docs/formats/protocol.md lists.
 
 #include <string>
 

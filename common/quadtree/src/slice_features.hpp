@@ -1,7 +1,7 @@
 #pragma once
 
 // What the mesh stream's models look at, and where each feature's weights lie in them.
-// docs/mesh-stream.md defines the columns.
+// docs/formats/mesh-stream.md defines the columns.
 
 #include <algorithm>
 #include <array>

@@ -19,7 +19,7 @@ Ticks take_upload(ByteView bytes, Edit& edit) {
     return error;
   } catch (const Error& error) {
     if (error.fault() != Fault::kDamaged) throw;
-    throw Error(Fault::kBadRequest, "the edit's upload is malformed; see docs/protocol.md");
+    throw Error(Fault::kBadRequest, "the edit's upload is malformed; see docs/formats/protocol.md");
   }
 }
 

@@ -15,7 +15,8 @@ Query checked_query(const v1::Query& message) {
     return from_message(message);
   } catch (const Error& error) {
     if (error.fault() != Fault::kDamaged) throw;
-    throw Error(Fault::kBadRequest, "the query's held streams are malformed; see docs/protocol.md");
+    throw Error(Fault::kBadRequest,
+                "the query's held streams are malformed; see docs/formats/protocol.md");
   }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 // A dataset's revisions and sources. A revision is a set of sources: its ground is theirs, laid in
-// the order of their ids. docs/history.md gives the bytes.
+// the order of their ids. docs/formats/history-table.md gives the bytes.
 
 #include <map>
 #include <set>

@@ -1,6 +1,7 @@
 #pragma once
 
-// One step in the history of a tile of sources' samples; docs/history.md gives its bytes.
+// One step in the history of a tile of sources' samples; docs/formats/history-table.md gives its
+// bytes.
 //
 // A step keeps only what the tile after it cannot tell: the samples that it covered, and those of
 // its own that stayed hidden. Undoing a tile's steps from the last therefore gives every source's

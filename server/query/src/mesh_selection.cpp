@@ -63,7 +63,8 @@ Selection select_tiles(const Planning& planning, std::span<const TileWish> wishe
     const TileKey key = seen_from(stored_key, planning.view().level);
     planning.check_cancelled();
     if (rung > kHighestRung)
-      throw Error(Fault::kBadRequest, "a tile's rung is off the ladder; see docs/protocol.md");
+      throw Error(Fault::kBadRequest,
+                  "a tile's rung is off the ladder; see docs/formats/protocol.md");
     TileFacts& facts = selection.tiles.emplace_back(TileFacts{stored_key});
     const bool stored = key.level >= 0 && within_reach(key) && source.stored_summary(key);
     const auto summary = stored ? source.summary(key) : std::nullopt;

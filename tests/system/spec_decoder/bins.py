@@ -1,4 +1,4 @@
-"""Where a row's bins are centred, and which one each sample is in (docs/seals.md, "Open bins" and "Cut bins")."""
+"""The centres of a row's bins, and the bin of each sample (docs/formats/seals.md, "Open bins" and "Cut bins")."""
 
 from bisect import bisect_right
 from functools import cache

@@ -1,4 +1,4 @@
-"""The arithmetic coder with its models (docs/entropy-coding.md), and the seals' rANS coder."""
+"""The arithmetic coder with its models (docs/formats/entropy-coding.md), and the seals' rANS coder."""
 
 from operator import mul
 

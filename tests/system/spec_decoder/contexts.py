@@ -1,4 +1,4 @@
-"""The models and features of SPIHT decisions (docs/spiht-stream.md, "Contexts" and "Priors")."""
+"""The models and features of SPIHT decisions (docs/formats/spiht-stream.md, "Contexts" and "Priors")."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from .coders import BitSource, LogisticModel
 from .integers import Grid, Row
 from .wavelet import Bands, Place
 
-SPECIFICATION = Path(__file__).resolve().parents[3] / "docs" / "spiht-stream.md"
+SPECIFICATION = Path(__file__).resolve().parents[3] / "docs" / "formats" / "spiht-stream.md"
 
 PIXEL, FIRST_CHILD, LATER_CHILD = 0, 1, 5
 OLD_DESCENDANTS, NEW_DESCENDANTS, LAST_DESCENDANTS = 6, 7, 8

@@ -1,4 +1,4 @@
-"""Seals of dabs (docs/seals.md, "Dabs")."""
+"""Seals of dabs (docs/formats/seals.md, "Dabs")."""
 
 from collections.abc import Iterator
 

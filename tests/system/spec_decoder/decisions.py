@@ -1,4 +1,4 @@
-"""SPIHT's lists and passes (docs/spiht-stream.md, "Decisions")."""
+"""SPIHT's lists and passes (docs/formats/spiht-stream.md, "Decisions")."""
 
 from . import contexts
 from .coders import EVEN, BitSource

@@ -1,4 +1,4 @@
-"""Lattices, their cosets and the cosets' margins (docs/seals.md, "Passes")."""
+"""Lattices, their cosets and the cosets' margins (docs/formats/seals.md, "Passes")."""
 
 from dataclasses import dataclass
 

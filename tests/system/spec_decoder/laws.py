@@ -1,4 +1,4 @@
-"""The Student-t laws (docs/seals.md, "Laws")."""
+"""The Student-t laws (docs/formats/seals.md, "Laws")."""
 
 from functools import cache
 from math import isqrt

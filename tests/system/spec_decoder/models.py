@@ -1,4 +1,4 @@
-"""The model that starts each pass of a narrowing seal (docs/seals.md, "Models")."""
+"""The model that starts each pass of a narrowing seal (docs/formats/seals.md, "Models")."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The order of a narrowing seal's passes (docs/seals.md, "Narrowing seals")."""
+"""The order of a narrowing seal's passes (docs/formats/seals.md, "Narrowing seals")."""
 
 from collections.abc import Container
 

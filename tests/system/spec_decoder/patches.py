@@ -1,4 +1,4 @@
-"""Patch streams (docs/seals.md, "Patches")."""
+"""Patch streams (docs/formats/seals.md, "Patches")."""
 
 from .integers import Damaged, Grid, Reader
 from .stack import Stack

@@ -1,4 +1,4 @@
-"""One pass over a coset: guess, read and settle each row (docs/seals.md, "A row")."""
+"""One pass over a coset: guess, read and settle each row (docs/formats/seals.md, "A row")."""
 
 from operator import add, mul
 

@@ -1,4 +1,4 @@
-"""The SPIHT stream's head and stops (docs/spiht-stream.md)."""
+"""The SPIHT stream's head and stops (docs/formats/spiht-stream.md)."""
 
 from contextlib import suppress
 

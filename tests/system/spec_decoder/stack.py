@@ -1,4 +1,4 @@
-"""A SPIHT prefix with the seals on it (docs/seals.md, "A stack of seals" and "A part of a seal")."""
+"""A SPIHT prefix with the seals on it (docs/formats/seals.md, "A stack of seals" and "A part of a seal")."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""The inverse transform (docs/spiht-stream.md, "Transform")."""
+"""The inverse transform (docs/formats/spiht-stream.md, "Transform")."""
 
 from dataclasses import dataclass, field
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// A pack: the answers for some regions, in one file. docs/pack-format.md gives its bytes.
+// A pack: the answers for some regions, in one file. docs/formats/pack-format.md gives its bytes.
 
 #include "terrace/session/answer_source.hpp"
 

@@ -27,7 +27,7 @@ class Footprint {
     return covering(tile, region.parts_within(tile.owned()));
   }
 
-  // No bytes for a whole tile, four for a rectangle; see docs/protocol.md.
+  // No bytes for a whole tile, four for a rectangle; see docs/formats/protocol.md.
   [[nodiscard]] Bytes to_bytes() const;
   static Footprint from_bytes(ByteView bytes);
 

@@ -7,7 +7,8 @@
 
 namespace terrace {
 
-// How a seal of version 2 reaches its tolerance; see docs/seals.md. The numbers travel on the wire.
+// How a seal of version 2 reaches its tolerance; see docs/formats/seals.md. The numbers travel on
+// the wire.
 enum class SealForm : std::uint8_t { kDabs = 0, kOpen = 1, kCut = 2 };
 
 // With a tile's heights and what lies beneath the seal, all that decides its bytes.

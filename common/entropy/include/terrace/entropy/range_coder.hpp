@@ -1,6 +1,6 @@
 #pragma once
 
-// A binary arithmetic coder; docs/entropy-coding.md is its specification.
+// A binary arithmetic coder; docs/formats/entropy-coding.md is its specification.
 //
 // Both ends have the same `code` methods: the encoder writes the bit that it is given and returns
 // it, and the decoder ignores that argument and returns the bit that it reads. So one templated

@@ -1,7 +1,8 @@
 #pragma once
 
-// Interleaved range asymmetric numeral systems (Duda; Giesen). docs/seals.md is the specification.
-// The encoder works backwards, so the decoder reads forwards and any prefix gives some symbols.
+// Interleaved range asymmetric numeral systems (Duda; Giesen). docs/formats/seals.md is the
+// specification. The encoder works backwards, so the decoder reads forwards and any prefix gives
+// some symbols.
 
 #include <array>
 #include <cstddef>

@@ -1,7 +1,7 @@
 #pragma once
 
 // The mesh stream: a tile as a run of slices, one for each rung that has vertices, highest first.
-// Any prefix of whole slices is a mesh. docs/mesh-stream.md is its specification.
+// Any prefix of whole slices is a mesh. docs/formats/mesh-stream.md is its specification.
 
 #include <cstddef>
 #include <vector>

@@ -1,6 +1,7 @@
 #pragma once
 
-// Which samples are void, as a progressive quadtree. docs/mesh-stream.md specifies its bytes.
+// Which samples are void, as a progressive quadtree. docs/formats/mesh-stream.md specifies its
+// bytes.
 
 #include <array>
 #include <cstdint>

@@ -1,7 +1,7 @@
 #pragma once
 
 // The patch stream: the blocks of a tile that edits have changed since its grid stream was sent,
-// each edit's as a small grid of its own. docs/seals.md is its specification.
+// each edit's as a small grid of its own. docs/formats/seals.md is its specification.
 
 #include "terrace/core/window.hpp"
 #include "terrace/seal/seals.hpp"

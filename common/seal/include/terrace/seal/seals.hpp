@@ -1,7 +1,7 @@
 #pragma once
 
 // Seals, version 2: each brings a stop of the SPIHT stream, or the seal beneath it, to a tighter
-// tolerance. docs/seals.md is their specification.
+// tolerance. docs/formats/seals.md is their specification.
 
 #include <optional>
 #include <span>

@@ -1,6 +1,6 @@
 #pragma once
 
-// The sketch stream (Johnson, chapters 2 to 4); docs/sketch-stream.md is its specification.
+// The sketch stream (Johnson, chapters 2 to 4); docs/formats/sketch-stream.md is its specification.
 
 #include <cstddef>
 #include <functional>

@@ -1,6 +1,6 @@
 #pragma once
 
-// An edit's heights and voids, coded as a raster's are. docs/protocol.md gives the layout.
+// An edit's heights and voids, coded as a raster's are. docs/formats/protocol.md gives the layout.
 
 #include "terrace/core/bytes.hpp"
 #include "terrace/core/edit.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-// The seal brings a stop of the SPIHT stream to a tolerance; see docs/grid-stream.md.
+// The seal brings a stop of the SPIHT stream to a tolerance; see docs/formats/seal-version-1.md.
 
 #include <cstddef>
 #include <vector>

@@ -1,6 +1,6 @@
 #pragma once
 
-// The embedded part of the grid stream; docs/grid-stream.md is its specification.
+// The embedded part of the grid stream; docs/formats/spiht-stream.md is its specification.
 
 #include <cstddef>
 #include <vector>
