@@ -1,6 +1,8 @@
 """Debian's nginx as a plain process on loopback, with all its files in one folder."""
 from __future__ import annotations
 
+import os
+import re
 import shutil
 import socket
 import subprocess
@@ -15,7 +17,7 @@ from wire import eventually
 class Nginx:
     """`site` goes in the http block, with @PORT@ and @FOLDER@ filled in."""
 
-    def __init__(self, site: str, workers: int = 1) -> None:
+    def __init__(self, site: str, workers: int = 1, program: str = "/usr/sbin/nginx") -> None:
         # Started by root, its workers run as nobody, who cannot enter pytest's folders.
         self.folder = Path(tempfile.mkdtemp(prefix="terrace-nginx-", dir="/tmp"))
         self.folder.chmod(0o755)
@@ -24,9 +26,10 @@ class Nginx:
         self.url = f"http://127.0.0.1:{self.port}"
         spools = "".join(f"{name}_temp_path {name};" for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
         site = site.replace("@PORT@", str(self.port)).replace("@FOLDER@", str(self.folder))
+        user = "user nobody nogroup; " if os.geteuid() == 0 else ""
         (self.folder / "nginx.conf").write_text(
-            f"daemon off; pid pid; worker_processes {workers}; events {{}} http {{ access_log off; {spools}\n{site}\n}}")
-        self.process = subprocess.Popen(["/usr/sbin/nginx", "-p", self.folder, "-c", "nginx.conf", "-e", "stderr"])
+            f"{user}daemon off; pid pid; worker_processes {workers}; events {{}} http {{ access_log off; {spools}\n{site}\n}}")
+        self.process = subprocess.Popen([program, "-p", self.folder, "-c", "nginx.conf", "-e", "stderr"])
         eventually(lambda: self.process.poll() is not None or (self.folder / "pid").exists())
         assert self.process.poll() is None
 
@@ -39,9 +42,15 @@ class Nginx:
         shutil.rmtree(self.folder)
 
 
-def balancer(servers: list[Any]) -> Nginx:
-    """deploy/nginx.conf, with only its addresses and folders changed."""
+def shipped_site() -> str:
+    """deploy/nginx.conf on loopback, with its files in nginx's folder."""
     site = (ROOT / "deploy/nginx.conf").read_text().replace("listen 8470", "listen 127.0.0.1:@PORT@")
+    return site.replace("/var/cache/nginx", "@FOLDER@").replace("/var/log/nginx", "@FOLDER@")
+
+
+def balancer(servers: list[Any], more: str = "") -> Nginx:
+    """Our site before these servers, with fixed addresses, as its comment advises for Debian's nginx."""
+    site = re.sub(r"^ *resolver .*;$| resolve(?=;)", "", shipped_site(), flags=re.MULTILINE)
     for number, server in enumerate(servers, 1):
         site = site.replace(f"server-{number}:8470", server.url.removeprefix("http://"))
-    return Nginx(site.replace("/var/cache/nginx", "@FOLDER@").replace("/var/log/nginx", "@FOLDER@"))
+    return Nginx(more + site)
