@@ -27,7 +27,7 @@ set(modules core entropy wavelet seal quadtree terrain)
 set(flags --target=wasm32-wasi -std=c++20 -O3 -msimd128 -ffp-contract=off -fwrapv -fno-math-errno
           -Wno-psabi -DTERRACE_BUILDING -I${CMAKE_CURRENT_SOURCE_DIR}/wasm/shim -include single_thread.hpp
           -I${root}/proto/include -I${root}/proto/src -I${root}/client/session/include
-          -I${root}/common/sketch/include)
+          -I${root}/common/sketch/include -I${root}/common/terrain/src)
 foreach(module ${modules})
   list(APPEND flags -I${root}/common/${module}/include)
   file(GLOB ${module}_sources CONFIGURE_DEPENDS ${root}/common/${module}/src/*.cpp)
@@ -69,3 +69,14 @@ add_custom_command(OUTPUT ${embedded} VERBATIM
   DEPENDS ${wasm} ${installed} ${scripts} build.mjs tsconfig.json ${root}/proto/terrace.proto
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
   COMMAND node build.mjs ${wasm} ${embedded})
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS package.json)
+file(READ package.json manifest)
+string(JSON version GET "${manifest}" version)
+set(tarball ${CMAKE_CURRENT_BINARY_DIR}/terrace-web-${version}.tgz)
+add_custom_command(OUTPUT ${tarball} DEPENDS ${embedded} VERBATIM
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+  COMMAND ${TERRACE_NPM} pack --silent --pack-destination ${CMAKE_CURRENT_BINARY_DIR})
+# As a source, it is made whenever the server is.
+target_sources(terrace_web PRIVATE ${tarball})
+install(FILES ${tarball} DESTINATION ${CMAKE_INSTALL_DATADIR}/terrace COMPONENT server)

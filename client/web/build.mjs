@@ -4,11 +4,13 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
+import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
 const [wasm, embedded] = process.argv.slice(2);
 const run = (program, ...flags) => execFileSync(program, flags, { stdio: "inherit" });
 const shared = { bundle: true, minify: true, format: "esm", target: "es2022", logLevel: "warning" };
+const packaged = ["@bufbuild/protobuf", "comlink", "geographiclib-geodesic", "idb"];
 const mediaTypes = { ".html": "text/html; charset=utf-8", ".css": "text/css", ".js": "text/javascript", ".txt": "text/plain" };
 
 function licences(...names) {
@@ -28,7 +30,7 @@ async function buildPackage() {
   await build({ ...shared, entryPoints: ["src/index.ts", "src/worker.ts"], outdir: "dist/package", loader: { ".wasm": "binary" } });
   run("node_modules/.bin/tsc", "src/index.ts", "--declaration", "--emitDeclarationOnly", "--noCheck", "--target", "es2022",
       "--moduleResolution", "bundler", "--outDir", "dist/package/types");
-  fs.writeFileSync("dist/package/licences.txt", licences("@bufbuild/protobuf", "comlink", "idb"));
+  fs.writeFileSync("dist/package/licences.txt", licences(...packaged));
 }
 
 async function buildMap() {
@@ -36,17 +38,22 @@ async function buildMap() {
   fs.copyFileSync("map/map.html", "dist/map/map.html");
   fs.copyFileSync("dist/package/worker.js", "dist/map/worker.js");
   fs.copyFileSync("node_modules/maplibre-gl/dist/maplibre-gl-worker.mjs", "dist/map/maplibre-worker.js");
-  fs.writeFileSync("dist/map/licences.txt", licences("@bufbuild/protobuf", "comlink", "idb", "maplibre-gl", "@tmcw/togeojson"));
+  fs.writeFileSync("dist/map/licences.txt", licences(...packaged, "maplibre-gl", "@tmcw/togeojson"));
   const files = fs.readdirSync("dist/map").filter((name) => name !== "licences.txt");
   const hash = files.reduce((sum, name) => sum.update(fs.readFileSync(`dist/map/${name}`)), createHash("sha256"));
   await build({ ...shared, format: "iife", entryPoints: ["map/offline.ts"], outdir: "dist/map",
                 define: { FILES: JSON.stringify(files), BUILD: JSON.stringify(hash.digest("hex")) } });
 }
 
+function stringView(bytes) {
+  const text = bytes.toString("latin1").replace(/[^ -~]|["\\?]/g, (letter) => `\\${letter.charCodeAt(0).toString(8).padStart(3, "0")}`);
+  return `{"${text}", ${bytes.length}}`;
+}
+
 function embed(name) {
   const bytes = fs.readFileSync(`dist/map/${name}`);
-  const text = bytes.toString("latin1").replace(/[^ -~]|["\\?]/g, (letter) => `\\${letter.charCodeAt(0).toString(8).padStart(3, "0")}`);
-  return `{"${name}", "${mediaTypes[path.extname(name)]}", {"${text}", ${bytes.length}}},\n`;
+  const digest = createHash("sha256").update(bytes).digest("hex").slice(0, 24);
+  return `{"${name}", "${mediaTypes[path.extname(name)]}", ${stringView(bytes)}, ${stringView(gzipSync(bytes, { level: 9 }))}, "${digest}"},\n`;
 }
 
 fs.rmSync("dist", { recursive: true, force: true });

@@ -3,28 +3,11 @@ import re
 
 import numpy as np
 from chromium import MARKUP, as_phone, photograph, start_chromium, until
-from programs import Server, run, token_for
+from map_page import SHARP, press, result, tap
+from programs import DEMS, Server, run, token_for
 from rasters import Raster
 from selenium.webdriver.common.by import By
-from web import made_site
-
-SHARP = "window.terrace && terrace.dataset.status().then((status) => status.maxError !== null && status.pending == 0)"
-
-
-def press(browser, label):
-    buttons = browser.find_elements(By.XPATH, f"//button[starts-with(., '{label}')]")
-    next(button for button in buttons if button.is_displayed()).click()
-
-
-def tap(browser, site, column, row):
-    (lon,), (lat,) = site.degrees([column], [row])
-    browser.execute_script("terrace.map.setCenter(arguments[0])", [lon, lat])
-    browser.find_element(By.CSS_SELECTOR, "#map canvas").send_keys("\n")
-
-
-def result(browser, words):
-    until(browser, f"document.getElementById('result').textContent.includes('{words}')")
-    return browser.find_element(By.ID, "result").text
+from web import Site, made_site
 
 
 def check_height(text, truth, most):
@@ -32,14 +15,25 @@ def check_height(text, truth, most):
     assert abs(height - truth) <= error + 1e-3 and error <= most
 
 
+def site_with_voids():
+    """Real ground where the sample DEMs are present."""
+    made = made_site("utm")
+    if not DEMS.is_dir():
+        return made
+    real = Raster.read(DEMS / "bigtujunga_30m_utm.tif").window(0, 0, *made.raster.heights.shape[::-1])
+    real.heights[np.isnan(made.raster.heights)] = np.nan
+    return Site(real, 32611)
+
+
 def test_a_day_in_the_field(tmp_path):
-    site, store = made_site("utm"), tmp_path / "store.db"
+    site, store = site_with_voids(), tmp_path / "store.db"
     x, step, _, y, _, _ = site.raster.transform
 
     def level_ground(name, metres, column, spacing):
         raster = Raster(np.full((40, 40), metres), (x + column * step, spacing, 0, y - 180 * step, 0, -spacing))
-        return raster.write(tmp_path / name)
-    run("terrace-server", "import", store, "site", site.raster.write(tmp_path / "site.tif"), "--attribution", MARKUP)
+        return raster.write(tmp_path / name, site.epsg)
+    source = site.raster.write(tmp_path / "site.tif", site.epsg)
+    run("terrace-server", "import", store, "site", source, "--attribution", MARKUP)
     run("terrace-server", "import", store, "site", level_ground("pit.tif", 700.0, 200, step / 4))
     token = token_for(store, "--scope", "write")
     with start_chromium(tmp_path) as browser:
@@ -50,8 +44,8 @@ def test_a_day_in_the_field(tmp_path):
             assert browser.find_element(By.ID, "credit").text == MARKUP and browser.title == "site · Terrace"
             tap(browser, site, 120, 200)
             check_height(result(browser, "from site.tif"), site.raster.heights[200, 120], 0.02)
-            run("terrace", "push", f"{server.url}/site", level_ground("wall.tif", 1500.0, 100, step), "--token", token)
-            check_height(result(browser, "from wall.tif"), 1500, 0.02)
+            run("terrace", "push", f"{server.url}/site", level_ground("wall.tif", 2500.0, 100, step), "--token", token)
+            check_height(result(browser, "from wall.tif"), 2500, 0.02)
             until(browser, SHARP)
             photograph(browser, "height")
             tap(browser, site, 300, 300)

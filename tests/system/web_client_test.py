@@ -1,51 +1,31 @@
 """The npm package, installed from its tarball, in Chromium."""
-import base64
-import http.server
-import subprocess
-import threading
-from functools import partial
+import json
+import socket
 
 import numpy as np
 import pytest
-from chromium import start_chromium
+from browser_cache import DATABASE, PLACES, RELEASE, WINDOW
+from frozen import terrain
 from link_proxy import LinkProxy
-from programs import ROOT, get, npm_folder, report_of
-from rasters import Raster
-from web import SITES, made_site
-
-PRELUDE = """
-const terrace = await import("./node_modules/terrace-web/dist/package/index.js");
-const dataset = await terrace.open(arguments[0]);
-const pack = (numbers) => new Promise((done) => {
-  const reader = new FileReader();
-  reader.onload = () => done(reader.result.split(",")[1]);
-  reader.readAsDataURL(new Blob([Float64Array.from(numbers)]));
-});
-"""
+from programs import DEMS, get, npm_folder, report_of, run
+from rasters import Raster, hills
+from sight_lines import Outlook, Source, text_of
+from web import SITES, Site, made_site
+from web_project import unpack, web_project
 
 
 @pytest.fixture(scope="module")
-def script(tmp_path_factory):
-    """Runs JavaScript with `dataset` open, in a project outside the checkout."""
-    project = tmp_path_factory.mktemp("project")
-    (project / "package.json").write_text("{}")
-    (project / "index.html").write_text("<!doctype html><div id=map style='width: 200px; height: 200px'></div>")
-    (project / "libraries").symlink_to(npm_folder() / "node_modules")
-    for command in (["pack", ROOT / "client" / "web"], ["install", "--offline", "./terrace-web-1.0.0.tgz"]):
-        subprocess.run(["npm", *command, "--no-audit"], cwd=project, check=True, capture_output=True, timeout=120)
-    files = partial(http.server.SimpleHTTPRequestHandler, directory=project)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), files) as host, start_chromium(project) as browser:
-        threading.Thread(target=host.serve_forever, daemon=True).start()
-
-        def execute(code, *arguments):
-            browser.get(f"http://127.0.0.1:{host.server_port}/")
-            return browser.execute_script(f"return (async () => {{ {PRELUDE} {code} }})()", *arguments)
+def page(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("project")
+    with web_project(folder) as execute:
+        (folder / "libraries").symlink_to(npm_folder() / "node_modules")
         yield execute
-        host.shutdown()
 
 
-def unpack(text):
-    return np.frombuffer(base64.b64decode(text))
+@pytest.fixture(scope="module")
+def script(page):
+    """Runs JavaScript with `dataset` open at its first argument."""
+    return lambda code, *arguments: page(f"const dataset = await terrace.open(arguments[0]); {code}", *arguments)
 
 
 def fetch(script, url, **request):
@@ -114,13 +94,104 @@ def test_places_in_any_crs(script, server, sites, name):
     assert errors[ground].max() <= 0.5 and np.abs(drawn - truth)[ground].max() <= 2.01
 
 
-def test_sight_lines_never_contradict_the_native_client(script, server, sites):
-    url = f"{server.url}/rotated"
-    ends = np.c_[sites["rotated"].degrees(*np.random.default_rng(3).uniform(5, 190, (2, 12)))].reshape(6, 2, 2).tolist()
-    found = script("""return Promise.all(arguments[1].map(async (line) =>
-        terrace.sightAlong(await dataset.profile(line, 0), 20, 20).verdict));""", url, ends)
-    native = [report_of("sight", url, *(f"{lon},{lat}" for lon, lat in line), "--mast", "20,20") for line in ends]
-    assert found == [report["verdict"] for report in native]
+SIGHTS = """const verdicts = [];
+    for (const [from, to, mast] of arguments[1]) {
+      verdicts.push((await dataset.sight({ from, to, fromMast: mast, toMast: mast, maxError: arguments[2] })).verdict);
+    }
+    return verdicts;"""
+
+
+def test_sight_lines_that_graze_the_ground_agree_with_brute_force(script, server, serve, tmp_path):
+    """Each ray passes 2 cm over or under the ground, which is mostly between samples."""
+    whole = Raster.read(DEMS / "bigtujunga_30m_utm.tif") if DEMS.is_dir() else hills(500, 400)
+    ground = whole.window(200, 200, 300, 120)
+    ground.heights[58:61, 150:153] = np.nan
+    url = serve("grazed", ground.write(tmp_path / "in.tif", 32611))
+    source, lines, truths = Source(tmp_path / "in.tif"), [], []
+    across_void = [[140.3, 59], [160.7, 59.2]]
+    for ends in [across_void, *np.random.default_rng(3).uniform(0, [299, 119], (12, 2, 2))]:
+        start, end = (source.place(*place) for place in ends)
+        clearance = Outlook(source, start).clearance(end, (0, 0))
+        for above in (0.02, -0.02):
+            if (mast := above - np.nanmin(clearance)) >= 0:
+                lines.append([start, end, mast])
+                truths.append("hidden" if above < 0 else "unknown" if np.isnan(clearance).any() else "visible")
+    assert set(truths) == {"hidden", "visible", "unknown"}
+
+    def check_rough(verdicts):
+        assert all(found in (truth, "uncertain", "unknown") for found, truth in zip(verdicts, truths, strict=True))
+        assert "uncertain" in verdicts
+    check_rough(script(SIGHTS, url, lines, 3))
+    assert script(SIGHTS, url, lines, 0) == truths
+    saved = "await dataset.save(await dataset.bounds(), arguments[2]); await dataset.setByteCap(0);"
+    check_rough(script(f"await dataset.forget(); {saved} {SIGHTS}", url, lines, 3))
+    assert script(saved + SIGHTS, url, lines, 0) == truths
+
+
+@pytest.mark.parametrize("name, ends", [("inset", [[8, 21.3], [45, 30.1]]), ("rotated", [[5, 9], [190, 170]]),
+                                        ("pole", [[20, 30], [200, 100]]), ("globe", [[714.2, 100], [4.6, 103]])])
+def test_sight_lines_agree_with_the_native_client(script, server, serve, sites, tmp_path, name, ends):
+    site, url = sites.get(name), f"{server.url}/{name}"
+    if name == "inset":
+        site = Site(hills(60, 60), 32633).publish(name, serve, tmp_path)
+        ridge = Raster(hills(40, 40, 2).heights + 600, (500203.75, 2.5, 0, 5199796.25, 0, -2.5))
+        run("terrace-server", "import", server.store, name, ridge.write(tmp_path / "ridge.tif"))
+    start, end = np.c_[site.degrees(*np.transpose(ends))].tolist()
+    depth = -script("""const [, from, to] = arguments;
+        return (await dataset.sight({ from, to, fromMast: 0, toMast: 0, maxError: 0 })).clearance;""", url, start, end)
+    masts = [depth + 0.1, depth - 0.1]
+    native = [report_of("sight", url, text_of(start), text_of(end), "--mast", f"{mast},{mast}") for mast in masts]
+    assert [report["verdict"] for report in native] == ["visible", "hidden"]
+    assert script(SIGHTS, url, [[start, end, mast] for mast in masts], 0) == ["visible", "hidden"]
+
+
+def test_a_full_cache_drops_what_was_used_longest_ago_but_no_saved_area(page, server, sites):
+    limit = 20_000
+    costs, saved, cache = page(DATABASE + """await done(indexedDB.deleteDatabase("terrace"));
+        const [url, cacheBytes] = arguments;
+        const dataset = await terrace.open(url, { cacheBytes });
+        const cost = async (column) => {
+          const before = await dataset.status();
+          await dataset.fetch({ window: [column, 0, 100, 100], maxError: 0 });
+          return (await dataset.status()).received - before.received;
+        };
+        const box = await dataset.bounds();
+        const size = await dataset.sizeOf(box, 0);
+        await dataset.save(box, 0);
+        for (let column = 1; column < 12; ++column) await cost(0), await cost(10 * column);
+        return [[await cost(0), await cost(110), await cost(10)], [size, await dataset.sizeOf(box, 0)], await dump()];
+        """, f"{server.url}/utm", limit)
+    assert costs[:2] == [0, 0] and costs[2] > limit / 11
+    assert saved[0] > limit and saved[1] == 0
+    stores = json.loads(cache)["stores"]
+    unsaved = [key for key, usage in stores["usage"] if "savedWithin" not in usage]
+    streams = [held["whole"]["streams"]["base64"] for key, held in stores["answers"] if key in unsaved]
+    assert len(stores["answers"]) == len(stores["usage"]) and limit / 2 < sum(map(len, streams)) * 3 / 4 <= limit
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_frozen_cache_opens_with_no_link_and_its_saved_area_survives_a_trim(page, server, sites, version):
+    text = (RELEASE / f"browser-cache-{version}.json").read_text()
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{deaf.getsockname()[1]}/frozen"
+        raster, *points = page(DATABASE + """const [text, url, other, request, places] = arguments;
+            await restore(text);
+            const dataset = await terrace.open(url);
+            const raster = await dataset.fetch(request);
+            const exact = await dataset.heights(places.slice(0, 1), 0);
+            await (await terrace.open(other, { cacheBytes: 0 })).fetch({ window: [0, 0, 8, 8], maxError: 1 });
+            const saved = await dataset.heights(places, 0);
+            return Promise.all([raster.heights, exact.heights, exact.errors, saved.heights, saved.errors].map(pack));
+            """, text.replace(json.loads(text)["stores"]["datasets"][0][0], url), url, f"{server.url}/utm", WINDOW, PLACES)
+    ground = Raster(terrain(280, 40, 500))
+    ground.heights[10:16, 250:262] = np.nan
+    assert np.allclose(unpack(raster), ground.heights[:, 200:].ravel(), rtol=0, atol=1, equal_nan=True)
+    inset = Raster(terrain(24, 24, 2100) / 4, (500332.5, 5, 0, 5199897.5, 0, -5))
+    truth = [Site(raster, 32633).bilinear(*np.c_[place])[0] for raster, place in zip((inset, ground), PLACES)]
+    exact, exact_error, saved, saved_errors = map(unpack, points)
+    assert exact_error[0] <= 0.01 and exact[0] == pytest.approx(truth[0], abs=0.01)
+    assert (saved_errors < 0.51).all() and (np.abs(saved - truth) <= saved_errors + 1e-3).all()
 
 
 def test_the_adapters(script, server, sites):

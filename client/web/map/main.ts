@@ -1,9 +1,9 @@
 import { GeolocateControl, Map, NavigationControl, ScaleControl, setWorkerUrl } from "maplibre-gl";
-import { messageOf } from "../src/errors.js";
+import { isFault, messageOf } from "../src/errors.js";
 import { open, type Dataset, type Status } from "../src/index.js";
 import { addGround } from "./layers.js";
 import "./map.css";
-import { bytesText, complain, element, errorText, field, routeUrl, say } from "./page.js";
+import { bytesText, complain, element, errorText, field, routeUrl, say, showPanel } from "./page.js";
 import { offerSaving } from "./saving.js";
 import { Tools } from "./tools.js";
 
@@ -78,4 +78,7 @@ try {
 } catch (error) {
   element("status").textContent = "";
   complain(messageOf(error));
+  // The cap lasts from visit to visit, so it must be within reach even when it kept the map from opening.
+  if (isFault(error, "BytesSpent")) showPanel("more");
+  field("cap").addEventListener("change", () => location.reload());
 }

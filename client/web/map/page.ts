@@ -13,6 +13,13 @@ export function say(...parts: (string | Node)[]): void {
   element("result").replaceChildren(...parts);
 }
 
+export function showPanel(tool: string): void {
+  for (const part of document.querySelectorAll<HTMLElement>("[data-tool]")) {
+    if (part.tagName === "BUTTON") part.setAttribute("aria-pressed", String(part.dataset.tool === tool));
+    else part.hidden = part.dataset.tool !== tool;
+  }
+}
+
 export function complain(problem: string): void {
   element("problem").textContent = problem && `${problem[0].toUpperCase()}${problem.slice(1)}.`;
   element("problem").hidden = !problem;

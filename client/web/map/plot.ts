@@ -1,10 +1,16 @@
-import type { Profile } from "../src/types.js";
+import { bulgeAt } from "../src/earth.js";
+import type { Profile, SightRequest } from "../src/types.js";
 import { element, lengthText } from "./page.js";
 
-/** The ground within its band of error. */
-export function plotProfile({ distances, heights, errors }: Profile): void {
+export type Masts = Pick<SightRequest, "fromMast" | "toMast">;
+
+/** The ground within its band of error, and the ray between two masts. The plot is flat, so the ray sags. */
+export function plotProfile({ distances, heights, errors }: Profile, masts?: Masts): void {
   const canvas = element<HTMLCanvasElement>("plot");
-  const known = heights.filter((height) => !isNaN(height));
+  const length = distances[distances.length - 1];
+  const ray = masts ? distances.map((distance) => (heights[0] + masts.fromMast) * (1 - distance / length) +
+    (heights[heights.length - 1] + masts.toMast) * distance / length - bulgeAt(distance, length)) : [];
+  const known = [...heights, ...ray].filter((height) => !isNaN(height));
   const pen = canvas.getContext("2d");
   canvas.hidden = known.length === 0;
   if (!pen || canvas.hidden) return;
@@ -14,7 +20,6 @@ export function plotProfile({ distances, heights, errors }: Profile): void {
   pen.scale(devicePixelRatio, devicePixelRatio);
   const low = Math.floor(known.reduce((a, b) => Math.min(a, b)));
   const high = Math.ceil(known.reduce((a, b) => Math.max(a, b), low + 1));
-  const length = distances[distances.length - 1];
   const xOf = (i: number) => left + (width - left) * distances[i] / length;
   const yOf = (metres: number) => 8 + (height - 28) * (high - metres) / (high - low);
 
@@ -27,6 +32,10 @@ export function plotProfile({ distances, heights, errors }: Profile): void {
   pen.fill();
   pen.beginPath();
   heights.forEach((metres, i) => isNaN(heights[i - 1]) ? pen.moveTo(xOf(i), yOf(metres)) : pen.lineTo(xOf(i), yOf(metres)));
+  pen.stroke();
+  pen.strokeStyle = getComputedStyle(canvas).color;
+  pen.beginPath();
+  ray.forEach((metres, i) => pen.lineTo(xOf(i), yOf(metres)));
   pen.stroke();
 
   pen.font = "12px system-ui, sans-serif";

@@ -1,9 +1,10 @@
 // What a tap on the map does.
 import { LngLatBounds, type GeoJSONSource, type Map } from "maplibre-gl";
 import { longitudeNear } from "../src/earth.js";
-import { sightAlong, type Dataset, type LonLat, type Profile } from "../src/index.js";
-import { amountIn, attempt, element, errorText, field, lengthText, routeUrl, say } from "./page.js";
-import { plotProfile } from "./plot.js";
+import type { Dataset, LonLat, Profile } from "../src/index.js";
+import { offerFiles } from "./box_files.js";
+import { amountIn, attempt, element, errorText, field, lengthText, say, showPanel } from "./page.js";
+import { plotProfile, type Masts } from "./plot.js";
 import { readTrack } from "./track_file.js";
 
 /** How many taps each tool takes before it starts again. */
@@ -11,6 +12,16 @@ const mostTaps: Record<string, number> = { height: 1, profile: Infinity, sight: 
 
 function wrapped([lon, lat]: LonLat): LonLat {
   return [longitudeNear(lon, 0), lat];
+}
+
+const sightWords = { visible: "The far end is visible", hidden: "The far end is hidden", uncertain: "It is too close to call",
+  unknown: "The verdict is unknown" };
+
+/** What a tool found. */
+interface Finding {
+  words: string;
+  profile?: Profile;
+  masts?: Masts;
 }
 
 function worstError({ errors }: Profile): number {
@@ -50,21 +61,18 @@ export class Tools {
     say("Asking…");
     attempt(async () => {
       if (this.tool === "box") return this.offerBox();
-      const profile = this.tool === "height" ? undefined : await this.dataset.profile(points, amountIn("error", "the error under More"));
-      const words = !profile ? await this.heightWords(points[0]) : this.tool === "sight" ? this.sightWords(profile) : this.profileWords(profile);
+      const { words, profile, masts }: Finding = this.tool === "height" ? { words: await this.heightWords(points[0]) }
+        : await (this.tool === "sight" ? this.findSight(points) : this.findProfile(points));
       if (turn !== this.turn) return;
       say(words);
-      if (profile) plotProfile(profile);
+      if (profile) plotProfile(profile, masts);
     });
   }
 
   private choose(tool: string): void {
     [this.tool, this.taps, this.note] = [tool, [], ""];
     ++this.turn;
-    for (const part of document.querySelectorAll<HTMLElement>("[data-tool]")) {
-      if (part.tagName === "BUTTON") part.setAttribute("aria-pressed", String(part.dataset.tool === tool));
-      else part.hidden = part.dataset.tool !== tool;
-    }
+    showPanel(tool);
     element("plot").hidden = element("confirm").hidden = true;
     field("track").value = "";
     say();
@@ -80,8 +88,12 @@ export class Tools {
   private async load(): Promise<void> {
     const file = field("track").files?.[0];
     if (!file) return;
+    // The last track's profile must not stay beside an error about this one, and the same file may be chosen again.
+    this.choose("profile");
     const lines = await readTrack(file);
     this.taps = lines.flat();
+    // A track that crosses the antimeridian is drawn the short way.
+    this.taps.forEach((place, i) => { if (i > 0) place[0] = longitudeNear(place[0], this.taps[i - 1][0]); });
     this.note = lines.length > 1 ? `\nThe file's ${lines.length} lines are joined in order.` : "";
     this.map.fitBounds(this.taps.reduce((box, place) => box.extend(place), new LngLatBounds()), { padding: 40, animate: false });
     this.answer();
@@ -109,22 +121,29 @@ export class Tools {
   private profileWords(profile: Profile): string {
     const { distances, heights } = profile;
     const gaps = heights.some(isNaN) ? " Parts of it have no height." : "";
-    return `${lengthText(distances[distances.length - 1])}, heights ${errorText(worstError(profile))}.${gaps}${this.note}`;
+    const length = lengthText(distances[distances.length - 1]);
+    return heights.every(isNaN) ? `${length}, with no heights.` : `${length}, heights ${errorText(worstError(profile))}.${gaps}${this.note}`;
   }
 
-  private sightWords(profile: Profile): string {
-    const { verdict, clearance } = sightAlong(profile, amountIn("from-mast", "the first mast"), amountIn("to-mast", "the second mast"));
-    const least = Number.isFinite(clearance) ? `, least clearance ${clearance.toFixed(1)} m` : "";
-    const advice = verdict === "too close to call" ? " Lower the error under More." : "";
-    return `The line is ${verdict}${least}. ${this.profileWords(profile)}${advice}`;
+  private async findProfile(track: LonLat[]): Promise<Finding> {
+    const profile = await this.dataset.profile(track, amountIn("error", "the error under More"));
+    return { words: this.profileWords(profile), profile };
+  }
+
+  private async findSight([from, to]: LonLat[]): Promise<Finding> {
+    const masts = { fromMast: amountIn("from-mast", "the first mast"), toMast: amountIn("to-mast", "the second mast") };
+    const within = (maxError: number) => this.dataset.sight({ from, to, ...masts, maxError });
+    const first = await within(amountIn("error", "the error under More"));
+    const linked = (await this.dataset.status()).link === "up";
+    const { verdict, clearance, profile } = first.verdict === "uncertain" && linked ? await within(0) : first;
+    const least = isNaN(clearance) || verdict === "unknown" ? "" : `, least clearance ${clearance.toFixed(1)} m`;
+    const advice = verdict === "uncertain" && !linked ? " A link, or an area saved with a smaller error, may settle it." : "";
+    return { words: `${sightWords[verdict]}${least}. ${this.profileWords(profile)}${advice}`, profile, masts };
   }
 
   private offerBox(): void {
     const [[lon0, lat0], [lon1, lat1]] = this.taps;
-    const bbox = [...wrapped([Math.min(lon0, lon1), Math.min(lat0, lat1)]), ...wrapped([Math.max(lon0, lon1), Math.max(lat0, lat1)])];
-    const error = amountIn("error", "the error under More");
-    const parameters = { bbox: bbox.map((degrees) => degrees.toFixed(6)).join(), max_error: String(error) };
-    say(`Within ${error} m, as: `, ...Object.entries({ tif: "GeoTIFF", glb: "glTF", pdf: "PDF" }).map(([extension, textContent]) =>
-      Object.assign(document.createElement("a"), { textContent, href: routeUrl(`v1/datasets/NAME/region.${extension}`, parameters) })));
+    const [first, last] = [wrapped([Math.min(lon0, lon1), Math.min(lat0, lat1)]), wrapped([Math.max(lon0, lon1), Math.max(lat0, lat1)])];
+    offerFiles([...first, ...last], amountIn("error", "the error under More"));
   }
 }

@@ -5,7 +5,6 @@ import type { Dataset, Options, Status } from "./types.js";
 export { cesiumTerrain } from "./adapters/cesium.js";
 export { maplibreSource } from "./adapters/maplibre.js";
 export type { Fault } from "./errors.js";
-export { sightAlong, type Sight } from "./sight.js";
 export type * from "./types.js";
 
 type Listener = (status: Status, ground: boolean) => void;
@@ -36,6 +35,7 @@ export async function open(url: string, options: Options = {}): Promise<Dataset>
     fetch: (request, onProgress) => service.fetch(request, onProgress && proxy(onProgress)),
     heights: (points, maxError) => service.heights(points, maxError),
     profile: (track, maxError) => service.profile(track, maxError),
+    sight: (request) => service.sight(request),
     sourceAt: (point) => service.sourceAt(point),
     sample: (lattice) => service.sample(lattice),
     clearView: () => service.clearView(),

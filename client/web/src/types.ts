@@ -7,6 +7,8 @@ export interface Options {
   token?: string;
   /** The link closes once so many bytes have arrived. */
   byteCap?: number;
+  /** The most that the browser keeps of all datasets together, apart from saved areas; 100 MB by default. */
+  cacheBytes?: number;
 }
 
 export interface Info {
@@ -74,6 +76,23 @@ export interface Profile extends Heights {
   distances: Float64Array;
 }
 
+export interface SightRequest {
+  from: LonLat;
+  to: LonLat;
+  /** Metres above the ground at each end. */
+  fromMast: number;
+  toMast: number;
+  maxError: number;
+}
+
+export interface Sight {
+  /** A smaller error may settle "uncertain". "unknown" means that nothing known hides it, but some ground is missing. */
+  verdict: "visible" | "hidden" | "uncertain" | "unknown";
+  /** The least height of the line above the known ground, in metres. NaN if an end has no height. */
+  clearance: number;
+  profile: Profile;
+}
+
 /** The crossings of some meridians and parallels, to be drawn. */
 export interface Lattice {
   lons: Float64Array;
@@ -94,7 +113,10 @@ export interface Dataset {
   /** Pays only for what the cache lacks of the same request's last answer. */
   fetch(request: AreaRequest, onProgress?: (raster: Raster) => void): Promise<Raster>;
   heights(points: LonLat[], maxError: number): Promise<Heights>;
+  /** It has a point at every half sample of the finest source under the track. */
   profile(track: LonLat[], maxError: number): Promise<Profile>;
+  /** For light, over the curved Earth. "visible" and "hidden" hold for the source's ground, between its samples too. */
+  sight(request: SightRequest): Promise<Sight>;
   /** The name of the source that gives a point its height; null with no link or no ground. */
   sourceAt(point: LonLat): Promise<string | null>;
   /** Row by row, with NaN for no ground. */
@@ -103,7 +125,7 @@ export interface Dataset {
   clearView(): Promise<void>;
   /** The bytes that `save` would download. */
   sizeOf(box: Box, maxError: number): Promise<number>;
-  /** Keeps an area on every level, for `sample`, `heights` and `profile` to use with no link. */
+  /** Keeps an area on every level, for `sample`, `heights`, `profile` and `sight` to use with no link. Only `forget` drops it. */
   save(box: Box, maxError: number, onProgress?: (share: number) => void): Promise<void>;
   setByteCap(bytes: number): Promise<void>;
   /** Deletes all that the browser holds of this dataset's ground. */

@@ -5,7 +5,7 @@ import { metresPerTick, type Span } from "./engine/levels.js";
 import { latticeToGrid, toGrid } from "./engine/placement.js";
 import { Pyramid } from "./engine/pyramid.js";
 import { Remote } from "./engine/remote.js";
-import { heightsAt, profileOf } from "./engine/tracks.js";
+import { heightsAt, profileOf, sightOf } from "./engine/tracks.js";
 import { failure, lacksLink } from "./errors.js";
 import type { Service } from "./index.js";
 import type { AreaRequest, Box, Raster, Status } from "./types.js";
@@ -113,6 +113,7 @@ const service: Service = {
   status: async () => status(),
   heights: (points, maxError) => heightsAt(remote, pyramid, points, maxError),
   profile: (track, maxError) => profileOf(remote, pyramid, track, maxError),
+  sight: (request) => sightOf(remote, pyramid, request),
   sample: async (lattice) => pyramid.sample(latticeToGrid(await remote.fit(), lattice.lons, lattice.lats), lattice),
   clearView: async () => pyramid.clearView(),
   sizeOf: async (box, maxError) => pyramid.sizeOf(await spanOf(box), maxError),

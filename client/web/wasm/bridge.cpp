@@ -6,8 +6,10 @@
 #include <cstring>
 
 #include "stream_records.hpp"
+#include "terrace/core/levels.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/session/transfer.hpp"
+#include "terrace/terrain/point_sampler.hpp"
 
 #define TERRACE_EXPORT(name) extern "C" [[clang::export_name(#name)]]
 
@@ -105,6 +107,33 @@ double look_at(Delivery delivery) {
   return bridge.terrain->max_error().value_or(Metres{NAN}).value;
 }
 
+// Whether a void is among the samples that a bilinear height there is taken from.
+bool is_beside_void(const PointSampler& sampler, MapPoint place) {
+  const GridGeometry& grid = bridge.terrain->dataset().geometry;
+  const std::optional<LevelPoint> located = sampler.locate(grid.to_grid(place), 0);
+  if (!located) return true;
+  const GridGeometry level = grid_of_level(grid, located->level);
+  const auto read = [&](SamplePos sample) {
+    const GridPoint point{static_cast<double>(sample.x), static_cast<double>(sample.y)};
+    return bridge.terrain->height_at(level.to_map(point)) ? std::optional(0.0) : std::nullopt;
+  };
+  return !sampler.height(*located, Interpolation::kBilinear, read);
+}
+
+// For each column and row on level 0, a height and its error.
+std::size_t give_heights(bool whole_cells) {
+  const PointSampler sampler(bridge.terrain->dataset());
+  std::vector<double> numbers = input_numbers();
+  for (std::size_t i = 0; i + 1 < numbers.size(); i += 2) {
+    const MapPoint place = bridge.outline.dataset.geometry.to_map({numbers[i], numbers[i + 1]});
+    const std::optional<Height> height = bridge.terrain->height_at(place, Interpolation::kBilinear);
+    const bool known = height && !(whole_cells && is_beside_void(sampler, place));
+    numbers[i] = known ? height->value.value : NAN;
+    numbers[i + 1] = known ? height->error.value : NAN;
+  }
+  return give(numbers);
+}
+
 }  // namespace
 
 TERRACE_EXPORT(input) std::uint8_t* web_input(std::size_t size) {
@@ -186,17 +215,21 @@ TERRACE_EXPORT(raster) std::size_t web_raster() {
   return give(numbers);
 }
 
-// For each column and row on level 0, a height and its error.
 TERRACE_EXPORT(heights) std::size_t web_heights() {
-  std::vector<double> numbers = input_numbers();
-  for (std::size_t i = 0; i + 1 < numbers.size(); i += 2) {
-    const MapPoint place = bridge.outline.dataset.geometry.to_map({numbers[i], numbers[i + 1]});
-    const Height height =
-        bridge.terrain->height_at(place, Interpolation::kBilinear).value_or(Height{{NAN}, {NAN}});
-    numbers[i] = height.value.value;
-    numbers[i + 1] = height.error.value;
-  }
-  return give(numbers);
+  return give_heights(false);
+}
+
+// The same, but none in a cell that has a void at a corner.
+TERRACE_EXPORT(whole_cell_heights) std::size_t web_whole_cell_heights() {
+  return give_heights(true);
+}
+
+// Takes a dataset's coarsest level, and the four edges of its extent.
+TERRACE_EXPORT(top_level) int web_top_level() {
+  const std::vector<double> numbers = input_numbers();
+  const auto whole = [&](std::size_t i) { return static_cast<std::int64_t>(numbers.at(i)); };
+  return coarsest_raster_level({.extent = {whole(1), whole(2), whole(3), whole(4)},
+                                .coarsest_level = static_cast<int>(whole(0))});
 }
 
 }  // namespace terrace

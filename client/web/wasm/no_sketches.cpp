@@ -1,6 +1,6 @@
 // The sketch decoder catches exceptions, so it is left out. The web client never asks for a sketch.
+#include "sketch_streams.hpp"
 #include "terrace/core/error.hpp"
-#include "terrace/terrain/delivery.hpp"
 
 namespace terrace {
 

@@ -75,16 +75,12 @@ std::string degrees_text(double degrees) {
 }
 
 // A snippet is pasted into pages, so no value may end a line, a string or a script.
-std::string snippet_text(std::string_view form, const Blanks& blanks) {
+std::string snippet_escaped(std::string_view value) {
   std::string text;
-  bool blank = false;
-  for (const std::string_view part : split(form, '`')) {
-    for (const char letter : blank ? std::string_view(blanks.at(part)) : part) {
-      const auto code = static_cast<unsigned char>(letter);
-      const bool unsafe = code < ' ' || code > '~' || letter == '<' || letter == '"';
-      text += blank && unsafe ? percent_encoded({&letter, 1}) : std::string(1, letter);
-    }
-    blank = !blank;
+  for (const char letter : value) {
+    const auto code = static_cast<unsigned char>(letter);
+    const bool unsafe = code < ' ' || code > '~' || letter == '<' || letter == '"';
+    text += unsafe ? percent_encoded({&letter, 1}) : std::string(1, letter);
   }
   return text;
 }
@@ -118,7 +114,7 @@ std::string snippets_html(const Blanks& blanks) {
     html += filled(
         "<details><summary>`client`</summary><pre>`text`</pre>"
         "<button class=\"copy\">Copy</button></details>\n",
-        {{"client", std::string(client)}, {"text", snippet_text(snippet, blanks)}});
+        {{"client", std::string(client)}, {"text", filled(snippet, blanks, snippet_escaped)}});
   }
   return html;
 }

@@ -1,18 +1,18 @@
 #include "html_form.hpp"
 
 #include "terrace/core/parsing.hpp"
-#include "terrace/export/escaping.hpp"
 
 namespace terrace::inline exports {
 
-std::string filled(std::string_view form, const Blanks& blanks) {
-  std::string html;
+std::string filled(std::string_view form, const Blanks& blanks,
+                   std::string (*escaped)(std::string_view)) {
+  std::string text;
   bool blank = false;
   for (const std::string_view part : split(form, '`')) {
-    html += blank ? html_escaped(blanks.at(part)) : std::string(part);
+    text += blank ? escaped(blanks.at(part)) : std::string(part);
     blank = !blank;
   }
-  return html;
+  return text;
 }
 
 Blanks blanks_of(const Visit& visit) {

@@ -25,8 +25,8 @@ export interface Fetching {
   patience: number;
   /** The decoder is good only during the call. */
   onProgress?: (progress: Decoded) => void;
-  /** Fail unless the cache took it. */
-  mustKeep?: boolean;
+  /** Keep it for good, and fail unless the cache took it. */
+  save?: boolean;
 }
 
 /** Stacked seals and patches, as Query.codecs lists them. */
@@ -66,14 +66,18 @@ async function holding({ partial, whole }: Held): Promise<Decoder> {
   }
 }
 
+function checkTolerance(metres: number): void {
+  if (!(metres >= 0)) throw failure("BadRequest", "the maximum error is not a number of metres; give 0 or more");
+}
+
 function queryOf(remote: Remote, { place, via, level, tolerance }: Wish, decoder: Decoder): Query {
-  if (!(tolerance >= 0)) throw failure("BadRequest", "the maximum error is not a number of metres; give 0 or more");
   return { dataset: remote.name, place, via, level, quality: { case: "maxError", value: tolerance }, held: decoder.listing(),
     knownGrid: remote.dataset.identity, codecs: via === Via.GRID ? codecs : undefined };
 }
 
 /** The bytes that fetching it would bring. */
 export async function costOf(remote: Remote, wish: Wish): Promise<number> {
+  checkTolerance(wish.tolerance);
   const held = await remote.cache.held(remote.identity, placeKey(wish));
   if (isCurrent(remote, held.whole, wish.tolerance)) return 0;
   const planHead = 80;
@@ -137,11 +141,15 @@ class Transfer {
   }
 }
 
-export async function fetchAnswer(remote: Remote, wish: Wish, { patience, onProgress, mustKeep }: Fetching): Promise<Decoded> {
+export async function fetchAnswer(remote: Remote, asked: Wish, { patience, onProgress, save }: Fetching): Promise<Decoded> {
+  checkTolerance(asked.tolerance);
   const { identity } = remote;
-  const key = placeKey(wish);
+  const key = placeKey(asked);
+  if (save && !await remote.cache.markSaved(identity, key, asked.tolerance)) throw failure("TooLarge", remote.problem);
+  // No rougher answer may take the place of a saved one, as a view's would after an edit.
+  const wish = { ...asked, tolerance: Math.min(asked.tolerance, await remote.cache.savedWithin(identity, key)) };
   let held = await remote.cache.held(identity, key);
-  const ready = isCurrent(remote, held.whole, wish.tolerance) && await restored(held.whole).catch(() => undefined);
+  const ready = isCurrent(remote, held.whole, asked.tolerance) && await restored(held.whole).catch(() => undefined);
   if (ready) return ready;
 
   let transfer = new Transfer(remote, wish, await holding(held));
@@ -155,7 +163,7 @@ export async function fetchAnswer(remote: Remote, wish: Wish, { patience, onProg
     const kept = remote.cache.keep(identity, key, held);
     if (!answer.complete && !isNaN(answer.maxError)) onProgress?.(decoded);
     nextBatch = started + Math.max(batchMilliseconds, 5 * (performance.now() - started));
-    if (!await kept && mustKeep && answer.complete) throw failure("TooLarge", remote.problem);
+    if (!await kept && save && answer.complete) throw failure("TooLarge", remote.problem);
     return decoded;
   };
 

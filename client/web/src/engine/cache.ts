@@ -1,5 +1,6 @@
 // What the browser keeps, in IndexedDB. docs/web-package.md gives the format.
-import { openDB, type DBSchema, type IDBPDatabase } from "idb";
+import { openDB, type DBSchema, type IDBPDatabase, type IDBPTransaction, type StoreNames } from "idb";
+import { Via } from "../../generated/terrace_pb.js";
 import { messageOf } from "../errors.js";
 import type { Fit } from "./placement.js";
 
@@ -29,21 +30,60 @@ export interface Facts {
   placement?: { of: string; fit: Fit };
 }
 
+/** It is apart from its answer, so that trimming reads no ground. */
+interface Usage {
+  bytes: number;
+  /** When it was last read or written, in milliseconds since 1970. */
+  used: number;
+  /** The error that it was saved within. An answer that has one is never dropped. */
+  savedWithin?: number;
+}
+
+type Key = [identity: string, place: string];
+
 interface Schema extends DBSchema {
   datasets: { key: string; value: Facts };
-  answers: { key: [identity: string, place: string]; value: Held };
+  answers: { key: Key; value: Held };
+  usage: { key: Key; value: Usage };
+}
+
+export const defaultCacheBytes = 100e6;
+/** The share of the limit that a trim leaves free, and that may be written before the next. */
+const headroom = 1 / 16;
+
+function bytesOf([, place]: Key, { whole, partial }: Held): number {
+  const recordBytes = 256;
+  return [whole, partial].reduce((sum, answer) => sum + (answer ? answer.outline.byteLength + answer.streams.byteLength : 0),
+    recordBytes + 2 * place.length);
+}
+
+function keysOf(identity: string): IDBKeyRange {
+  return IDBKeyRange.bound([identity], [identity, []]);
+}
+
+/** Version 1 did not record which answers were saved, so all that could have been count as saved. */
+async function addUsage(upgrade: IDBPTransaction<Schema, StoreNames<Schema>[], "versionchange">): Promise<void> {
+  const usage = upgrade.db.createObjectStore("usage");
+  for await (const { key, value } of upgrade.objectStore("answers")) {
+    const savedWithin = key[1].startsWith(`[${Via.GRID},`) ? value.whole?.tolerance : undefined;
+    await usage.put({ bytes: bytesOf(key, value), used: 0, savedWithin }, key);
+  }
 }
 
 /** A browser may refuse to store anything. That is reported, and all else goes on. */
 export class Cache {
-  private readonly database = openDB<Schema>("terrace", 1, {
-    upgrade(database) {
-      database.createObjectStore("datasets");
-      database.createObjectStore("answers");
+  private readonly database: Promise<IDBPDatabase<Schema>> = openDB<Schema>("terrace", 2, {
+    upgrade(database, version, _, transaction) {
+      if (version < 1) for (const store of ["datasets", "answers"] as const) database.createObjectStore(store);
+      addUsage(transaction).catch(() => transaction.abort());
     },
+    blocked: () => this.report("an older page holds the browser's cache open; close this site's other tabs"),
+    blocking: () => void this.database.then((database) => database.close()),
   });
+  /** Bytes since the last trim. */
+  private written = Infinity;
 
-  constructor(private readonly report: (problem: string) => void) {}
+  constructor(private readonly limit: number, private readonly report: (problem: string) => void) {}
 
   facts(url: string): Promise<Facts | undefined> {
     return this.use((database) => database.get("datasets", url));
@@ -54,16 +94,72 @@ export class Cache {
   }
 
   async held(identity: string, place: string): Promise<Held> {
-    return await this.use((database) => database.get("answers", [identity, place])) ?? {};
+    const held = await this.use((database) => database.get("answers", [identity, place]));
+    if (held) void this.write([identity, place], () => ({}));
+    return held ?? {};
   }
 
   /** Returns whether it was stored. */
   async keep(identity: string, place: string, held: Held): Promise<boolean> {
-    return await this.use((database) => database.put("answers", held, [identity, place])) !== undefined;
+    const bytes = bytesOf([identity, place], held);
+    const stored = await this.write([identity, place], () => ({ bytes }), held);
+    this.written += bytes;
+    // A full disk may have room after a trim.
+    if (!stored || this.written > headroom * this.limit) await this.trim();
+    return stored;
+  }
+
+  /** Returns whether it was marked. The answer itself may come later. */
+  markSaved(identity: string, place: string, within: number): Promise<boolean> {
+    return this.write([identity, place], ({ savedWithin = Infinity }) => ({ savedWithin: Math.min(savedWithin, within) }));
+  }
+
+  /** Infinity unless it is saved. */
+  async savedWithin(identity: string, place: string): Promise<number> {
+    return (await this.use((database) => database.get("usage", [identity, place])))?.savedWithin ?? Infinity;
+  }
+
+  /** Lets a trim drop the saved areas of a dataset that another has replaced, as nothing can open them. */
+  async release(identity: string): Promise<void> {
+    const keys = await this.use((database) => database.getAllKeys("usage", keysOf(identity)));
+    await Promise.all((keys ?? []).map((key) => this.write(key, () => ({ savedWithin: undefined }))));
   }
 
   async forget(identity: string): Promise<void> {
-    await this.use((database) => database.delete("answers", IDBKeyRange.bound([identity], [identity, []])));
+    await this.use((database) => {
+      const transaction = database.transaction(["answers", "usage"], "readwrite");
+      return Promise.all([...(["answers", "usage"] as const).map((store) => transaction.objectStore(store).delete(keysOf(identity))),
+        transaction.done]);
+    });
+  }
+
+  private async write(key: Key, change: (usage: Usage) => Partial<Usage>, held?: Held): Promise<boolean> {
+    return await this.use((database) => {
+      const transaction = database.transaction(["answers", "usage"], "readwrite");
+      const store = transaction.objectStore("usage");
+      const noted = store.get(key).then((usage = { bytes: 0, used: 0 }) => store.put({ ...usage, ...change(usage), used: Date.now() }, key));
+      return Promise.all([noted, held && transaction.objectStore("answers").put(held, key), transaction.done]);
+    }) !== undefined;
+  }
+
+  /** Drops the answers that were used longest ago. It is one transaction, so another tab cannot save one meanwhile. */
+  private async trim(): Promise<void> {
+    this.written = 0;
+    await this.use((database) => {
+      const transaction = database.transaction(["answers", "usage"], "readwrite");
+      const [answers, usage] = [transaction.objectStore("answers"), transaction.objectStore("usage")];
+      const dropped = Promise.all([usage.getAllKeys(), usage.getAll()]).then(([keys, records]) => {
+        const unsaved = records.map((record, i) => ({ ...record, key: keys[i] })).filter((record) => record.savedWithin === undefined);
+        let room = (1 - headroom) * this.limit;
+        const excess = unsaved.sort((a, b) => b.used - a.used).filter(({ bytes }) => {
+          if (bytes > room) return true;
+          room -= bytes;
+          return false;
+        });
+        return Promise.all(excess.flatMap(({ key }) => [answers.delete(key), usage.delete(key)]));
+      });
+      return Promise.all([dropped, transaction.done]);
+    });
   }
 
   private async use<Result>(work: (database: IDBPDatabase<Schema>) => Promise<Result>): Promise<Result | undefined> {

@@ -1,11 +1,11 @@
 // The C++ decoders. wasm/bridge.cpp is the other side.
 import wasm from "../../generated/decoders.wasm";
-import type { Grid, Plan, Window } from "../../generated/terrace_pb.js";
+import type { Dataset, Grid, Plan, Window } from "../../generated/terrace_pb.js";
 import { failure } from "../errors.js";
 import type { Heights, Raster } from "../types.js";
 
 type Call = "output" | "checksum" | "hold" | "listing" | "outline" | "begin" | "feed" | "save" | "snapshot" | "restore" |
-  "raster" | "heights" | "_initialize";
+  "raster" | "heights" | "whole_cell_heights" | "top_level" | "_initialize";
 type Exports = Record<Call, () => number> & { memory: WebAssembly.Memory; input(size: number): number };
 
 const compiled = WebAssembly.compile(wasm);
@@ -83,10 +83,15 @@ export class Decoder {
     return { heights: numbers.subarray(4), column, row, width: right - column, height: bottom - row };
   }
 
-  /** At columns and rows of level 0, by turns. */
-  heights(points: Float64Array): Heights {
-    const pairs = new Float64Array(this.result("heights", points));
+  /** At columns and rows of level 0, by turns. With `wholeCells`, a cell that has a void at a corner has no heights. */
+  heights(points: Float64Array, wholeCells: boolean): Heights {
+    const pairs = new Float64Array(this.result(wholeCells ? "whole_cell_heights" : "heights", points));
     return { heights: pairs.filter((_, i) => i % 2 === 0), errors: pairs.filter((_, i) => i % 2 === 1) };
+  }
+
+  /** The coarsest level at which the server gives rasters. */
+  topLevelOf({ coarsestLevel, extent }: Dataset): number {
+    return this.call("top_level", Float64Array.of(coarsestLevel, ...edgesOf(extent)));
   }
 
   private call(name: Call, input?: ArrayBufferView): number {

@@ -30,25 +30,26 @@ function spanOf([x0, y0, x1, y1]: number[], level: number): Span {
 export class Levels {
   readonly extent: Span;
   readonly finest: number;
-  /** As the server's `coarsest_raster_level`. */
-  readonly top: number;
   /** Metres, on level 0. */
   readonly spacing: number;
-  private readonly relief: number;
+  /** The same along a cell's longer side, at the most. */
+  readonly widestSpacing: number;
+  /** The columns that would circle the Earth; 0 unless the grid is in degrees. */
+  readonly turn: number;
+  /** Metres from the lowest sample to the highest. */
+  readonly relief: number;
   private readonly sources: { level: number; span: Span }[];
 
-  constructor({ extent, grid, layers, finestLevel, coarsestLevel, lowestTicks, highestTicks }: Dataset) {
+  constructor({ extent, grid, layers, finestLevel, lowestTicks, highestTicks }: Dataset, readonly top: number) {
     this.relief = (highestTicks - lowestTicks) * metresPerTick;
     this.extent = spanOf(edgesOf(extent), 0);
     this.finest = finestLevel;
-    const [x0, y0, x1, y1] = this.extent;
-    let top = Math.max(0, Math.ceil(Math.log2(Math.max(x1 - x0, y1 - y0) / tileSamples)));
-    const lacksSamples = ([left, up, right, down]: Span) => left > right || up > down;
-    while (top > 0 && lacksSamples(this.samplesOn(top))) --top;
-    this.top = Math.max(top, coarsestLevel);
-    this.spacing = grid ? Math.hypot(grid.rowX, grid.rowY) * (grid.geographic ? earthRadius * radian : grid.unitMetres) : NaN;
+    const metres = grid?.geographic ? earthRadius * radian : grid?.unitMetres ?? NaN;
+    this.spacing = grid ? Math.hypot(grid.rowX, grid.rowY) * metres : NaN;
+    this.widestSpacing = grid ? Math.max(this.spacing, Math.hypot(grid.columnX, grid.columnY) * metres) : NaN;
+    this.turn = grid?.geographic && grid.columnY === 0 && grid.rowX === 0 ? Math.round(360 / Math.abs(grid.columnX)) : 0;
     this.sources = layers.flatMap(({ level, extent: whole, parts }) =>
-      (parts.length > 0 ? parts : [whole]).map((part) => ({ level, span: spanOf(edgesOf(part), level) })));
+      (parts.length > 0 ? parts : [whole]).map((part) => ({ level, span: edgesOf(part).map((edge) => (edge - 0.5) * 2 ** level) as Span })));
   }
 
   /** The first and last column and row of a level, in its own samples. */
@@ -56,9 +57,9 @@ export class Levels {
     return this.extent.map((edge, i) => (i < 2 ? Math.ceil : Math.floor)(edge / 2 ** level)) as Span;
   }
 
-  /** The finest level that has a source there. */
+  /** The finest level that has a source there. A source reaches half a sample past its outermost ones. */
   sourceLevel([x0, y0, x1, y1]: Span): number {
-    const met = this.sources.filter(({ span }) => span[0] <= x1 && x0 <= span[2] && span[1] <= y1 && y0 <= span[3]);
+    const met = this.sources.filter(({ span }) => span[0] <= x1 && x0 < span[2] && span[1] <= y1 && y0 < span[3]);
     return this.sources.length === 0 ? 0 : Math.min(this.top, ...met.map(({ level }) => level));
   }
 
@@ -118,6 +119,12 @@ export class Levels {
       span[3] = Math.max(span[3], points[i + 1]);
     }
     return span[0] <= span[2] ? span : undefined;
+  }
+
+  /** Whether a globe's last column and its first lie on either side. */
+  isAtSeam(column: number, level: number): boolean {
+    const [first, , last] = this.samplesOn(level).map((sample) => sample * 2 ** level);
+    return this.turn > 0 && this.turn <= this.extent[2] - this.extent[0] + 1 && (column < first || column > last);
   }
 
   covers(column: number, row: number): boolean {

@@ -12,6 +12,8 @@ export interface Fit {
   terms: number;
   columns: number[];
   rows: number[];
+  /** The worst miss, in the finest samples. */
+  error: number;
 }
 
 function fillChebyshev(values: Float64Array, at: number): void {

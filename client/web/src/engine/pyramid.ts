@@ -107,7 +107,8 @@ export class Pyramid {
       const sampler = this.samplersFrom(level).find((each) => each.read(column, row));
       if (!sampler || isNaN(sampler.height)) continue;
       found.heights[i] = sampler.height;
-      found.errors[i] = sampler.level === level && !isNaN(sampler.error) ? sampler.error : Infinity;
+      const bounded = sampler.level === level && !isNaN(sampler.error) && !levels.isAtSeam(column, level);
+      found.errors[i] = bounded ? sampler.error : Infinity;
     }
     return found;
   }
@@ -125,7 +126,7 @@ export class Pyramid {
     const wishes = this.wishesOver(span, maxError);
     let done = 0;
     await inTurns(wishes, async (wish) => {
-      await fetchAnswer(this.remote, wish, { patience: 120, mustKeep: true });
+      await fetchAnswer(this.remote, wish, { patience: 120, save: true });
       onProgress?.(++done / wishes.length);
     });
     this.held.clear();
@@ -180,7 +181,7 @@ export class Pyramid {
     while (this.fetching.has(key)) await this.fetching.get(key);
     if (isCurrent(this.remote, this.held.get(tile)?.answer, tolerance)) return;
     const take = (decoded: Decoded) => { if (this.held.offer(tile, decoded)) tell?.(); };
-    // After an edit a tile keeps the error that it had, so that a saved area stays as good.
+    // After an edit a tile keeps the error that it had.
     const wish = this.wishFor(tile, Math.min(tolerance, this.held.get(tile)?.answer.tolerance ?? Infinity));
     const work = fetchAnswer(this.remote, wish, { patience, onProgress: take }).then(take).finally(() => this.fetching.delete(key));
     this.fetching.set(key, work);

@@ -3,7 +3,8 @@ import { fromBinary, toBinary } from "@bufbuild/protobuf";
 import { DatasetSchema, type Dataset } from "../../generated/terrace_pb.js";
 import { failure, lacksLink, messageOf } from "../errors.js";
 import type { Options } from "../types.js";
-import { Cache, type Facts } from "./cache.js";
+import { Cache, defaultCacheBytes, type Facts } from "./cache.js";
+import { Decoder } from "./decoder.js";
 import { Levels } from "./levels.js";
 import { Link } from "./link.js";
 import type { Fit } from "./placement.js";
@@ -20,7 +21,7 @@ export function backOff(failures: number): number {
 export class Remote {
   readonly name: string;
   readonly link: Link;
-  readonly cache = new Cache((problem) => this.report(problem));
+  readonly cache: Cache;
   /** Settles once the server has described the dataset, or has failed to. */
   checked!: Promise<void>;
   dataset!: Dataset;
@@ -31,6 +32,7 @@ export class Remote {
   private placement: Facts["placement"];
   private placing?: Promise<Fit>;
   private readonly token?: string;
+  private decoder!: Decoder;
 
   /** `described` is called with each description: after every reconnection, and every edit. */
   constructor(address: string, options: Options, private readonly changed: () => void, private readonly described: () => void) {
@@ -41,6 +43,9 @@ export class Remote {
     this.root = new URL(".", url);
     this.key = url.origin + url.pathname;
     this.token = options.token ?? url.searchParams.get("token") ?? undefined;
+    const { cacheBytes = defaultCacheBytes } = options;
+    if (!(cacheBytes >= 0)) throw failure("BadRequest", "cacheBytes is not a number of bytes; give 0 or more");
+    this.cache = new Cache(cacheBytes, (problem) => this.report(problem));
     this.link = new Link(this.root, this.token, options.byteCap ?? Infinity, changed);
   }
 
@@ -49,6 +54,7 @@ export class Remote {
   }
 
   async open(): Promise<void> {
+    this.decoder = await Decoder.create();
     const facts = await this.cache.facts(this.key);
     this.placement = facts?.placement;
     if (facts) this.take(fromBinary(DatasetSchema, facts.dataset));
@@ -89,8 +95,9 @@ export class Remote {
   }
 
   private take(dataset: Dataset): void {
+    if (this.dataset && this.dataset.identity !== dataset.identity) void this.cache.release(this.identity);
     this.dataset = dataset;
-    this.levels = new Levels(dataset);
+    this.levels = new Levels(dataset, this.decoder.topLevelOf(dataset));
   }
 
   private keep(): Promise<void> {
@@ -98,18 +105,20 @@ export class Remote {
   }
 
   private async follow(answered: () => void, failed: (error: unknown) => void, tries: number): Promise<never> {
+    let refusal = "";
     for (let failures = 1; ; ++failures) {
       try {
         await this.link.ask({ case: "describe", value: { dataset: this.name, subscribe: true } }, (reply) => {
           if (reply.case !== "catalogue" || reply.value.datasets.length === 0) return false;
           failures = 0;
+          if (this.problem === refusal) this.problem = "";
           this.take(reply.value.datasets[0]);
           void this.keep().then(answered);
           this.described();
           return false;
         });
       } catch (error) {
-        if (!lacksLink(error)) this.report(messageOf(error));
+        if (!lacksLink(error)) this.report(refusal = messageOf(error));
         if (!lacksLink(error) || failures >= tries) failed(error);
         await pause(this.link.state === "capped" ? 1000 : backOff(failures));
       }

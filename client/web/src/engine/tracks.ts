@@ -1,14 +1,13 @@
 // Heights at points and along tracks: from the server if there is a link, and else from the held tiles.
 import { Via } from "../../generated/terrace_pb.js";
-import { between, distance } from "../earth.js";
 import { failure, lacksLink } from "../errors.js";
-import type { Heights, LonLat, Profile } from "../types.js";
-import { cached, fetchAnswer, type Wish } from "./answers.js";
+import type { Heights, LonLat, Profile, Sight, SightRequest } from "../types.js";
+import { cached, fetchAnswer, isCurrent, type Wish } from "./answers.js";
+import { mostExactMetres, piecesAlong, pointOn } from "./path.js";
 import { toGrid } from "./placement.js";
 import type { Pyramid } from "./pyramid.js";
 import type { Remote } from "./remote.js";
-
-const mostProfilePoints = 200_000;
+import { judgeSight, probeShares } from "./sight.js";
 
 function checkPlaces(points: LonLat[]): void {
   if (points.length === 0 || !points.every(([lon, lat]) => Number.isFinite(lon) && Math.abs(lat) <= 90)) {
@@ -21,10 +20,10 @@ function stepsOf(line: LonLat[]): { steps: bigint[] } {
   return { steps: whole.map((number, i) => BigInt(number - (i < 2 ? 0 : whole[i - 2]))) };
 }
 
-/** `lines` pass through all of `places`. */
-async function heightsNear(remote: Remote, pyramid: Pyramid, lines: LonLat[][], places: LonLat[], tolerance: number): Promise<Heights> {
+/** `lines` pass through all of `points`, which are columns and rows by turns. */
+async function heightsNear(remote: Remote, pyramid: Pyramid, lines: LonLat[][], points: Float64Array, tolerance: number,
+  wholeCells = false): Promise<Heights> {
   const { levels } = remote;
-  const points = toGrid(await remote.fit(), places.length, (i) => places[i][0], (i) => places[i][1]);
   if (levels.spanAround(points) === undefined) return pyramid.heights(points);
   let coarsest = levels.finest;
   for (let i = 0; i < points.length; i += 2) {
@@ -33,40 +32,47 @@ async function heightsNear(remote: Remote, pyramid: Pyramid, lines: LonLat[][], 
     }
   }
   // Wide enough for all four samples around a point. A mesh keeps its bound on every source under it.
-  const withinMetres = 2 * levels.spacing * 2 ** coarsest;
+  const withinMetres = 2 * levels.widestSpacing * 2 ** coarsest;
   const wish: Wish = { place: { case: "corridor", value: { lines: lines.map(stepsOf), withinMetres } }, via: Via.MESH, tolerance };
   try {
-    return (await fetchAnswer(remote, wish, { patience: remote.link.state === "up" ? 10 : 0 })).decoder.heights(points);
+    return (await fetchAnswer(remote, wish, { patience: remote.link.state === "up" ? 10 : 0 })).decoder.heights(points, wholeCells);
   } catch (error) {
     if (!lacksLink(error)) throw error;
-    return (await cached(remote, wish))?.decoder.heights(points) ?? pyramid.heights(points);
+    const [earlier, tiled] = await Promise.all([cached(remote, wish), pyramid.heights(points)]);
+    // The tiles may have seen an edit that an earlier answer has not.
+    const better = earlier && (isCurrent(remote, earlier.answer, Infinity) || !tiled.errors.some(Number.isFinite));
+    return better ? earlier.decoder.heights(points, wholeCells) : tiled;
   }
 }
 
-export function heightsAt(remote: Remote, pyramid: Pyramid, places: LonLat[], tolerance: number): Promise<Heights> {
+export async function heightsAt(remote: Remote, pyramid: Pyramid, places: LonLat[], tolerance: number): Promise<Heights> {
   checkPlaces(places);
-  return heightsNear(remote, pyramid, places.map((place) => [place]), places, tolerance);
+  const points = toGrid(await remote.fit(), places.length, (i) => places[i][0], (i) => places[i][1]);
+  return heightsNear(remote, pyramid, places.map((place) => [place]), points, tolerance);
 }
 
-/** Four points to each sample of the finest source that the track may meet. */
 export async function profileOf(remote: Remote, pyramid: Pyramid, track: LonLat[], tolerance: number): Promise<Profile> {
   checkPlaces(track);
-  const { levels } = remote;
-  const legs = track.slice(1).map((to, i) => distance(track[i], to));
-  const corners = toGrid(await remote.fit(), track.length, (i) => track[i][0], (i) => track[i][1]);
-  const span = corners.some(isNaN) ? undefined : levels.spanAround(corners);
-  const step = levels.spacing * 2 ** levels.sourceLevel(span ?? levels.extent) / 4;
-  if (legs.reduce((count, length) => count + Math.ceil(length / step), 1) > mostProfilePoints) {
-    throw failure("TooLarge", `the track would take over ${mostProfilePoints} points; split it`);
+  const pieces = piecesAlong(track, await remote.fit(), remote.levels);
+  const points = [pointOn(pieces[0], 0, remote.levels), ...pieces.map((piece) => pointOn(piece, 1, remote.levels))];
+  return { ...await heightsNear(remote, pyramid, [track], Float64Array.from(points.flat()), tolerance),
+    distances: Float64Array.from([0, ...pieces.map((piece) => piece.end)]) };
+}
+
+export async function sightOf(remote: Remote, pyramid: Pyramid, request: SightRequest): Promise<Sight> {
+  const ends = [request.from, request.to];
+  checkPlaces(ends);
+  if (![request.fromMast, request.toMast].every((mast) => Number.isFinite(mast) && mast >= 0)) {
+    throw failure("BadRequest", "a mast is not a number of metres; give 0 or more");
   }
-  const places = [track[0]];
-  const distances = [0];
-  legs.forEach((length, leg) => {
-    const start = distances[distances.length - 1];
-    for (let i = 1, count = Math.ceil(length / step); i <= count; ++i) {
-      places.push(between(track[leg], track[leg + 1], i / count));
-      distances.push(start + length * i / count);
-    }
-  });
-  return { ...await heightsNear(remote, pyramid, [track], places, tolerance), distances: Float64Array.from(distances) };
+  const fit = await remote.fit();
+  const { levels } = remote;
+  const pieces = piecesAlong(ends, fit, levels);
+  if (pieces[pieces.length - 1].end > mostExactMetres) {
+    throw failure("TooLarge", `the places are over ${mostExactMetres / 1000} km apart; choose nearer ones`);
+  }
+  const points = Float64Array.from(pieces.flatMap((piece) => probeShares.flatMap((share) => pointOn(piece, share, levels))));
+  // A place may be missed by the placement's error, and no slope is steeper than all of the relief in one sample.
+  const slack = Math.SQRT2 * fit.error * levels.relief;
+  return judgeSight(pieces, await heightsNear(remote, pyramid, [ends], points, request.maxError, true), slack, request);
 }

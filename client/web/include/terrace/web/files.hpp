@@ -9,6 +9,8 @@ struct WebFile {
   std::string_view name;
   std::string_view media_type;
   std::string_view bytes;
+  std::string_view gzipped;
+  std::string_view digest;  // of the bytes, in hexadecimal
 };
 
 // The map's page and all that it loads; none if the build had TERRACE_WEB off.
