@@ -124,6 +124,14 @@ def test_own_position_is_shown_and_followed(shown, server, site):
     result(shown, "no position")
 
 
+def test_ground_that_widens_the_dataset_is_drawn(shown, serve, tmp_path):
+    reach = "terrace.map.getSource('relief')?.bounds[2]"
+    before = until(shown, reach)
+    serve("site", Raster(np.full((9, 9), 800.0), (502600, 10, 0, 5199000, 0, -10)).write(tmp_path / "east.tif"))
+    until(shown, f"{reach} > {before + 0.001}")
+    assert shown.execute_script("return terrace.map.getLayersOrder()") == ["relief", "line", "taps"]
+
+
 def test_the_byte_cap_stops_the_ground_until_it_is_raised(browser, server, site):
     # The proxy is another origin, so its cache is empty.
     with LinkProxy(server.port) as link:

@@ -169,6 +169,27 @@ def test_a_full_cache_drops_what_was_used_longest_ago_but_no_saved_area(page, se
     assert len(stores["answers"]) == len(stores["usage"]) and limit / 2 < sum(map(len, streams)) * 3 / 4 <= limit
 
 
+def test_a_saved_area_outlasts_the_datasets_growth(script, server, serve, tmp_path):
+    site = Site(hills(300, 60), 32633).publish("growing", serve, tmp_path)
+    lon, lat = site.degrees([3, 280, -30], [30, 30, 5])
+    with LinkProxy(server.port) as link:
+        url = f"{link.url}/growing"
+        script("await dataset.save(await dataset.bounds(), 0);", url)
+        serve("growing", Raster(np.full((9, 9), 5.0), (499650, 10, 0, 5200020, 0, -10)).write(tmp_path / "west.tif"))
+        # With a cap of 0 it fetches no ground, and knows the dataset as it last heard of it.
+        heights = script("""while ((await dataset.info()).revision < 2) await new Promise((done) => dataset.onChange(done));
+            await dataset.setByteCap(0);
+            return pack((await dataset.heights(arguments[1], 0)).heights);""", url, np.c_[lon, lat].tolist())
+    assert np.allclose(unpack(heights), [*site.raster.heights[30, [3, 280]], np.nan], atol=0.01, equal_nan=True)
+
+
+def test_an_area_across_a_globes_seam_costs_only_its_two_sides(script, server, sites):
+    west, east, both = script("""await dataset.forget();
+        return Promise.all([[-9, 0, -1, 5], [1, 0, 9, 5], [-9, 0, 9, 5]].map((box) => dataset.sizeOf(box, 0)));""",
+                              f"{server.url}/globe")
+    assert max(west, east) < both <= west + east
+
+
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_frozen_cache_opens_with_no_link_and_its_saved_area_survives_a_trim(page, server, sites, version):
     text = (RELEASE / f"browser-cache-{version}.json").read_text()

@@ -32,9 +32,12 @@ function showStatus({ link, received, sent, pending, maxError, problem }: Status
 
 function addPosition(map: Map): void {
   const control = new GeolocateControl({ trackUserLocation: true, positionOptions: { enableHighAccuracy: true } });
-  control.on("error", () => say("The browser gives no position. Allow it in the site's settings; it needs an https:// address."));
-  if (isSecureContext) map.addControl(control);
-  else say("Over plain HTTP the browser gives no position. Ask whoever runs the server for an https:// address.");
+  const explain = () => say("The browser gives no position. Turn on the device's location, and allow it in the site's settings.");
+  if (!isSecureContext) return say("Over plain HTTP the browser gives no position. Ask whoever runs the server for an https:// address.");
+  control.on("error", explain);
+  map.addControl(control);
+  // Once refused, the control only greys its button.
+  navigator.permissions?.query({ name: "geolocation" }).then(({ state }) => { if (state === "denied") explain(); }, () => undefined);
 }
 
 async function showMap(dataset: Dataset): Promise<Map> {
@@ -77,7 +80,10 @@ try {
   Object.assign(window, { terrace: { dataset, map: await showMap(dataset) } });
 } catch (error) {
   element("status").textContent = "";
-  complain(messageOf(error));
+  complain(isFault(error, "NotFound") ? "this server has no such dataset" : messageOf(error));
+  showPanel("");
+  // The kept page opens for any name and any token, so the server's own pages for those mistakes are a link away.
+  say(Object.assign(document.createElement("a"), { href: routeUrl(""), textContent: "All datasets" }));
   // The cap lasts from visit to visit, so it must be within reach even when it kept the map from opening.
   if (isFault(error, "BytesSpent")) showPanel("more");
   field("cap").addEventListener("change", () => location.reload());

@@ -4,9 +4,11 @@ import { element, lengthText } from "./page.js";
 
 export type Masts = Pick<SightRequest, "fromMast" | "toMast">;
 
+const canvas = element<HTMLCanvasElement>("plot");
+const darkMode = matchMedia("(prefers-color-scheme: dark)");
+
 /** The ground within its band of error, and the ray between two masts. The plot is flat, so the ray sags. */
-export function plotProfile({ distances, heights, errors }: Profile, masts?: Masts): void {
-  const canvas = element<HTMLCanvasElement>("plot");
+function draw({ distances, heights, errors }: Profile, masts?: Masts): void {
   const length = distances[distances.length - 1];
   const ray = masts ? distances.map((distance) => (heights[0] + masts.fromMast) * (1 - distance / length) +
     (heights[heights.length - 1] + masts.toMast) * distance / length - bulgeAt(distance, length)) : [];
@@ -14,7 +16,7 @@ export function plotProfile({ distances, heights, errors }: Profile, masts?: Mas
   const pen = canvas.getContext("2d");
   canvas.hidden = known.length === 0;
   if (!pen || canvas.hidden) return;
-  const [width, height, left] = [canvas.clientWidth, canvas.clientHeight, 52];
+  const [width, height, left] = [canvas.clientWidth, canvas.clientHeight, 60];
   canvas.width = width * devicePixelRatio;
   canvas.height = height * devicePixelRatio;
   pen.scale(devicePixelRatio, devicePixelRatio);
@@ -44,5 +46,10 @@ export function plotProfile({ distances, heights, errors }: Profile, masts?: Mas
   pen.fillText("0", left, height - 3);
   pen.textAlign = "right";
   pen.fillText(lengthText(length), width, height - 3);
+}
+
+export function plotProfile(profile: Profile, masts?: Masts): void {
+  draw(profile, masts);
   canvas.scrollIntoView({ block: "nearest" });
+  window.onresize = darkMode.onchange = () => { if (!canvas.hidden) draw(profile, masts); };
 }

@@ -36,7 +36,8 @@ export class Tools {
 
   constructor(private readonly map: Map, private readonly dataset: Dataset) {
     map.addSource("marks", { type: "geojson", data: { type: "FeatureCollection", features: [] } });
-    map.addLayer({ id: "line", type: "line", source: "marks", paint: { "line-color": "#c2185b", "line-width": 3 } });
+    map.addLayer({ id: "line", type: "line", source: "marks", filter: ["==", ["geometry-type"], "LineString"],
+      paint: { "line-color": "#c2185b", "line-width": 3 } });
     map.addLayer({ id: "taps", type: "circle", source: "marks", filter: ["==", ["geometry-type"], "Point"],
       paint: { "circle-color": "#c2185b", "circle-radius": 5, "circle-stroke-color": "white", "circle-stroke-width": 2 } });
     map.on("click", ({ lngLat }) => this.tap(lngLat.toArray()));
@@ -94,7 +95,7 @@ export class Tools {
     this.taps = lines.flat();
     // A track that crosses the antimeridian is drawn the short way.
     this.taps.forEach((place, i) => { if (i > 0) place[0] = longitudeNear(place[0], this.taps[i - 1][0]); });
-    this.note = lines.length > 1 ? `\nThe file's ${lines.length} lines are joined in order.` : "";
+    this.note = `\nFrom ${file.name}${lines.length > 1 ? `, whose ${lines.length} lines are joined in order` : ""}.`;
     this.map.fitBounds(this.taps.reduce((box, place) => box.extend(place), new LngLatBounds()), { padding: 40, animate: false });
     this.answer();
   }
@@ -136,9 +137,9 @@ export class Tools {
     const first = await within(amountIn("error", "the error under More"));
     const linked = (await this.dataset.status()).link === "up";
     const { verdict, clearance, profile } = first.verdict === "uncertain" && linked ? await within(0) : first;
-    const least = isNaN(clearance) || verdict === "unknown" ? "" : `, least clearance ${clearance.toFixed(1)} m`;
+    const least = isNaN(clearance) || verdict === "unknown" ? "" : `: clearance ${clearance.toFixed(1)}\u00a0m`;
     const advice = verdict === "uncertain" && !linked ? " A link, or an area saved with a smaller error, may settle it." : "";
-    return { words: `${sightWords[verdict]}${least}. ${this.profileWords(profile)}${advice}`, profile, masts };
+    return { words: `${sightWords[verdict]}${least}.\n${this.profileWords(profile)}${advice}`, profile, masts };
   }
 
   private offerBox(): void {

@@ -34,14 +34,14 @@ function rasterOf({ answer: { level, maxError, revision, complete }, decoder }: 
   return { ...decoder.raster(), level, maxError, revision, complete };
 }
 
-async function spanOf([west, south, east, north]: Box): Promise<Span> {
+async function spansOf([west, south, east, north]: Box): Promise<Span[]> {
   const side = 256;
   const along = (from: number, to: number) => Float64Array.from({ length: side + 1 }, (_, i) => from + (to - from) * i / side);
-  const span = remote.levels.spanAround(latticeToGrid(await remote.fit(), along(west, west <= east ? east : east + 360), along(south, north)));
-  if (!span) throw failure("BadRequest", "the area holds little or none of the dataset; move over it, and zoom in");
+  const spans = remote.levels.spansAround(latticeToGrid(await remote.fit(), along(west, west <= east ? east : east + 360), along(south, north)));
+  if (spans.length === 0) throw failure("BadRequest", "the area holds little or none of the dataset; move over it, and zoom in");
   // The dataset's edge may pass between two points of the lattice.
-  const rim = 1 + Math.max(span[2] - span[0], span[3] - span[1]) / 50;
-  return [span[0] - rim, span[1] - rim, span[2] + rim, span[3] + rim];
+  const rim = 1 + Math.max(...spans.flatMap(([x0, y0, x1, y1]) => [x1 - x0, y1 - y0])) / 50;
+  return spans.map(([x0, y0, x1, y1]) => [x0 - rim, y0 - rim, x1 + rim, y1 + rim]);
 }
 
 const service: Service = {
@@ -116,8 +116,8 @@ const service: Service = {
   sight: (request) => sightOf(remote, pyramid, request),
   sample: async (lattice) => pyramid.sample(latticeToGrid(await remote.fit(), lattice.lons, lattice.lats), lattice),
   clearView: async () => pyramid.clearView(),
-  sizeOf: async (box, maxError) => pyramid.sizeOf(await spanOf(box), maxError),
-  save: async (box, maxError, onProgress) => pyramid.save(await spanOf(box), maxError, onProgress),
+  sizeOf: async (box, maxError) => pyramid.sizeOf(await spansOf(box), maxError),
+  save: async (box, maxError, onProgress) => pyramid.save(await spansOf(box), maxError, onProgress),
   setByteCap: async (bytes) => remote.link.setCap(bytes),
 };
 

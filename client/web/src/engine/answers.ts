@@ -4,6 +4,7 @@ import { Via, type Plan, type QuerySchema } from "../../generated/terrace_pb.js"
 import { failure, isFault, lacksLink } from "../errors.js";
 import type { Answer, Held } from "./cache.js";
 import { Decoder, edgesOf, outlineOf } from "./decoder.js";
+import { keyOf, type Tile } from "./levels.js";
 import { backOff, pause, type Remote } from "./remote.js";
 
 type Query = MessageInitShape<typeof QuerySchema> & { $typeName?: undefined };
@@ -13,6 +14,8 @@ export interface Wish {
   via: Via;
   level?: number;
   tolerance: number;
+  /** The cache knows a tile by its number, because its window changes when the dataset grows. */
+  tile?: Tile;
 }
 
 export interface Decoded {
@@ -34,7 +37,8 @@ const codecs = Uint8Array.of(16 * 3 + 2, 16 * 5 + 1);
 const batchMilliseconds = 250;
 const mostSamples = 2 ** 24;
 
-function placeKey({ place, via, level }: Wish): string {
+function placeKey({ place, via, level, tile }: Wish): string {
+  if (tile) return keyOf(tile);
   return JSON.stringify([via, level, place], (_, value: unknown) => typeof value === "bigint" ? Number(value) : value);
 }
 

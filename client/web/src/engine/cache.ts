@@ -2,6 +2,7 @@
 import { openDB, type DBSchema, type IDBPDatabase, type IDBPTransaction, type StoreNames } from "idb";
 import { Via } from "../../generated/terrace_pb.js";
 import { messageOf } from "../errors.js";
+import { keyOf, spanOf, tileSamples, windowOf, type Tile } from "./levels.js";
 import type { Fit } from "./placement.js";
 
 /** An answer as far as it has arrived. */
@@ -61,12 +62,26 @@ function keysOf(identity: string): IDBKeyRange {
   return IDBKeyRange.bound([identity], [identity, []]);
 }
 
-/** Version 1 did not record which answers were saved, so all that could have been count as saved. */
-async function addUsage(upgrade: IDBPTransaction<Schema, StoreNames<Schema>[], "versionchange">): Promise<void> {
-  const usage = upgrade.db.createObjectStore("usage");
-  for await (const { key, value } of upgrade.objectStore("answers")) {
-    const savedWithin = key[1].startsWith(`[${Via.GRID},`) ? value.whole?.tolerance : undefined;
-    await usage.put({ bytes: bytesOf(key, value), used: 0, savedWithin }, key);
+/** Version 1 knew a tile by its window, which it counted from the corner of the dataset's extent. */
+function tileInVersion1(place: string, { outline }: Answer): Tile | undefined {
+  const [via, level, where] = JSON.parse(place) as [Via, number | null, { case: string; value: Record<string, number> } | null];
+  if (via !== Via.GRID || level === null || where?.case !== "samples") return undefined;
+  const extent = spanOf([...outline.subarray(8, 12)], 0);
+  const { column, row, width, height } = where.value;
+  const [x0, y0] = [extent[0] + column, extent[1] + row];
+  const tile = { level, x: Math.floor(x0 / 2 ** level / tileSamples), y: Math.floor(y0 / 2 ** level / tileSamples) };
+  return windowOf(tile, extent).join() === [x0, y0, x0 + width - 1, y0 + height - 1].join() ? tile : undefined;
+}
+
+/** Version 1 did not record which tiles were saved, so all of its tiles count as saved. */
+async function upgradeFromVersion1(upgrade: IDBPTransaction<Schema, StoreNames<Schema>[], "versionchange">): Promise<void> {
+  const [answers, usage] = [upgrade.objectStore("answers"), upgrade.db.createObjectStore("usage")];
+  for (const before of await answers.getAllKeys()) {
+    const held = await answers.get(before) ?? {};
+    const tile = held.whole && tileInVersion1(before[1], held.whole);
+    const key: Key = tile ? [before[0], keyOf(tile)] : before;
+    if (tile) await Promise.all([answers.delete(before), answers.put(held, key)]);
+    await usage.put({ bytes: bytesOf(key, held), used: 0, savedWithin: tile && held.whole?.tolerance }, key);
   }
 }
 
@@ -75,7 +90,7 @@ export class Cache {
   private readonly database: Promise<IDBPDatabase<Schema>> = openDB<Schema>("terrace", 2, {
     upgrade(database, version, _, transaction) {
       if (version < 1) for (const store of ["datasets", "answers"] as const) database.createObjectStore(store);
-      addUsage(transaction).catch(() => transaction.abort());
+      upgradeFromVersion1(transaction).catch(() => transaction.abort());
     },
     blocked: () => this.report("an older page holds the browser's cache open; close this site's other tabs"),
     blocking: () => void this.database.then((database) => database.close()),

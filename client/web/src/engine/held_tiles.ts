@@ -9,6 +9,7 @@ export interface HeldTile {
   column: number;
   row: number;
   width: number;
+  height: number;
 }
 
 /** About 100 MB. */
@@ -29,8 +30,8 @@ export class HeldTiles {
   offer(tile: Tile, { answer, decoder }: Decoded): boolean {
     const before = this.get(tile)?.answer;
     if (before && !answer.complete && !(answer.maxError < before.maxError)) return false;
-    const { heights, column, row, width } = decoder.raster();
-    this.tiles.set(keyOf(tile), { answer, heights: Float32Array.from(heights), column, row, width });
+    const { heights, column, row, width, height } = decoder.raster();
+    this.tiles.set(keyOf(tile), { answer, heights: Float32Array.from(heights), column, row, width, height });
     if (this.tiles.size > mostTiles) this.tiles.delete(this.tiles.keys().next().value as string);
     return true;
   }
@@ -69,7 +70,9 @@ export class LevelSampler {
       const j = up + (corner >> 1);
       const weight = (1 - Math.abs(x - i)) * (1 - Math.abs(y - j));
       if (weight === 0) continue;
-      const tile = this.tileAt(i, j);
+      const found = this.tileAt(i, j);
+      // A tile that came before the dataset grew lacks the new samples.
+      const tile = found && i >= found.column && i < found.column + found.width && j >= found.row && j < found.row + found.height ? found : undefined;
       const height = tile ? tile.heights[(j - tile.row) * tile.width + i - tile.column] : NaN;
       if (tile) known += weight;
       if (!tile || isNaN(height)) {

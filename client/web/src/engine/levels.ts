@@ -23,8 +23,14 @@ export function parentOf({ level, x, y }: Tile): Tile {
   return { level: level + 1, x: x >> 1, y: y >> 1 };
 }
 
-function spanOf([x0, y0, x1, y1]: number[], level: number): Span {
+export function spanOf([x0, y0, x1, y1]: number[], level: number): Span {
   return [x0, y0, x1 - 1, y1 - 1].map((edge) => edge * 2 ** level) as Span;
+}
+
+/** The samples of level 0 around a tile's, within an extent. */
+export function windowOf({ level, x, y }: Tile, extent: Span): Span {
+  const own = spanOf([x, y, x + 1, y + 1].map((edge) => edge * tileSamples), level);
+  return own.map((edge, i) => i < 2 ? Math.max(Math.floor(edge), extent[i]) : Math.min(Math.ceil(edge), extent[i])) as Span;
 }
 
 export class Levels {
@@ -73,12 +79,6 @@ export class Levels {
     return Math.min(this.spacing * 2 ** level / 10, this.relief / 100);
   }
 
-  /** The samples of level 0 around a tile's, within the extent. */
-  windowOf({ level, x, y }: Tile): Span {
-    const own = spanOf([x, y, x + 1, y + 1].map((edge) => edge * tileSamples), level);
-    return own.map((edge, i) => i < 2 ? Math.max(Math.floor(edge), this.extent[i]) : Math.min(Math.ceil(edge), this.extent[i])) as Span;
-  }
-
   /** The first and last tile of a level with samples that a span takes; none if the first is past the last. */
   tileRange(span: Span, level: number): Span {
     const samples = this.samplesOn(level);
@@ -89,9 +89,9 @@ export class Levels {
   }
 
   /** Those tiles, each replaced by an ancestor where no source is as fine as it. Undefined if there are over `most`. */
-  tilesOver(span: Span, level: number, most: number): Tile[] | undefined {
+  tilesOver(spans: Span[], level: number, most: number): Tile[] | undefined {
     const tiles = new Map<string, Tile>();
-    const visit = (tile: Tile): void => {
+    const visit = (tile: Tile, span: Span): void => {
       const [x0, y0, x1, y1] = this.tileRange(span, tile.level);
       if (tile.x < x0 || tile.x > x1 || tile.y < y0 || tile.y > y1 || tiles.size > most) return;
       if (tile.level === level) return void tiles.set(keyOf(tile), tile);
@@ -99,32 +99,38 @@ export class Levels {
         const child = { level: tile.level - 1, x: 2 * tile.x + (quarter & 1), y: 2 * tile.y + (quarter >> 1) };
         const [left, up, right, down] = this.tileRange(span, child.level);
         if (child.x < left || child.x > right || child.y < up || child.y > down) continue;
-        if (this.sourceLevel(this.windowOf(child)) <= child.level) visit(child);
+        if (this.sourceLevel(windowOf(child, this.extent)) <= child.level) visit(child, span);
         else tiles.set(keyOf(tile), tile);
       }
     };
     const [x0, y0, x1, y1] = this.tileRange(this.extent, this.top);
-    for (let y = y0; y <= y1; ++y) for (let x = x0; x <= x1; ++x) visit({ level: this.top, x, y });
+    for (const span of spans) for (let y = y0; y <= y1; ++y) for (let x = x0; x <= x1; ++x) visit({ level: this.top, x, y }, span);
     return tiles.size > most ? undefined : [...tiles.values()];
   }
 
-  /** Around those of the points that lie on the dataset's cells. */
-  spanAround(points: Float64Array): Span | undefined {
-    const span: Span = [Infinity, Infinity, -Infinity, -Infinity];
+  /** Around those of the points that lie on the dataset's cells. A globe's halves each have one, so that none spans its seam. */
+  spansAround(points: Float64Array): Span[] {
+    const spans = [0, 1].map((): Span => [Infinity, Infinity, -Infinity, -Infinity]);
+    const middle = this.isGlobe() ? (this.extent[0] + this.extent[2]) / 2 : Infinity;
     for (let i = 0; i < points.length; i += 2) {
       if (!this.covers(points[i], points[i + 1])) continue;
+      const span = spans[points[i] < middle ? 0 : 1];
       span[0] = Math.min(span[0], points[i]);
       span[1] = Math.min(span[1], points[i + 1]);
       span[2] = Math.max(span[2], points[i]);
       span[3] = Math.max(span[3], points[i + 1]);
     }
-    return span[0] <= span[2] ? span : undefined;
+    return spans.filter((span) => span[0] <= span[2]);
+  }
+
+  isGlobe(): boolean {
+    return this.turn > 0 && this.turn <= this.extent[2] - this.extent[0] + 1;
   }
 
   /** Whether a globe's last column and its first lie on either side. */
   isAtSeam(column: number, level: number): boolean {
     const [first, , last] = this.samplesOn(level).map((sample) => sample * 2 ** level);
-    return this.turn > 0 && this.turn <= this.extent[2] - this.extent[0] + 1 && (column < first || column > last);
+    return this.isGlobe() && (column < first || column > last);
   }
 
   covers(column: number, row: number): boolean {

@@ -4,7 +4,7 @@ import { failure, lacksLink, messageOf } from "../errors.js";
 import type { Heights, Lattice, Status } from "../types.js";
 import { cached, costOf, fetchAnswer, isCurrent, type Decoded, type Wish } from "./answers.js";
 import { HeldTiles, LevelSampler } from "./held_tiles.js";
-import { keyOf, parentOf, type Span, type Tile } from "./levels.js";
+import { keyOf, parentOf, windowOf, type Span, type Tile } from "./levels.js";
 import type { Remote } from "./remote.js";
 
 /** The most that one call may need. */
@@ -61,12 +61,12 @@ export class Pyramid {
   async sample(points: Float64Array, { step, maxError, progressive }: Lattice): Promise<Float32Array> {
     const { levels } = this.remote;
     const heights = new Float32Array(points.length / 2).fill(NaN);
-    const span = levels.spanAround(points);
-    if (!span) return heights;
-    // Near a pole, or across a globe's seam, a small view spans many columns.
+    const spans = levels.spansAround(points);
+    if (spans.length === 0) return heights;
+    // Near a pole, a small view spans many columns.
     let level = levels.levelFor(step);
-    let tiles = levels.tilesOver(span, level, 16);
-    while (!tiles) tiles = levels.tilesOver(span, ++level, level < levels.top ? 16 : Infinity);
+    let tiles = levels.tilesOver(spans, level, 16);
+    while (!tiles) tiles = levels.tilesOver(spans, ++level, level < levels.top ? 16 : Infinity);
     const toleranceOf = (tile: Tile) => maxError ?? levels.viewError(tile.level);
     await Promise.all(tiles.map((tile) => this.loadLineage(tile)));
     if (progressive) {
@@ -100,7 +100,7 @@ export class Pyramid {
       if (!levels.covers(column, row)) continue;
       const span: Span = [column, row, column, row];
       const level = levels.sourceLevel(span);
-      for (const tile of levels.tilesOver(span, level, Infinity) ?? []) {
+      for (const tile of levels.tilesOver([span], level, Infinity) ?? []) {
         if (!loaded.has(keyOf(tile))) await this.loadLineage(tile);
         loaded.add(keyOf(tile));
       }
@@ -113,17 +113,17 @@ export class Pyramid {
     return found;
   }
 
-  async sizeOf(span: Span, maxError: number): Promise<number> {
+  async sizeOf(spans: Span[], maxError: number): Promise<number> {
     let bytes = 0;
-    await inTurns(this.wishesOver(span, maxError), async (wish) => {
+    await inTurns(this.wishesOver(spans, maxError), async (wish) => {
       const cost = await costOf(this.remote, wish);
       bytes += cost;
     });
     return bytes;
   }
 
-  async save(span: Span, maxError: number, onProgress?: (share: number) => void): Promise<void> {
-    const wishes = this.wishesOver(span, maxError);
+  async save(spans: Span[], maxError: number, onProgress?: (share: number) => void): Promise<void> {
+    const wishes = this.wishesOver(spans, maxError);
     let done = 0;
     await inTurns(wishes, async (wish) => {
       await fetchAnswer(this.remote, wish, { patience: 120, save: true });
@@ -134,11 +134,11 @@ export class Pyramid {
   }
 
   /** Every level from the top down. Above the sources a level is only for looking at, and may be rougher. */
-  private wishesOver(span: Span, maxError: number): Wish[] {
+  private wishesOver(spans: Span[], maxError: number): Wish[] {
     const { levels } = this.remote;
     const wishes = new Map<string, Wish>();
     for (let level = levels.top; level >= levels.finest; --level) {
-      const tiles = levels.tilesOver(span, level, mostTiles);
+      const tiles = levels.tilesOver(spans, level, mostTiles);
       if (!tiles) throw failure("TooLarge", `the area has over ${mostTiles} tiles; zoom in, and save it in parts`);
       for (const tile of tiles) {
         const overview = tile.level > Math.max(0, this.remote.dataset.coarsestLevel);
@@ -150,9 +150,9 @@ export class Pyramid {
 
   private wishFor(tile: Tile, tolerance: number): Wish {
     const { levels } = this.remote;
-    const [x0, y0, x1, y1] = levels.windowOf(tile);
+    const [x0, y0, x1, y1] = windowOf(tile, levels.extent);
     const [column, row, width, height] = [x0 - levels.extent[0], y0 - levels.extent[1], x1 - x0 + 1, y1 - y0 + 1].map(BigInt);
-    return { place: { case: "samples", value: { column, row, width, height } }, via: Via.GRID, level: tile.level, tolerance };
+    return { place: { case: "samples", value: { column, row, width, height } }, via: Via.GRID, level: tile.level, tolerance, tile };
   }
 
   private samplersFrom(level: number): LevelSampler[] {

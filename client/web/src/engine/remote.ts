@@ -81,6 +81,11 @@ export class Remote {
       this.placement = { of, fit };
       await this.keep();
       return fit;
+    }).catch((error: unknown) => {
+      // The link may go just after the dataset grew. The earlier series still places all the ground that is held.
+      const [identity, finest] = this.placement?.of.split(",") ?? [];
+      if (!this.placement || identity !== this.identity || !lacksLink(error)) throw error;
+      return { ...this.placement.fit, error: this.placement.fit.error * 2 ** (Number(finest) - this.levels.finest) };
     }).finally(() => { this.placing = undefined; });
   }
 

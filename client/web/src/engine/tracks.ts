@@ -24,7 +24,7 @@ function stepsOf(line: LonLat[]): { steps: bigint[] } {
 async function heightsNear(remote: Remote, pyramid: Pyramid, lines: LonLat[][], points: Float64Array, tolerance: number,
   wholeCells = false): Promise<Heights> {
   const { levels } = remote;
-  if (levels.spanAround(points) === undefined) return pyramid.heights(points);
+  if (levels.spansAround(points).length === 0) return pyramid.heights(points);
   let coarsest = levels.finest;
   for (let i = 0; i < points.length; i += 2) {
     if (levels.covers(points[i], points[i + 1])) {
