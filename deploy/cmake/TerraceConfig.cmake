@@ -1,6 +1,11 @@
 # find_package(Terrace) gives the target terrace::sdk, and its component `field` gives terrace::field.
 include(CMakeFindDependencyMacro)
-foreach(package OpenSSL Protobuf SQLite3 Threads ZLIB)
+# From version 22, only protobuf's own package names the libraries that it needs.
+find_package(Protobuf CONFIG QUIET)
+if(NOT Protobuf_FOUND)
+  find_dependency(Protobuf)
+endif()
+foreach(package OpenSSL SQLite3 Threads ZLIB)
   find_dependency(${package})
 endforeach()
 include(${CMAKE_CURRENT_LIST_DIR}/TerraceTargets.cmake)
