@@ -27,7 +27,8 @@ std::vector<std::uint32_t> triangle_strip(const Mesh& mesh) {
       }
       if (const auto* corner = even ? completing(last, third) : completing(third, last)) {
         strip.back() = third;
-        strip.insert(strip.end(), {last, *corner});
+        strip.push_back(last);
+        strip.push_back(*corner);
         continue;
       }
       strip.insert(strip.end(), even ? 1 : 2, last);

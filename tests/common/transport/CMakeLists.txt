@@ -1,2 +1,2 @@
-find_package(Boost 1.74 REQUIRED)
+find_package(Boost 1.74 CONFIG REQUIRED)
 terrace_test(transport terrace::transport)
