@@ -1,13 +1,11 @@
 # docker compose up                      one server on SQLite, at http://localhost:8470
 # docker compose --profile replicas up   also nginx, two servers and PostgreSQL, at port 8480
 # docs/operations.md shows how to import into each.
-version: "3.9"
 
 x-terrace: &terrace
   image: terrace
-  build:
-    context: .
-    dockerfile: deploy/Dockerfile
+  # The service `server` builds it for all three.
+  pull_policy: never
   restart: unless-stopped
   stop_grace_period: 60s
   read_only: true
@@ -29,6 +27,9 @@ x-replica: &replica
 services:
   server:
     <<: *terrace
+    build:
+      context: .
+      dockerfile: deploy/Dockerfile
     environment:
       TERRACE_SERVER_ACCESS_LOG: "-"
     ports: ["127.0.0.1:8470:8470"]
