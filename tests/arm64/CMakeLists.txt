@@ -1,0 +1,20 @@
+# The codecs alone, with the flags that the product gives them. tests/arm64/run builds this twice.
+cmake_minimum_required(VERSION 3.25)
+project(TerraceCodecs LANGUAGES CXX)
+
+set(root ${PROJECT_SOURCE_DIR}/../..)
+set(TERRACE_UNITY ON)
+set(CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR})
+include(${root}/deploy/cmake/modules.cmake)
+foreach(module core entropy wavelet seal quadtree sketch fill)
+  add_subdirectory(${root}/common/${module} ${module})
+endforeach()
+
+add_executable(print_digests ../common/wavelet/compilers/print_digests.cpp ../support/src/synthetic_terrain.cpp)
+add_executable(print_codings print_codings.cpp ../support/src/synthetic_terrain.cpp)
+foreach(program print_digests print_codings)
+  target_include_directories(${program} PRIVATE ../support/include)
+  target_link_libraries(${program} PRIVATE terrace::fill terrace::quadtree terrace::seal)
+  terrace_compile_rules(${program})
+  target_compile_options(${program} PRIVATE -O1)
+endforeach()
