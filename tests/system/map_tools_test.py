@@ -85,7 +85,8 @@ def test_a_box_tells_its_size_or_its_fault_before_a_download(shown, site):
     file = WebDriverWait(shown, 90).until(lambda _: next(shown.downloads.glob("*.tif"), None))
     assert file.stat().st_size == pytest.approx(1000 * kilobytes, abs=50)
     found = Raster.read(file)
-    (left, top), (rows, columns) = np.subtract(found.transform, site.raster.transform)[[0, 3]] / (10, -10), found.heights.shape
+    left, top = np.subtract(found.transform, site.raster.transform)[[0, 3]] / (10, -10)
+    rows, columns = found.heights.shape
     assert 18 <= left <= 21 and 28 <= top <= 31 and 60 <= min(rows, columns) <= max(rows, columns) <= 65
     assert site.raster.window(round(left), round(top), columns, rows).error_of(file) <= error <= 0.5
 
@@ -109,7 +110,8 @@ def test_own_position_is_shown_and_followed(shown, server, site):
         (lon,), (lat,) = site.degrees([column], [row])
         shown.execute_cdp_cmd("Emulation.setGeolocationOverride", {"longitude": lon, "latitude": lat, "accuracy": 8})
         return f"terrace.map.getCenter().distanceTo({{ lng: {lon}, lat: {lat} }}) < 0.01"
-    shown.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [{"name": "prefers-reduced-motion", "value": "reduce"}]})
+    shown.execute_cdp_cmd("Emulation.setEmulatedMedia",
+                          {"features": [{"name": "prefers-reduced-motion", "value": "reduce"}]})
     shown.execute_cdp_cmd("Browser.grantPermissions", {"origin": server.url, "permissions": ["geolocation"]})
     press(shown, "Height")
     arrived = stand_at(60, 200)

@@ -177,7 +177,8 @@ def test_a_saved_area_outlasts_the_datasets_growth(script, server, serve, tmp_pa
         script("await dataset.save(await dataset.bounds(), 0);", url)
         serve("growing", Raster(np.full((9, 9), 5.0), (499650, 10, 0, 5200020, 0, -10)).write(tmp_path / "west.tif"))
         # With a cap of 0 it fetches no ground, and knows the dataset as it last heard of it.
-        heights = script("""while ((await dataset.info()).revision < 2) await new Promise((done) => dataset.onChange(done));
+        heights = script("""
+            while ((await dataset.info()).revision < 2) await new Promise((done) => dataset.onChange(done));
             await dataset.setByteCap(0);
             return pack((await dataset.heights(arguments[1], 0)).heights);""", url, np.c_[lon, lat].tolist())
     assert np.allclose(unpack(heights), [*site.raster.heights[30, [3, 280]], np.nan], atol=0.01, equal_nan=True)
@@ -193,6 +194,7 @@ def test_an_area_across_a_globes_seam_costs_only_its_two_sides(script, server, s
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_frozen_cache_opens_with_no_link_and_its_saved_area_survives_a_trim(page, server, sites, version):
     text = (RELEASE / f"browser-cache-{version}.json").read_text()
+    (frozen_url, _), = json.loads(text)["stores"]["datasets"]
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{deaf.getsockname()[1]}/frozen"
@@ -204,7 +206,7 @@ def test_a_frozen_cache_opens_with_no_link_and_its_saved_area_survives_a_trim(pa
             await (await terrace.open(other, { cacheBytes: 0 })).fetch({ window: [0, 0, 8, 8], maxError: 1 });
             const saved = await dataset.heights(places, 0);
             return Promise.all([raster.heights, exact.heights, exact.errors, saved.heights, saved.errors].map(pack));
-            """, text.replace(json.loads(text)["stores"]["datasets"][0][0], url), url, f"{server.url}/utm", WINDOW, PLACES)
+            """, text.replace(frozen_url, url), url, f"{server.url}/utm", WINDOW, PLACES)
     ground = Raster(terrain(280, 40, 500))
     ground.heights[10:16, 250:262] = np.nan
     assert np.allclose(unpack(raster), ground.heights[:, 200:].ravel(), rtol=0, atol=1, equal_nan=True)

@@ -82,6 +82,7 @@ try {
   element("status").textContent = "";
   complain(isFault(error, "NotFound") ? "this server has no such dataset" : messageOf(error));
   showPanel("");
+  element("tools").hidden = true;
   // The kept page opens for any name and any token, so the server's own pages for those mistakes are a link away.
   say(Object.assign(document.createElement("a"), { href: routeUrl(""), textContent: "All datasets" }));
   // The cap lasts from visit to visit, so it must be within reach even when it kept the map from opening.

@@ -85,16 +85,24 @@ async function upgradeFromVersion1(upgrade: IDBPTransaction<Schema, StoreNames<S
   }
 }
 
+function openCache(): Promise<IDBPDatabase<Schema>> {
+  return new Promise((resolve, reject) => {
+    const opening = openDB<Schema>("terrace", 2, {
+      upgrade(database, version, _, transaction) {
+        if (version < 1) for (const store of ["datasets", "answers"] as const) database.createObjectStore(store);
+        upgradeFromVersion1(transaction).catch(() => transaction.abort());
+      },
+      blocked: () => reject(new Error("an older page holds the cache open: close this site's other tabs, and reload")),
+      // A later version's page is waiting to upgrade it.
+      blocking: () => void opening.then((database) => database.close()),
+    });
+    opening.then(resolve, reject);
+  });
+}
+
 /** A browser may refuse to store anything. That is reported, and all else goes on. */
 export class Cache {
-  private readonly database: Promise<IDBPDatabase<Schema>> = openDB<Schema>("terrace", 2, {
-    upgrade(database, version, _, transaction) {
-      if (version < 1) for (const store of ["datasets", "answers"] as const) database.createObjectStore(store);
-      upgradeFromVersion1(transaction).catch(() => transaction.abort());
-    },
-    blocked: () => this.report("an older page holds the browser's cache open; close this site's other tabs"),
-    blocking: () => void this.database.then((database) => database.close()),
-  });
+  private readonly database = openCache();
   /** Bytes since the last trim. */
   private written = Infinity;
 
