@@ -7,7 +7,7 @@ import pytest
 from browser_cache import DATABASE, PLACES, RELEASE, WINDOW
 from frozen import terrain
 from link_proxy import LinkProxy
-from programs import DEMS, get, npm_folder, report_of, run
+from programs import DEMS, Server, get, npm_folder, report_of, run, token_for
 from rasters import Raster, hills
 from sight_lines import Outlook, Source, text_of
 from web import SITES, Site, made_site
@@ -215,6 +215,16 @@ def test_a_frozen_cache_opens_with_no_link_and_its_saved_area_survives_a_trim(pa
     exact, exact_error, saved, saved_errors = map(unpack, points)
     assert exact_error[0] <= 0.01 and exact[0] == pytest.approx(truth[0], abs=0.01)
     assert (saved_errors < 0.51).all() and (np.abs(saved - truth) <= saved_errors + 1e-3).all()
+
+
+def test_a_refused_token_is_told_apart_from_a_dead_link(script, tmp_path):
+    store = tmp_path / "store.db"
+    run("terrace-server", "import", store, "hills", hills(100, 100).write(tmp_path / "in.tif"))
+    token = token_for(store)
+    with Server(store, "--private") as private:
+        assert "valid token" in script("""const again = await terrace.open(arguments[0], { token: "wrong" });
+            return new Promise((done) => again.onChange(({ problem }) => problem && done(problem)));""",
+                                       f"{private.url}/hills?token={token}")
 
 
 def test_the_adapters(script, server, sites):

@@ -84,7 +84,8 @@ try {
   showPanel("");
   element("tools").hidden = true;
   // The kept page opens for any name and any token, so the server's own pages for those mistakes are a link away.
-  say(Object.assign(document.createElement("a"), { href: routeUrl(""), textContent: "All datasets" }));
+  const [route, textContent] = isFault(error, "Denied") ? ["NAME", "Enter a token"] : ["", "All datasets"];
+  say(Object.assign(document.createElement("a"), { href: routeUrl(route), textContent }));
   // The cap lasts from visit to visit, so it must be within reach even when it kept the map from opening.
   if (isFault(error, "BytesSpent")) showPanel("more");
   field("cap").addEventListener("change", () => location.reload());

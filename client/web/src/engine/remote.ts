@@ -1,7 +1,7 @@
 // A dataset on its server: its facts, kept up to date for as long as there is a link.
 import { fromBinary, toBinary } from "@bufbuild/protobuf";
 import { DatasetSchema, type Dataset } from "../../generated/terrace_pb.js";
-import { failure, lacksLink, messageOf } from "../errors.js";
+import { failure, isFault, lacksLink, messageOf } from "../errors.js";
 import type { Options } from "../types.js";
 import { Cache, defaultCacheBytes, type Facts } from "./cache.js";
 import { Decoder } from "./decoder.js";
@@ -95,7 +95,8 @@ export class Remote {
     const reply = await fetch(url).then(async (response) => ({ status: response.status, json: await response.json() as unknown }))
       .catch(() => { throw failure("LinkLost", "the server cannot be reached; check the URL and the link"); });
     if (reply.status === 200) return reply.json as Reply;
-    const faults = { 401: "Denied", 403: "Denied", 404: "NotFound", 503: "Unavailable" } as const;
+    if (reply.status === 401) throw failure("Denied", "the server needs a valid token; ask whoever runs it for one");
+    const faults = { 403: "Denied", 404: "NotFound", 503: "Unavailable" } as const;
     throw failure(faults[reply.status as keyof typeof faults] ?? "BadRequest", (reply.json as { message: string }).message);
   }
 
@@ -125,6 +126,10 @@ export class Remote {
       } catch (error) {
         if (!lacksLink(error)) this.report(refusal = messageOf(error));
         if (!lacksLink(error) || failures >= tries) failed(error);
+        // A refused token looks like a dead link, so HTTP is asked once in each outage.
+        if (failures === 3 && this.link.state === "down") {
+          this.get("").catch((reason: unknown) => { if (isFault(reason, "Denied")) this.report(refusal = messageOf(reason)); });
+        }
         await pause(this.link.state === "capped" ? 1000 : backOff(failures));
       }
     }
