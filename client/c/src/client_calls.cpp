@@ -106,9 +106,15 @@ terrace_status terrace_fetch(terrace_client* client, const terrace_request* requ
     terrace_terrain*& made = given(terrain);
     const std::stop_token stop = stop_of(cancel);
     const Request asked = request_of(given(client), sized(request), stop);
-    made = new terrace_terrain{
-        terrace_client::Turn(*client, stop)
-            ->fetch(asked, {.stop = stop, .allow_gaps = request->allow_gaps != 0})};
+    const terrace_client::Turn turn(*client, stop);
+    Terrain fetched = turn->fetch(asked, {.stop = stop, .allow_gaps = request->allow_gaps != 0});
+    const bool raster = asked.via == Via::kGrid || fetched.is_from_heights();
+    if (raster && !asked.level && fetched.finer_levels() > 0) {
+      turn->options().on_notice(
+          "part of the region has a finer inset, which these heights and their errors leave out; "
+          "for it, ask for a smaller box or a lower level");
+    }
+    made = new terrace_terrain{std::move(fetched)};
   });
 }
 

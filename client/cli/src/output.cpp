@@ -5,12 +5,31 @@
 #include "sketch_output.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/error.hpp"
+#include "terrace/core/levels.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/flags/client_flags.hpp"
 #include "terrace/sdk/storage.hpp"
+#include "terrace/terrain/sample_set.hpp"
 
 namespace terrace::inline client_cli {
+namespace {
+
+// An error that is small beside a coarse cell is large beside the inset's cells that subdivide it.
+std::optional<std::string> interpolated_verdicts_note(const Terrain& terrain) {
+  if (terrain.level() >= 0) return std::nullopt;
+  std::vector<Window> insets;
+  for (const SourceLayer& layer : terrain.dataset().layers) {
+    if (layer.level + terrain.level() >= 0) continue;
+    for (const Window& part : parts_of(layer)) insets.push_back(refined(part, layer.level));
+  }
+  const SampleSet region(terrain.region());
+  if (2 * (region & SampleSet(insets)).area() >= region.area()) return std::nullopt;
+  return "most of the region lies outside the insets, and is judged on their fine grid, which "
+         "leaves more in doubt; for that ground, give --level 0";
+}
+
+}  // namespace
 
 void print_result(bool json, Json line, const std::string& text,
                   const std::vector<std::string>& notes) {
@@ -71,13 +90,17 @@ void print_file(const RequestFlags& flags, const Terrain& terrain, const Product
   if (terrain.revisions().size() > 1) line["revisions"] = terrain.revisions();
   line.update(file.size);
   if (!file.bound.empty()) line["bound"] = file.bound;
+  std::vector<std::string> notes = file.notes;
+  if (!file.summary.empty() && !flags.shaping.heightmap) {
+    if (const auto note = interpolated_verdicts_note(terrain)) notes.push_back(*note);
+  }
   print_result(flags.json, line,
                printable(flags.output.string()) + ": " + file.size_text + " within " +
                    decimal(file.max_error.value) + " m, " +
                    origin_text(flags.url, bytes, revision) +
                    (file.summary.empty() ? "" : "\n" + file.summary) +
                    (file.bound.empty() ? "" : "\nbound: " + file.bound),
-               file.notes);
+               notes);
 }
 
 }  // namespace terrace::inline client_cli

@@ -35,7 +35,7 @@ Json row_of(const PointHeights& heights, const HeightPoint& point) {
   row["lon"] = rounded_to(longitude_near(point.station.point.lon, 0), kStepsPerDegree);
   row["lat"] = rounded_to(point.station.point.lat, kStepsPerDegree);
   row["height"] = found ? Json(rounded_to(point.height, kTicksPerMetre)) : Json();
-  row["max_error"] = found ? Json(heights.max_error.value) : Json();
+  row["max_error"] = found ? Json(point.max_error.value) : Json();
   if (heights.with_sources) {
     row["source_id"] = point.source ? Json(point.source->id) : Json();
     row["source"] = point.source ? Json(point.source->name) : Json();
@@ -168,36 +168,55 @@ class HeightFetch {
 
   // Leaves the points that it has no samples for.
   void take_held(int level, PlacedPoints& points) {
+    const Request request = request_around(flags_, heights_, level, points);
     try {
-      take(client_.fetch(request_around(flags_, heights_, level, points), options_), points);
+      take(client_.fetch(request, options_), points, is_offline(flags_.url, flags_.client));
     } catch (const Error& error) {
-      if (error.reason() == Reason::kCacheTooCoarse || error.reason() == Reason::kPackTooCoarse) {
-        const Metres best =
-            to_metres(round_error_up(error_gain(flags_.interpolation) *
-                                     error.held().value().max_error.value * kTicksPerMetre));
-        throw Error(
-            error.fault(), error.reason(),
-            "the best error in " + holder() + " for these points is " + decimal(best.value) + " m",
-            "allow that", HeldTerrain{best});
-      }
+      if (error.reason() == Reason::kCacheTooCoarse || error.reason() == Reason::kPackTooCoarse)
+        return take_finest(request, error, points);
       if (error.reason() != Reason::kRegionNotCached && error.reason() != Reason::kRegionNotPacked)
         throw;
       refusal_ = error;
     }
   }
 
-  void take(const Terrain& terrain, PlacedPoints& points) {
+  [[nodiscard]] Metres interpolated_error(Metres of_samples) const {
+    return to_metres(
+        round_error_up(error_gain(flags_.interpolation) * of_samples.value * kTicksPerMetre));
+  }
+
+  // The region is wider than the samples that the points take, which may be held more finely.
+  void take_finest(Request request, const Error& too_coarse, PlacedPoints& points) {
+    request.quality = AutoQuality{};
+    const Terrain terrain = client_.fetch_held(request, options_);
+    Metres best =
+        terrain.exact_voids() ? Metres() : interpolated_error(too_coarse.held().value().max_error);
+    for (const auto& [point, place] : points) {
+      if (const auto height = terrain.height_at(place, flags_.interpolation))
+        best = std::max(best, height->error);
+    }
+    if (best <= flags_.max_error.value_or(Metres())) return take(terrain, points, true);
+    throw Error(
+        too_coarse.fault(), too_coarse.reason(),
+        "the best error in " + holder() + " for these points is " + decimal(best.value) + " m",
+        "allow that", HeldTerrain{best});
+  }
+
+  // What is `held` can be pieced from answers of several errors, so each point then gets its own.
+  void take(const Terrain& terrain, PlacedPoints& points, bool held) {
+    const auto of_region = [&] { return interpolated_error(terrain.max_error().value()); };
     const std::size_t taken = std::erase_if(points, [&](const auto& placed) {
       const auto& [point, place] = placed;
-      if (const auto height = terrain.height_at(place, flags_.interpolation))
-        point->height = height->value.value;
-      return !std::isnan(point->height) || terrain.holds(place, flags_.interpolation);
+      const auto height = terrain.height_at(place, flags_.interpolation);
+      if (!height) return terrain.holds(place, flags_.interpolation);
+      point->height = height->value.value;
+      point->max_error = held ? height->error : of_region();
+      heights_.max_error = std::max(heights_.max_error, point->max_error);
+      return true;
     });
     if (taken == 0 && is_offline(flags_.url, flags_.client)) return;
     found_ = true;
-    const double ticks =
-        error_gain(flags_.interpolation) * terrain.max_error().value().value * kTicksPerMetre;
-    heights_.max_error = std::max(heights_.max_error, to_metres(round_error_up(ticks)));
+    if (!held) heights_.max_error = std::max(heights_.max_error, of_region());
     revisions_.insert(terrain.revisions().begin(), terrain.revisions().end());
     latest_ = std::max(latest_, terrain.latest_revision());
   }

@@ -30,6 +30,7 @@ struct HeightPoint {
   Station station;
   std::size_t line = 0;  // of the track
   double height = 0;     // NaN in a void, and outside the dataset
+  Metres max_error;
   std::optional<SourceInfo> source;
 };
 
@@ -38,7 +39,7 @@ struct PointHeights {
   bool along_track = false;
   bool with_sources = false;
   DatasetInfo dataset;
-  Metres max_error;  // against the source, interpolated in the same way
+  Metres max_error;  // the most of any point, against the source interpolated in the same way
   std::vector<std::string> caveats;
   BytesMoved bytes;
 };

@@ -51,6 +51,9 @@ void run_push(const PushFlags& flags) {
       throw Error(
           error.fault(),
           error.cause() + "; check the URL and the link, or keep the edit for later with --queue");
+    if (error.reason() == Reason::kNotInPacks)
+      throw Error(error.fault(),
+                  std::string(error.what()) + ", or keep the edit for later with --queue");
     throw;
   }
 }

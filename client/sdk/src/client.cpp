@@ -51,6 +51,14 @@ struct Client::State {
                 "give its URL, which was " + to_string(remote.url));
   }
 
+  [[nodiscard]] const Remote& for_edits() const {
+    if (!remote.options.revision) return with_server("an edit");
+    throw Error(Fault::kBadRequest,
+                "this client reads revision " + std::to_string(*remote.options.revision) +
+                    ", and an edit would change the latest; edit through one that names no "
+                    "revision");
+  }
+
   std::vector<DatasetInfo> describe(const std::string& dataset,
                                     const Link::Persistence& persistence = {}) {
     v1::ClientMessage message;
@@ -232,7 +240,7 @@ std::uint64_t Client::push(Edit edit) {
 }
 
 PushReport Client::push(Edit edit, const PushOptions& options) {
-  const Remote& remote = options.dry_run ? state_->with_dataset() : state_->with_server("an edit");
+  const Remote& remote = options.dry_run ? state_->with_dataset() : state_->for_edits();
   if (edit.id.empty()) edit.id = random_edit_id();
   if (edit.relative) return state_->push_relative(edit, options);
   EditSession session(edit, remote.url.dataset, remote.options.executor);
@@ -290,7 +298,7 @@ MovingSubscription Client::follow(MapPoint start, const FollowOptions& options,
 }
 
 EditQueue Client::edit_queue() {
-  return start_edit_queue(state_->with_server("an edit"));
+  return start_edit_queue(state_->for_edits());
 }
 
 TileFeed Client::feed() {

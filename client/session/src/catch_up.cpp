@@ -1,4 +1,5 @@
 #include "terrace/session/catch_up.hpp"
+#include "terrace/proto/stream_kinds.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 
 #include <utility>
@@ -20,6 +21,8 @@ GroundNeed Outline::need(const Request& request) const {
 }
 
 OutlineRequest::OutlineRequest(Query query, const HeldGround* held) : query_(std::move(query)) {
+  // As the query itself will, since the levels that a server offers depend on it.
+  if (query_.request.via == Via::kGrid) query_.reads = kinds_to_list();
   if (held == nullptr) return;
   known_ = held->dataset();
   query_.known_grid = known_->identity;
