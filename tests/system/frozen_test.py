@@ -12,7 +12,7 @@ from programs import Server, get, run
 from rasters import Raster, hills
 
 
-@pytest.fixture(params=sorted(path.name for path in FROZEN.iterdir()))
+@pytest.fixture(params=sorted(path.name for path in FROZEN.glob("v?")))
 def release(request, tmp_path):
     folder = shutil.copytree(FROZEN / request.param, tmp_path / "release")
     return folder, json.loads((folder / "facts.json").read_text())
@@ -40,7 +40,7 @@ def test_its_cache_decodes_each_stream(stream, release, tmp_path):
     assert digest(tmp_path / "out.tif") == facts["heights"][stream]
 
 
-@pytest.mark.parametrize("pack", sorted(FROZEN.glob("*/*.terrace")), ids=lambda path: path.parent.name)
+@pytest.mark.parametrize("pack", sorted(FROZEN.glob("v?/*.terrace")), ids=lambda path: path.parent.name)
 def test_its_pack_opens(pack, tmp_path):
     facts = json.loads((pack.parent / "facts.json").read_text())
     for name, flags in PACKED.items():
