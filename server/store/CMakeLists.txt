@@ -1,3 +1,3 @@
 find_package(PostgreSQL REQUIRED)
 
-terrace_module(store PUBLIC terrace::base PRIVATE terrace::files terrace::sqlite PostgreSQL::PostgreSQL)
+terrace_module(store PUBLIC terrace::base terrace::sqlite PRIVATE terrace::files PostgreSQL::PostgreSQL)

@@ -11,9 +11,10 @@ import subprocess
 
 import pytest
 from programs import BIN, ROOT, Server, command, run, token_for
-from rasters import hills
+from rasters import real_ground
 
 MOMENTS = int(os.environ.get("TERRACE_CRASH_MOMENTS", 4))
+pytestmark = pytest.mark.usefixtures("dems")
 FAULTS = ["kill", "fail", "full"]
 
 
@@ -30,9 +31,9 @@ def content(store):
 class Site:
     def __init__(self, folder):
         self.original, self.store, self.count = folder / "original.db", folder / "work" / "store.db", folder / "count"
-        run("terrace-server", "import", self.original, "site", hills(400, 250, 1).write(folder / "old.tif"))
+        run("terrace-server", "import", self.original, "site", real_ground(400, 250, 1).write(folder / "old.tif"))
         self.token = token_for(self.original, "--scope", "write")
-        self.change = hills(400, 250, 2).write(folder / "new.tif")
+        self.change = real_ground(400, 250, 2).write(folder / "new.tif")
 
     def fresh(self, fault, nth):
         """Restores the store, and returns the environment in which its Nth write meets the fault."""
@@ -60,7 +61,7 @@ class Site:
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def site(dems, tmp_path_factory):
     return Site(tmp_path_factory.mktemp("crash"))
 
 

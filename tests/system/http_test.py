@@ -9,6 +9,7 @@ from meshes import mesh_error
 from programs import refusal, run
 from rasters import Raster, hills
 from web import Site, ask, made_site
+from wire import fetch
 
 ROUTES = ["", "/cesium/layer.json", "/cesium/0/1/0.terrain", "/terrarium.json", "/terrarium/0/0/0.png",
           "/terrain-rgb/0/0/0.png", "/preview.png", "/region.tif?max_error=5", "/region.obj?max_error=20",
@@ -38,6 +39,21 @@ def test_every_route_has_cors_head_etags_and_honest_gzip(site, route):
         assert offered.headers["Content-Encoding"] == "gzip" and gzip.decompress(offered.body) == plain.body
         assert "Accept-Encoding" in plain.headers["Vary"] and offered.headers["ETag"] != plain.headers["ETag"]
         ask(url, status=304, Accept_Encoding="gzip", If_None_Match=offered.headers["ETag"])
+
+
+@pytest.mark.parametrize("route", ["", "/terrarium/0/0/0.png", "/region.tif?max_error=5"])
+def test_if_match_takes_only_the_present_strong_tag(site, route):
+    tag = ask(site.url + route).headers["ETag"]
+    for held, status in ((tag, 200), (f'"other", {tag}', 200), ("*", 200), ('"other"', 412), (f"W/{tag}", 412)):
+        ask(site.url + route, status=status, If_Match=held)
+    ask(site.url + route, status=412, If_Match='"other"', If_None_Match=tag, Range="bytes=0-9")
+
+
+def test_a_whole_url_as_the_target_names_the_route_and_the_host(server, site):
+    listing = fetch(server.port, "http://maps.example:81/v1/datasets/utm/terrarium.json", {"Host": "other.example"})
+    assert b'"http://maps.example:81/v1/datasets/utm/terrarium/' in listing.body
+    assert b"All datasets" in fetch(server.port, "HTTP://maps.example?a=://b").body
+    assert fetch(server.port, "/v1/datasets/utm?a=http://b/c").status == 200
 
 
 def test_a_preflight_is_answered_before_any_parameter_is_read(server):

@@ -60,7 +60,8 @@ def test_the_docs_give_every_limit_its_value():
     values = {"kTicksPerMetre": 10_000}
     for kind, name, formula in re.findall(r"constexpr (\S+) (k\w+)(?: = |\{)(.*?)\}?;", header):
         value = values[name] = int(eval(re.sub(r"std::\w+\{(\d+)\}", r"\1", formula), {}, values))
-        spellings = {"Ticks": [f"{value / 1e7:g} km", f"{value / 10:g} mm"], "std::chrono::seconds": [f"{value} s"]}.get(
+        spellings = {"Ticks": [f"{value / 1e7:g} km", f"{value / 10:g} mm"], "std::chrono::seconds": [f"{value} s"],
+                     "std::chrono::minutes": [f"{value} minutes"]}.get(
             kind, [f"{value:,}", *(f"{value / 1024**power:g} {unit}iB" for power, unit in enumerate("KMG", 1)),
                    {1 << 31: "2³¹", 16: "a sixteenth"}.get(value, "no words")])
         row = next(row for row in rows if f"`{name}`" in row)

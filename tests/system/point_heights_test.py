@@ -128,3 +128,14 @@ def test_a_profile_keeps_its_error_and_shows_its_voids(server, sites, tmp_path):
     assert ".svg" in refusal("terrace", "profile", url, track, "-o", tmp_path / "walk.tif", status=2)
     assert "--step" in refusal("terrace", "profile", url, track, "--step", 0.001)
     assert "longitude first" in refusal("terrace", "height", url, f"{corners[0][1]},{corners[0][0]}")
+
+
+def test_a_multipart_form_is_read_as_curl_sends_it(server, sites):
+    url, fields = f"{server.url}/opentopodata/v1/globe", {"locations": "10,20|-30.5,40", "interpolation": "cubic"}
+    sent = subprocess.check_output(["curl", "-si", url, *(f"-F{name}={text}" for name, text in fields.items()), "-Fcolour=red"], text=True)
+    assert json.loads(sent.split("\n\n")[-1]) == topo(server, "globe", **fields) and "Terrace-Ignored: colour\n" in sent
+    part = 'Content-Disposition: form-data; filename="name=x"; NAME=locations\r\n\r\n10,20'
+    kind = 'Multipart/Form-Data; charset=utf-8; boundary="a b"'
+    assert len(ask(url, "POST", f"preamble\r\n--a b\r\n{part}\r\n--a b--", Content_Type=kind).json()["results"]) == 1
+    for body in ("", f"--a b\r\n{part}", "--a b\r\n\r\n10,20\r\n--a b--", "--a b"):
+        assert "multipart" in ask(url, "POST", body, 400, Content_Type=kind).json()["error"]

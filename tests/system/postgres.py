@@ -4,11 +4,13 @@ As a program, it runs a command with TERRACE_TEST_POSTGRES naming an empty datab
 """
 from __future__ import annotations
 
+import contextlib
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 # PostgreSQL refuses to run as root.
@@ -40,6 +42,17 @@ class Postgres:
     def keep_standby(self) -> None:
         """Copies it as it is, for a standby that will get no later commit."""
         self._tool("pg_basebackup", "-h", str(self.folder), "-U", "terrace", "-D", "standby", "-c", "fast", "-N")
+
+    @contextlib.contextmanager
+    def standby(self, port: int) -> Iterator[None]:
+        """Runs such a copy, which can only be read, on another socket of the same folder."""
+        self.keep_standby()
+        (self.folder / "standby" / "standby.signal").touch()
+        self._tool("pg_ctl", "start", "-D", "standby", "-l", "standby.log", "-o", f"-p {port}")
+        try:
+            yield
+        finally:
+            self._tool("pg_ctl", "stop", "-D", "standby", "-m", "immediate")
 
     def fail_over(self) -> None:
         self.crash()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from osgeo import gdal, osr
+from programs import DEMS
 
 gdal.UseExceptions()
 UTM = (500000.0, 10.0, 0.0, 5200000.0, 0.0, -10.0)
@@ -54,6 +55,15 @@ class Raster:
         voids, unknown = np.isnan(self.heights), np.isnan(found.heights)
         assert (voids == unknown).all() if exact_voids else unknown[voids].all()
         return float(np.nanmax(np.abs(found.heights - self.heights)))
+
+
+def real_ground(width: int, height: int, seed: int = 1) -> Raster:
+    """A window of the Pyrenees with some of SRTM's own voids, on the grid that `hills` has."""
+    heights = Raster.read(DEMS / "N42E001.hgt").heights
+    voids = np.argwhere(np.isnan(heights))
+    row, column = voids[np.random.default_rng(seed).integers(len(voids))]
+    top, left = np.clip([row - height // 2, column - width // 2], 0, np.subtract(heights.shape, [height, width]))
+    return Raster(heights[top:top + height, left:left + width].copy())
 
 
 def hills(width: int, height: int, seed: int = 1) -> Raster:

@@ -10,7 +10,7 @@ from link_proxy import LinkProxy
 from nginx import balancer
 from postgres import Postgres
 from programs import BIN, ROOT, Server, command, get, refusal, run, token_for, watching
-from rasters import hills
+from rasters import real_ground
 from wire import Stream, edit, eventually, fetch, metric
 
 
@@ -21,7 +21,7 @@ def compose_services(*flags):
 class Cluster(contextlib.ExitStack):
     def __init__(self, postgres, folder, *flags):
         super().__init__()
-        self.store, self.truth = postgres.new_database(), hills(520, 400)
+        self.store, self.truth = postgres.new_database(), real_ground(520, 400)
         run("terrace-server", "import", self.store, "site", self.truth.write(folder / "in.tif"))
         self.token = token_for(self.store, "--scope", "write")
         services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -37,7 +37,7 @@ class Cluster(contextlib.ExitStack):
 
 
 @pytest.fixture(scope="module")
-def postgres():
+def postgres(dems):
     with Postgres() as running:
         yield running
 
@@ -116,7 +116,7 @@ def test_nginx_caches_public_tiles_and_nothing_that_took_a_token(cluster, postgr
 
 def test_backup_copies_between_the_two_kinds(postgres, tmp_path):
     stores = [tmp_path / "first.db", postgres.new_database(), tmp_path / "last.db"]
-    run("terrace-server", "import", stores[0], "site", hills(300, 100).write(tmp_path / "in.tif"))
+    run("terrace-server", "import", stores[0], "site", real_ground(300, 100).write(tmp_path / "in.tif"))
     for source, target in zip(stores, stores[1:]):
         run("terrace-server", "backup", source, target)
         run("terrace-server", "check", target)
@@ -134,7 +134,7 @@ def test_compose_runs_one_server_by_default_and_replicas_under_a_profile():
 
 
 def test_the_image_installs_every_library_that_the_programs_load():
-    named = re.search(r'\[run\]="([^"]*)"', (ROOT / "deploy/install-packages").read_text())[1].split()
+    named = subprocess.check_output([ROOT / "deploy/install-packages", "--list", "run"], text=True).split()
     files = subprocess.check_output(["dpkg-query", "--listfiles", *named, "libc6", "libgcc-s1", "libstdc++6"], text=True)
     headers = subprocess.check_output(["objdump", "-p", BIN / "terrace", BIN / "terrace-server"], text=True)
     needed = set(re.findall(r"NEEDED\s+(\S+)", headers))

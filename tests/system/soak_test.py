@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from programs import Server, run, token_for
-from rasters import Raster, hills
+from rasters import Raster, real_ground
 from wire import PLAN, RECEIPT, Stream, connect, edit, eventually, fetch, fields, metric, query
 
 SECONDS = float(os.environ.get("TERRACE_SOAK_SECONDS", 8))
@@ -64,11 +64,11 @@ class Crowd:
             yield from itertools.repeat(None)
 
 
-def test_a_thousand_mixed_clients_get_no_wrong_byte_from_level_memory(tmp_path):
+def test_a_thousand_mixed_clients_get_no_wrong_byte_from_level_memory(dems, tmp_path):
     resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
     store = tmp_path / "store.db"
     noise = Raster(np.random.default_rng(1).integers(0, 9000, (512, 512)).astype(float))
-    for name, raster in (("hills", hills(512, 256)), ("live", hills(40, 40)), ("noise", noise)):
+    for name, raster in (("hills", real_ground(512, 256)), ("live", real_ground(40, 40)), ("noise", noise)):
         run("terrace-server", "import", store, name, raster.write(tmp_path / "in.tif"))
     token = token_for(store, "--scope", "write")
     with Server(store, "--threads", 2, "--header-timeout", 600, "--idle-timeout", 600) as server, \

@@ -137,6 +137,11 @@ class Stream:
             if kind == 0x82:
                 return fields(payload)
 
+    def skip_pings(self) -> bool:
+        """Takes pings, if they are all that has come."""
+        come = self.replies.peek(1)
+        return come == b"\x89\x00" * (len(come) // 2) and bool(self._read(len(come)))
+
     def fault(self) -> int | None:
         """Of the next message, if it is a failure."""
         message = self.receive()

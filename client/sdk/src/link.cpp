@@ -5,6 +5,13 @@
 
 namespace terrace {
 
+std::string cause_of(const LinkLost& loss, const Address& server) {
+  const bool answered = dynamic_cast<const ServerUnavailable*>(&loss) != nullptr;
+  const std::string name = "the server at " + to_string(server);
+  return (answered ? name + " cannot do this now" : "cannot reach " + name) + " (" + loss.what() +
+         ")";
+}
+
 void Link::persist(const Persistence& persistence,
                    const std::function<void(ClientConnection&)>& attempt) {
   if (options_.offline) {
@@ -46,8 +53,7 @@ bool Link::just_failed() const {
 
 void Link::give_up(const LinkLost& loss) {
   gave_up_ = session_time();
-  const std::string cause =
-      "cannot reach the server at " + to_string(url_.address) + " (" + loss.what() + ")";
+  const std::string cause = cause_of(loss, url_.address);
   if (retries_.reached()) {
     throw Error(Fault::kUnavailable, Reason::kLinkLost, cause,
                 "ask again, and whatever has arrived will not be sent twice");

@@ -10,6 +10,8 @@ inline bool is_link_failure(const Error& error) {
   return error.reason() == Reason::kLinkLost || error.reason() == Reason::kServerUnreachable;
 }
 
+std::string cause_of(const LinkLost& loss, const Address& server);
+
 // A connection that is made again, with back-off, whenever it is lost.
 class Link {
  public:

@@ -62,8 +62,7 @@ class Subscription::State {
 
   void note_loss(const LinkLost& loss) {
     if (latest() || std::exchange(told_of_wait_, true)) return;
-    remote_.notice("cannot reach the server at " + to_string(remote_.url.address) + " (" +
-                   loss.what() + "), so this waits for it");
+    remote_.notice(cause_of(loss, remote_.url.address) + ", so this waits for it");
   }
 
   void publish(std::uint64_t query, const Terrain& terrain) {

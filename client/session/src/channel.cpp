@@ -56,7 +56,9 @@ std::optional<v1::ServerMessage> Channel::receive(ByteView part, bool ends_messa
 
 void throw_failure(const v1::Failure& failure) {
   const Error error = from_message(failure);
-  if (error.fault() == Fault::kUnavailable) throw LinkLost(error.what());
+  const std::string_view message = error.what();
+  if (error.fault() == Fault::kUnavailable)
+    throw ServerUnavailable(std::string(message.substr(0, message.rfind("; "))));
   throw Error(error);
 }
 

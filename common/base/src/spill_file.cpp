@@ -32,6 +32,12 @@ void transfer(Call call, int descriptor, std::span<Byte> bytes, std::int64_t off
 
 }  // namespace
 
+std::filesystem::path spill_folder() {
+  const char* chosen = std::getenv("TMPDIR");
+  if (chosen != nullptr && *chosen != 0) return chosen;
+  return access("/var/tmp", W_OK | X_OK) == 0 ? "/var/tmp" : "/tmp";
+}
+
 SpillFile::~SpillFile() {
   if (descriptor_ >= 0) close(descriptor_);
 }
@@ -39,9 +45,7 @@ SpillFile::~SpillFile() {
 std::int64_t SpillFile::reserve(std::int64_t count) {
   const std::lock_guard lock(mutex_);
   if (descriptor_ < 0) {
-    const char* folder = std::getenv("TMPDIR");
-    std::string name = (folder != nullptr && *folder != 0 ? folder : "/tmp");
-    name += "/terrace-XXXXXX";
+    std::string name = spill_folder() / "terrace-XXXXXX";
     descriptor_ = mkostemp(name.data(), O_CLOEXEC);
     if (descriptor_ < 0) throw_spill_failure();
     unlink(name.c_str());

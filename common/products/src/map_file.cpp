@@ -15,6 +15,7 @@
 #include "terrace/geodesy/crs_transform.hpp"
 #include "terrace/places/coordinates.hpp"
 #include "terrace/sketch/critical_points.hpp"
+#include "terrace/terrain/sample_set.hpp"
 #include "terrace/writers/contour_lines.hpp"
 #include "terrace/writers/ground_overlay.hpp"
 
@@ -24,6 +25,21 @@ namespace {
 constexpr Rgb kWhite{255, 255, 255};
 constexpr Rgb kNoHeights{214, 214, 218};
 constexpr int kContoursToLabel = 5;
+
+// How many of a window's samples lie from one of its coarsest source's to the next.
+double coarsest_spacing_in(const DatasetInfo& dataset, const Window& window) {
+  int level = 0;
+  for (; level < dataset.coarsest_level; ++level) {
+    std::vector<Window> covered;
+    for (const SourceLayer& layer : dataset.layers) {
+      if (layer.level > level) continue;
+      for (const Window& part : parts_of(layer))
+        covered.push_back(samples_around(widened(part, 1), layer.level, 0).clipped(window));
+    }
+    if (SampleSet(covered).area() == window.area()) break;
+  }
+  return std::ldexp(1, level);
+}
 
 class MapMaker {
  public:
@@ -201,10 +217,13 @@ class MapMaker {
     const MapPoint cell = cell_size_of({source_.heights.geometry, source_.heights.window});
     const std::string& datum = dataset_.vertical_datum;
     const double error = source_.max_error.value;
+    const double finest = std::max(cell.x, cell.y);
+    const double coarsest = finest * coarsest_spacing_in(dataset_, source_.heights.window);
     map_.facts = {"Contours every " + length_text(interval_) + ". Heights " +
                       (error > 0 ? "are within " + bound_text(error) + " of" : "are those of") +
                       " the source.",
-                  "The source has a sample every " + length_text(std::max(cell.x, cell.y)) +
+                  "The source has a sample every " + length_text(coarsest) +
+                      (coarsest > finest ? " outside its insets" : "") +
                       ", and errors of its own. Cliffs and gullies narrower than that do not show. "
                       "Heights are in metres" +
                       (datum.empty() ? "." : " above " + printable(datum) + "."),

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <fstream>
 
+#include "terrace/base/spill_file.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
 #include "terrace/files/spelling.hpp"
@@ -105,7 +106,7 @@ std::filesystem::path Downloads::local(const std::string& source) {
   const std::size_t query = s3 ? source.size() : std::min(source.find('?'), source.size());
   const RemoteFile remote{s3, source.substr(0, query).substr(s3 ? source.find("//") + 2 : 0),
                           source.substr(query)};
-  if (!folder_) folder_.emplace(std::filesystem::temp_directory_path());
+  if (!folder_) folder_.emplace(spill_folder());
   const std::filesystem::path folder = folder_->path / std::to_string(++count_);
   std::filesystem::create_directories(folder);
   std::filesystem::permissions(folder_->path, std::filesystem::perms::owner_all);

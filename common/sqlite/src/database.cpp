@@ -21,6 +21,26 @@ std::string uri_of(const std::string& path) {
   return uri;
 }
 
+// Before 3.51.3, a checkpoint can lose the pages that another connection commits just as it starts:
+// see "The WAL-Reset Bug" in SQLite's wal.html. So this stands in for SQLite's own hook, and holds
+// the write lock through a second connection meanwhile. If a writer has the lock, that one's commit
+// comes here in turn. The checkpoint on closing is safe, as it excludes all other connections.
+int checkpoint_between_writes(void* /*context*/, sqlite3* connection, const char* name, int pages) {
+  constexpr int kPagesPerCheckpoint = 1000;
+  if (pages < kPagesPerCheckpoint) return SQLITE_OK;
+  int moved = 0;
+  sqlite3_file_control(connection, name, SQLITE_FCNTL_HAS_MOVED, &moved);
+  sqlite3* guard = nullptr;
+  if (moved == 0 &&
+      sqlite3_open_v2(sqlite3_db_filename(connection, name), &guard,
+                      SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr) == SQLITE_OK &&
+      sqlite3_exec(guard, "BEGIN IMMEDIATE", nullptr, nullptr, nullptr) == SQLITE_OK) {
+    sqlite3_wal_checkpoint(connection, name);
+  }
+  sqlite3_close(guard);
+  return SQLITE_OK;
+}
+
 }  // namespace
 
 Rows::~Rows() {
@@ -65,7 +85,7 @@ void Database::Closer::operator()(sqlite3_stmt* statement) const {
   sqlite3_finalize(statement);
 }
 
-void Database::open(const Schema& schema) {
+void Database::open(const Schema& schema, Opening opening) {
   // An absolute path cannot be taken for ":memory:" or a "file:" URI.
   const std::filesystem::path file = path_.empty() ? ":memory:" : std::filesystem::absolute(path_);
   const auto allows = [](const std::filesystem::path& path, int use) {
@@ -77,21 +97,34 @@ void Database::open(const Schema& schema) {
   // Even a reader makes files beside a database in WAL mode, unless told that nobody writes to it.
   immutable_ = read_only_ && !has_log;
   const std::string name = immutable_ ? uri_of(file) + "?immutable=1" : file.string();
-  const int access = read_only_ ? SQLITE_OPEN_READONLY | SQLITE_OPEN_URI
-                                : SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE;
+  const int create = opening == Opening::kCreateOrUpgrade ? SQLITE_OPEN_CREATE : 0;
+  const int access =
+      read_only_ ? SQLITE_OPEN_READONLY | SQLITE_OPEN_URI : SQLITE_OPEN_READWRITE | create;
   sqlite3* connection = nullptr;
   const int opened =
       sqlite3_open_v2(name.c_str(), &connection, access | SQLITE_OPEN_NOMUTEX, nullptr);
   connection_.reset(connection);
   check(opened);
   sqlite3_busy_timeout(connection, kBusyMilliseconds);
+  sqlite3_wal_hook(connection, checkpoint_between_writes, nullptr);
 }
 
-Database::Database(std::filesystem::path path, const Schema& schema)
+Database::Database(std::filesystem::path path, const Schema& schema, Opening opening)
     : path_(std::move(path)), noun_(schema.noun) {
-  open(schema);
+  const auto refuse_empty = [&] {
+    throw Error(Fault::kDamaged, "the " + std::string(noun_) + " " + in_quotes(path_.string()) +
+                                     " is empty, as after a copy that failed; use another copy");
+  };
+  // Opening an empty file would delete the log beside it.
+  std::error_code missing;
+  if (opening != Opening::kCreateOrUpgrade && std::filesystem::file_size(path_, missing) == 0)
+    refuse_empty();
+  open(schema, opening);
   version_ = checked_version(schema);
-  if (read_only_ && version_ > 0) return;
+  if (version_ == 0 && opening != Opening::kCreateOrUpgrade) refuse_empty();
+  left_old_ =
+      version_ > 0 && version_ < schema.version && (read_only_ || opening == Opening::kAsItIs);
+  if (left_old_ || (read_only_ && version_ > 0)) return;
   if (version_ == 0) {
     script("PRAGMA auto_vacuum = INCREMENTAL");
     // This pragma does not wait for another process that is creating the same file.
@@ -127,7 +160,7 @@ int Database::checked_version(const Schema& schema) {
 }
 
 int Database::version() {
-  if (!read_only_) return version_;
+  if (!left_old_) return version_;
   // Its owner may have upgraded it since.
   Rows facts = query("SELECT user_version FROM pragma_user_version");
   facts.next();
@@ -147,6 +180,14 @@ sqlite3_stmt* Database::prepare(const char* sql) {
 
 void Database::script(const std::string& sql) {
   check(sqlite3_exec(connection_.get(), sql.c_str(), nullptr, nullptr, nullptr));
+}
+
+bool Database::begin_writing(std::chrono::milliseconds wait) {
+  sqlite3_busy_timeout(connection_.get(), static_cast<int>(wait.count()));
+  const int result = sqlite3_exec(connection_.get(), "BEGIN IMMEDIATE", nullptr, nullptr, nullptr);
+  sqlite3_busy_timeout(connection_.get(), kBusyMilliseconds);
+  if (result != SQLITE_BUSY) check(result);
+  return result != SQLITE_BUSY;
 }
 
 void Database::roll_back() noexcept {

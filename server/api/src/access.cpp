@@ -1,6 +1,7 @@
 #include "access.hpp"
 
 #include <openssl/evp.h>
+#include <spdlog/spdlog.h>
 
 #include <algorithm>
 
@@ -70,10 +71,14 @@ std::string token_of(const HttpRequest& request, const Target& target) {
   return basic_password(credentials_of(header, "Basic").value_or(""));
 }
 
-std::vector<DatasetInfo> visible_datasets(Snapshot& snapshot, const std::string& only_dataset) {
-  if (only_dataset.empty()) return snapshot.datasets();
-  const std::optional<DatasetInfo> dataset = snapshot.find(only_dataset);
-  return dataset ? std::vector{*dataset} : std::vector<DatasetInfo>();
+Listing visible_datasets(Snapshot& snapshot, const std::string& only_dataset) {
+  if (!only_dataset.empty()) {
+    const std::optional<DatasetInfo> dataset = snapshot.find(only_dataset);
+    return dataset ? Listing{{*dataset}} : Listing();
+  }
+  Listing all = snapshot.list();
+  for (const auto& [name, error] : all.unreadable) spdlog::error("{}", error.what());
+  return all;
 }
 
 }  // namespace terrace::inline api

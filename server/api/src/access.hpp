@@ -31,6 +31,6 @@ Need need_of(const RouteMatch& match);
 std::string token_of(const HttpRequest& request, const Target& target);
 
 // The datasets that a token for `only_dataset` may see; all, if that is empty.
-std::vector<DatasetInfo> visible_datasets(Snapshot& snapshot, const std::string& only_dataset);
+Listing visible_datasets(Snapshot& snapshot, const std::string& only_dataset);
 
 }  // namespace terrace::inline api

@@ -26,7 +26,11 @@ Visit visit_in(const RouteCall& call) {
 }  // namespace
 
 HttpResponse catalogue_response(RouteCall& call) {
-  return json_response(to_line(catalogue_json(call.datasets())));
+  const Listing listing = call.listing();
+  Json json = catalogue_json(listing.datasets);
+  for (const auto& [name, error] : listing.unreadable)
+    json["unreadable"].push_back({{"name", name}, {"message", error.what()}});
+  return json_response(to_line(json));
 }
 
 HttpResponse dataset_response(RouteCall& call) {
@@ -34,13 +38,13 @@ HttpResponse dataset_response(RouteCall& call) {
 }
 
 HttpResponse catalogue_page_response(RouteCall& call) {
-  return page_response(catalogue_page(call.datasets(), visit_in(call)));
+  return page_response(catalogue_page(call.listing(), visit_in(call)));
 }
 
 HttpResponse dataset_page_response(RouteCall& call) {
   const std::optional<DatasetInfo> dataset = call.snapshot().find(call.part("dataset"));
   if (!dataset) {
-    return error_response(404, "there is no such route or dataset; start from /v1/datasets");
+    return error_response(404, "there is no dataset of that name; see the list at / or /v1/datasets");
   }
   constexpr std::size_t kRevisionsShown = 10;
   return page_response(dataset_page(

@@ -6,6 +6,7 @@
 #include "access.hpp"
 #include "arriving_upload.hpp"
 #include "replies.hpp"
+#include "request_supervisor.hpp"
 #include "terrace/proto/messages.hpp"
 
 namespace terrace::inline api {
@@ -13,7 +14,6 @@ namespace {
 
 // A byte of packed numbers takes four once it is parsed.
 constexpr std::size_t kParsedBytesPerByte = 4;
-constexpr int kAbandonedStatus = 499;
 
 struct OpenRequest {
   v1::ClientMessage message;
@@ -97,7 +97,7 @@ class OpenConversation final : public Conversation,
     if (message.token().empty()) message.set_token(token_);
     if (!reserve(request->reservation,
                  kParsedBytesPerByte * request->size + message.token().size())) {
-      return refuse(number, overload());
+      return refuse(number, Overload());
     }
     open_.emplace(number, request);
     if (request->subscribes()) {
@@ -233,11 +233,10 @@ class OpenConversation final : public Conversation,
     turn_.emplace().request = request;
     service_.post(request->queue(), client_,
                   [self = shared_from_this(), request, before = request->last_answer] {
-                    const auto cancelled = [&] {
-                      return request->cancelled || self->service_.stopping;
-                    };
                     auto reply = std::make_shared<Reply>(
-                        reply_to(self->service_, request->message, before.get(), cancelled));
+                        reply_to(self->service_, request->message, before.get(),
+                                 RequestSupervisor(self->service_, self->peer_.slot, self->client_,
+                                                   request->cancelled)));
                     self->peer_.on_strand([self, reply] { self->send(std::move(*reply)); });
                   });
   }
@@ -256,7 +255,7 @@ class OpenConversation final : public Conversation,
       request.last_answer_reservation = MemoryReservation();
     }
     if (reply.answer && !reserve(turn_->reservation, memory_of(*reply.answer))) {
-      reply = failure_reply(overload());
+      reply = failure_reply(Overload());
     }
     if (reply.message && reply.message->has_failure()) {
       turn_->status = error_response(from_message(reply.message->failure())).status;
@@ -290,7 +289,7 @@ class OpenConversation final : public Conversation,
     if (reserve(request.last_answer_reservation, memory_of(*answer))) {
       request.last_answer = std::move(answer);
     } else {
-      refuse(request.message.request(), overload());
+      refuse(request.message.request(), Overload());
     }
   }
 

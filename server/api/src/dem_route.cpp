@@ -1,7 +1,7 @@
 #include <chrono>
 
+#include "file_response.hpp"
 #include "gis_routes.hpp"
-#include "made_response.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/export/escaping.hpp"
 #include "terrace/export/virtual_cog.hpp"
@@ -68,7 +68,8 @@ HttpResponse dem_response(RouteCall& call) {
   const VirtualCog cog(
       RasterPyramid(dataset, box ? Place(*box) : Place(), level),
       [&service = call.service(), file](const std::string& name, const auto& make) {
-        return kept_in_memory(service, file + name, make);
+        const std::string key = "export " + file + name;
+        return service.cache.get({key.begin(), key.end()}, make, DerivedCache::Keep::kInMemory);
       });
 
   const RasterPyramid& pyramid = cog.pyramid();
@@ -82,7 +83,7 @@ HttpResponse dem_response(RouteCall& call) {
   response.headers["ETag"] = entity_tag(response);
   response.body.clear();
   response.long_body = {cog.size(),
-                        std::bind_front(read_cog, std::ref(call.service()), cog, dataset), 0,
+                        std::bind_front(read_cog, std::ref(call.service()), cog, dataset),
                         limits::kMaxWholeDemBytes};
   return response;
 }

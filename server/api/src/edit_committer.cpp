@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <span>
+#include <thread>
 
 #include "service.hpp"
 #include "terrace/query/tile_source.hpp"
@@ -14,7 +15,7 @@ namespace {
 std::vector<double> served_tile(TileSource source, TileKey key) {
   std::vector<double> metres(kTileCells * kTileCells, NAN);
   if (!source.summary(key)) return metres;
-  const Packed<Ticks> heights = source.heights(key);
+  const TileHeights heights = source.heights(key);
   const Packed<Cover> covers = source.covers(key);
   for (int i = 0; i < std::ssize(metres); ++i) {
     if (covers[i] == Cover::kValid)
@@ -46,7 +47,7 @@ bool apply_together(Service& service, Transaction& transaction, std::span<EditJo
 }
 
 void commit_all(Service& service, std::span<EditJob* const> jobs) {
-  const auto transaction = service.store.begin();
+  const auto transaction = service.store.begin_within(limits::kEditWait);
   bool written = false;
   for (auto first = jobs.begin(); first != jobs.end();) {
     const EditJob& own = **first;
@@ -54,7 +55,11 @@ void commit_all(Service& service, std::span<EditJob* const> jobs) {
       return !own.shares_revision || !other->shares_revision || other->dataset != own.dataset ||
              other->author != own.author;
     });
-    written |= apply_together(service, *transaction, {first, end});
+    // Only a name that the store has is safe to ask about.
+    transaction->require(own.dataset);
+    const bool claimed = transaction->is_claimed(own.dataset);
+    for (EditJob* job : std::span(first, end)) job->put_off = claimed;
+    if (!claimed) written |= apply_together(service, *transaction, {first, end});
     first = end;
   }
   if (!written) return;
@@ -93,7 +98,17 @@ std::size_t EditCommitter::waiting() const {
 }
 
 void EditCommitter::commit(Service& service, EditJob& job) {
+  constexpr std::chrono::milliseconds kPause{100};
+  const auto deadline = Clock::now() + limits::kEditWait;
+  for (take_turn(service, job); job.put_off; take_turn(service, job)) {
+    if (Clock::now() >= deadline) throw StoreBusy::with_dataset(job.dataset);
+    std::this_thread::sleep_for(kPause);
+  }
+}
+
+void EditCommitter::take_turn(Service& service, EditJob& job) {
   std::unique_lock lock(mutex_);
+  job.done = false;
   waiting_.push_back(&job);
   finished_.wait(lock, [&] { return job.done || !busy_; });
   if (!job.done) {

@@ -20,6 +20,7 @@ struct EditJob {
 
   std::vector<EditOutcome> outcomes;
   std::exception_ptr failure;  // of all of them
+  bool put_off = false;        // as a long write has claimed its dataset
   bool done = false;
 };
 
@@ -32,6 +33,8 @@ class EditCommitter {
   [[nodiscard]] std::size_t waiting() const;
 
  private:
+  void take_turn(Service& service, EditJob& job);
+
   mutable std::mutex mutex_;
   std::condition_variable finished_;
   std::vector<EditJob*> waiting_;

@@ -1,6 +1,6 @@
 #include "export_routes.hpp"
 
-#include "made_response.hpp"
+#include "file_response.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/export/catalogue_page.hpp"
 #include "terrace/export/cesium.hpp"
@@ -26,7 +26,7 @@ class ExportCall {
   }
 
   HttpResponse preview() {
-    return cached("", [&] {
+    return service_.made.once(version() + " preview", [&] {
       return HttpResponse{
           200, {{"Content-Type", "image/png"}}, std::string(as_text(preview_picture(source_)))};
     });
@@ -36,7 +36,7 @@ class ExportCall {
     const std::string wishes =
         target_.text("extensions").value_or("") + std::string(request_.header("accept"));
     const bool normals = wishes.find("octvertexnormals") != std::string::npos;
-    HttpResponse response = cached_tile(normals ? "normals" : "", [&] {
+    HttpResponse response = cached_tile(normals ? "mesh with normals" : "mesh", [&] {
       return file_response("application/vnd.quantized-mesh", cesium_tile(web_, tile(), normals));
     });
     response.headers.emplace("Vary", "Accept");
@@ -53,26 +53,16 @@ class ExportCall {
   }
 
   HttpResponse raster_tile(RgbEncoding encoding) {
-    return cached_tile("", [&] {
+    return cached_tile(encoding == RgbEncoding::kTerrarium ? "terrarium" : "terrain-rgb", [&] {
       return file_response("image/png", rgb_tile(web_, tile(), encoding, service_.threads));
     });
   }
 
   HttpResponse picture(Picture kind) {
-    return cached_tile("", [&] {
-      return HttpResponse{200,
-                          {{"Content-Type", "image/png"}},
-                          std::string(as_text(picture_tile(source_, tile(), kind)))};
-    });
+    return lasting_if_versioned(picture_response(call_, source_, tile(), kind));
   }
 
  private:
-  HttpResponse cached(const std::string& variant, const std::function<HttpResponse()>& make) {
-    std::string key = version();
-    for (const std::string& segment : target_.path()) key.append(" ").append(segment);
-    return made_once(service_, key.append(" ").append(variant), make);
-  }
-
   [[nodiscard]] std::string version() const {
     return version_of(source_.dataset()) +
            (web_.fallback ? "-" + version_of(web_.fallback->dataset()) : "");
@@ -90,9 +80,13 @@ class ExportCall {
     return {whole(call_.part("z")), whole(call_.part("x")), whole(call_.part("y"))};
   }
 
+  HttpResponse cached_tile(std::string kind, const MadeResponses::Make& make) {
+    if (web_.fallback) kind += " " + version_of(web_.fallback->dataset());
+    return lasting_if_versioned(web_tile_response(call_, source_, tile(), kind, make));
+  }
+
   // After an edit the listings name other URLs, so one with the present version may be kept.
-  HttpResponse cached_tile(const std::string& variant, const std::function<HttpResponse()>& make) {
-    HttpResponse response = cached(variant, make);
+  [[nodiscard]] HttpResponse lasting_if_versioned(HttpResponse response) const {
     if (target_.text("v") == version()) response.headers.emplace("Cache-Control", "max-age=3600");
     return response;
   }

@@ -46,7 +46,7 @@ void add_present_state(prometheus::Registry& registry, Service& service) {
         service.workers.waiting() + service.writer.waiting() + service.edits.waiting());
   gauge("process_resident_memory_bytes", "Resident memory", resident_bytes());
   add_counter(registry, "terrace_derived_total", "Values made for the derived cache")
-      .Increment(static_cast<double>(service.cache.made()));
+      .Increment(static_cast<double>(service.cache.made() + service.made.count()));
   const auto outline = service.revisions.poke();
   gauge("terrace_store_up", "Whether the store can be read", outline ? 1 : 0);
   if (!outline) return;

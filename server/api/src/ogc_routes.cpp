@@ -1,7 +1,7 @@
 #include <cmath>
 
+#include "file_response.hpp"
 #include "gis_routes.hpp"
-#include "made_response.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/core/rounding.hpp"
 #include "terrace/export/dataset_raster.hpp"
@@ -64,19 +64,12 @@ class OgcCall {
     if (picture == kPictureNames.end())
       throw OgcError("InvalidParameterValue",
                      "there is no layer " + in_quotes(layer) + "; see GetCapabilities");
-    const TileSource source = source_called(layer.substr(0, hyphen), "InvalidParameterValue");
+    TileSource source = source_called(layer.substr(0, hyphen), "InvalidParameterValue");
     const auto whole = whole_within(0, INT32_MAX);
     const WebTile tile{whole(required("tilematrix")), whole(required("tilecol")),
                        whole(required("tilerow"))};
-    const std::string name = layer + " " + std::to_string(tile.zoom) + " " +
-                             std::to_string(tile.x) + " " + std::to_string(tile.y);
-    return made_once(call_.service(), version_of(source.dataset()) + " wmts " + name, [&] {
-      return HttpResponse{
-          200,
-          {{"Content-Type", "image/png"}},
-          std::string(as_text(
-              picture_tile(source, tile, static_cast<Picture>(picture - kPictureNames.begin()))))};
-    });
+    return picture_response(call_, source, tile,
+                            static_cast<Picture>(picture - kPictureNames.begin()));
   }
 
   HttpResponse wcs(const std::string& request) {
@@ -116,7 +109,7 @@ class OgcCall {
   }
 
   std::vector<DatasetInfo> datasets() {
-    std::vector<DatasetInfo> all = call_.datasets();
+    std::vector<DatasetInfo> all = call_.listing().datasets;
     std::erase_if(all, [](const DatasetInfo& dataset) { return dataset.geometry.local(); });
     return all;
   }
@@ -173,10 +166,13 @@ class OgcCall {
         .vertical_datum = dataset.vertical_datum,
         .revision = dataset.revision,
         .nodata = kCoverageVoid};
+    const PlacedGrid grid = asked_grid();
+    // The file, and its copy in the response.
+    source.supervisor().hold(2 * grid.window.area() * sizeof(float));
     return {200,
             {{"Content-Type", "image/tiff"}},
-            std::string(as_text(
-                raster_bytes(format_of(".tif"), field_on(source, asked_grid(), method), facts)))};
+            std::string(
+                as_text(raster_bytes(format_of(".tif"), field_on(source, grid, method), facts)))};
   }
 
   RouteCall& call_;

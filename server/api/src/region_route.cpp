@@ -1,5 +1,5 @@
+#include "file_response.hpp"
 #include "gis_routes.hpp"
-#include "made_response.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/export/region_file.hpp"
 #include "terrace/http/digest.hpp"
@@ -45,15 +45,12 @@ HttpResponse region_response(RouteCall& call) {
   put_bytes(key, sha256(as_bytes(polygons)));
 
   Service& service = call.service();
-  HttpResponse response = made_once(
-      service,
+  HttpResponse response = service.made.once(
       version_of(source.dataset()) + " region." + extension + " " + std::string(as_text(key)), [&] {
         if (!polygons.empty()) shaping.clip = parse_outlines(polygons);
         settle_shaping(shaping, *format);
-        const AnswerOptions options{service.threads, nullptr,
-                                    [&] { return service.stopping.load(); }};
-        return file_response(format->media_type,
-                             region_file(source, *format, place, tolerance, shaping, options));
+        return file_response(format->media_type, region_file(source, *format, place, tolerance,
+                                                             shaping, service.threads));
       });
   response.headers.emplace(
       "Content-Disposition",

@@ -59,7 +59,7 @@ Reply describe(Service& service, const v1::Describe& message, const std::string&
   v1::Catalogue& catalogue = *reply.message->mutable_catalogue();
   for (const DatasetInfo& dataset :
        message.dataset().empty()
-           ? visible_datasets(*snapshot, only_dataset)
+           ? visible_datasets(*snapshot, only_dataset).datasets
            : std::vector{
                  open_dataset(service, *snapshot, message.dataset(), message.revision()).dataset}) {
     v1::Dataset& entry = *catalogue.add_datasets() = to_message(dataset);
@@ -103,8 +103,7 @@ void resume(Reply& reply, const Resume& from) {
   }
 }
 
-Reply answer(Service& service, Query query, const Answer* before,
-             const std::function<bool()>& cancelled) {
+Reply answer(Service& service, Query query, const Answer* before, const Supervisor& supervisor) {
   if (before != nullptr) {
     query.held = before->plan.targets();
     query.known_grid = before->plan.dataset.identity;
@@ -114,8 +113,8 @@ Reply answer(Service& service, Query query, const Answer* before,
   const auto snapshot = service.store.snapshot();
   const PastRevision opened =
       open_dataset(service, *snapshot, query.dataset, query.revision.value_or(0));
-  TileSource source(*opened.tiles, service.cache, opened.dataset);
-  const AnswerOptions options{service.threads, before, cancelled};
+  TileSource source(*opened.tiles, service.cache, opened.dataset, &supervisor);
+  const AnswerOptions options{service.threads, before};
   expand_held_steps(source, query, options);
   auto made = std::make_shared<const Answer>(answer_query(source, query, options));
   if (before != nullptr && !answer_changed(source, *before, *made)) return {};
@@ -138,13 +137,13 @@ void authorise(Service& service, const v1::ClientMessage& message, Grant& grant)
 }
 
 Reply carry_out(Service& service, const v1::ClientMessage& message, const Grant& grant,
-                const Answer* before, const std::function<bool()>& cancelled) {
+                const Answer* before, const Supervisor& supervisor) {
   if (message.has_describe()) return describe(service, message.describe(), grant.dataset);
   if (message.has_history()) return tell_history(service, message.history());
   if (message.has_outline()) return outline(service, message.outline());
   if (message.has_upload()) return open_upload(service, message.upload(), grant);
   if (message.has_query())
-    return answer(service, checked_query(message.query()), before, cancelled);
+    return answer(service, checked_query(message.query()), before, supervisor);
   if (!is_edit(message)) {
     throw Error(Fault::kUnsupported, "the server knows no such request; upgrade it");
   }
@@ -175,7 +174,7 @@ Reply failure_reply(const Error& error) {
 }
 
 Reply reply_to(Service& service, const v1::ClientMessage& message, const Answer* before,
-               const std::function<bool()>& cancelled) {
+               const Supervisor& supervisor) {
   Grant grant;
   Reply reply;
   try {
@@ -186,7 +185,7 @@ Reply reply_to(Service& service, const v1::ClientMessage& message, const Answer*
                                            "; upgrade the older one");
     }
     authorise(service, message, grant);
-    reply = carry_out(service, message, grant, before, cancelled);
+    reply = carry_out(service, message, grant, before, supervisor);
   } catch (const std::exception& exception) {
     reply = failure_reply(explain(exception));
   }

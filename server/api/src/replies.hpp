@@ -31,6 +31,6 @@ Reply failure_reply(const Error& error);
 // Checks a request's token and does its work, on a worker thread. A failure becomes the reply. For
 // a subscription, `before` is its last answer, and there is no message if the new one is the same.
 Reply reply_to(Service& service, const v1::ClientMessage& message, const Answer* before,
-               const std::function<bool()>& cancelled);
+               const Supervisor& supervisor);
 
 }  // namespace terrace::inline api

@@ -2,6 +2,7 @@
 
 #include "conversation.hpp"
 #include "refusal_page.hpp"
+#include "request_supervisor.hpp"
 #include "route_call.hpp"
 #include "route_table.hpp"
 #include "terrace/core/parsing.hpp"
@@ -32,7 +33,7 @@ std::size_t data_message_bytes(const Target& target) {
 
 }  // namespace
 
-const Target& RequestFilter::target() {
+Target& RequestFilter::target() {
   if (!target_) {
     match_ = match_route(target_.emplace(request_.target).path());
     kind_ = match_.route->metric;
@@ -117,7 +118,9 @@ SharedResponse RequestFilter::answer_from(const StoreOutline& outline) {
 
 HttpResponse RequestFilter::handled() {
   if (route().takes(request_.method)) {
-    RouteCall call(service_, request_, target(), match_, only_dataset_);
+    const RequestSupervisor supervisor(service_, slot_, client_, abandoned_);
+    if (abandoned_) supervisor.check_cancelled();
+    RouteCall call(service_, request_, target(), match_, only_dataset_, supervisor);
     HttpResponse response = route().handler(call);
     if (response.status < 400 && !call.stated_revisions().empty())
       response.headers.emplace("Terrace-Revision", call.stated_revisions());

@@ -9,17 +9,22 @@ namespace terrace::inline api {
 
 class RequestFilter final : public Exchange {
  public:
-  RequestFilter(Service& service, HttpRequest request, std::string client)
-      : service_(service), request_(std::move(request)), client_(std::move(client)) {}
+  RequestFilter(Service& service, HttpRequest request, std::string client,
+                std::shared_ptr<ConnectionSlot> slot)
+      : service_(service),
+        request_(std::move(request)),
+        client_(std::move(client)),
+        slot_(std::move(slot)) {}
 
   SharedResponse answer_at_once() override;
   void post(Task task) override;
   SharedResponse answer() override;
+  void abandon() override { abandoned_ = true; }
   std::shared_ptr<Conversation> converse(Conversation::Peer peer) override;
   void record(int status, std::uint64_t body_bytes, Clock::duration took) override;
 
  private:
-  const Target& target();
+  Target& target();
   const Route& route();
   HttpResponse handled();
   SharedResponse denial(const StoreOutline& outline);
@@ -32,6 +37,8 @@ class RequestFilter final : public Exchange {
   Service& service_;
   HttpRequest request_;
   std::string client_;
+  std::shared_ptr<ConnectionSlot> slot_;
+  std::atomic<bool> abandoned_ = false;
   std::optional<Target> target_;  // a public cache hit never parses it
   RouteMatch match_;
   RequestKind kind_ = RequestKind::kOther;

@@ -40,7 +40,8 @@ ResponseCache::ResponseCache(std::size_t capacity_bytes) {
 std::optional<KeptResponse> ResponseCache::find(const HttpRequest& request,
                                                 const StoreOutline& outline) {
   const std::string_view held = request.header("if-none-match");
-  if (!asks_for_whole(request) || held == "*") return std::nullopt;
+  if (!asks_for_whole(request) || held == "*" || !request.header("if-match").empty())
+    return std::nullopt;
   const std::string key = cache_key(request);
   Shard& shard = shard_of(key);
   const std::lock_guard lock(shard.mutex);

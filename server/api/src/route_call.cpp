@@ -17,7 +17,8 @@ WebSource RouteCall::web_source() {
   const std::string& name = own.dataset().fallback;
   const std::optional<DatasetInfo> around = name.empty() ? std::nullopt : snapshot().find(name);
   has_fallback_ = around.has_value();
-  return around ? WebSource(own, TileSource(snapshot(), service_.cache, *around)) : WebSource(own);
+  return around ? WebSource(own, TileSource(snapshot(), service_.cache, *around, &supervisor_))
+                : WebSource(own);
 }
 
 TileSource RouteCall::source(std::string_view name, std::optional<std::uint64_t> revision) {
@@ -27,7 +28,7 @@ TileSource RouteCall::source(std::string_view name, std::optional<std::uint64_t>
   PastRevision opened =
       service_.open_revision(snapshot(), present, revision ? *revision : revision_of(present));
   tiles_.push_back(opened.tiles);
-  return {*opened.tiles, service_.cache, std::move(opened.dataset)};
+  return {*opened.tiles, service_.cache, std::move(opened.dataset), &supervisor_};
 }
 
 }  // namespace terrace::inline api

@@ -11,17 +11,19 @@ namespace terrace::inline api {
 // One request as its handler sees it. All that it reads is of one snapshot of the store.
 class RouteCall {
  public:
-  RouteCall(Service& service, const HttpRequest& request, const Target& target,
-            const RouteMatch& match, const std::string& only_dataset)
+  RouteCall(Service& service, const HttpRequest& request, Target& target, const RouteMatch& match,
+            const std::string& only_dataset, const Supervisor& supervisor)
       : service_(service),
         request_(request),
         target_(target),
         match_(match),
-        only_dataset_(only_dataset) {}
+        only_dataset_(only_dataset),
+        supervisor_(supervisor) {}
 
   [[nodiscard]] Service& service() const { return service_; }
   [[nodiscard]] const HttpRequest& request() const { return request_; }
   [[nodiscard]] const Target& target() const { return target_; }
+  void add_parameters(Fields fields) { target_.add(std::move(fields)); }
   // What stands for `{name}` in the route's pattern.
   [[nodiscard]] const std::string& part(std::string_view name) const {
     return match_.parts.at(name);
@@ -32,7 +34,7 @@ class RouteCall {
     return *snapshot_;
   }
   // Those that the request's token may see.
-  std::vector<DatasetInfo> datasets() { return visible_datasets(snapshot(), only_dataset_); }
+  Listing listing() { return visible_datasets(snapshot(), only_dataset_); }
   // The one that the `revision` parameter asks for, or the present one. Throws unless it is kept.
   std::uint64_t revision_of(const DatasetInfo& dataset);
   // A dataset at `revision`, or else at that one. Throws if there is none such.
@@ -51,9 +53,10 @@ class RouteCall {
  private:
   Service& service_;
   const HttpRequest& request_;
-  const Target& target_;
+  Target& target_;
   const RouteMatch& match_;
   const std::string& only_dataset_;
+  const Supervisor& supervisor_;
   std::unique_ptr<Snapshot> snapshot_;
   std::vector<std::shared_ptr<Snapshot>> tiles_;
   std::string stated_revisions_;

@@ -1,9 +1,14 @@
 #include "terrace/api/server.hpp"
 
 #include "request_filter.hpp"
+#include "route_table.hpp"
 #include "terrace/http/listener.hpp"
 
 namespace terrace::inline api {
+
+bool is_route(const std::string& name) {
+  return !match_route({&name, 1}).parts.contains("dataset");
+}
 
 class Server::Running final : public Application {
  public:
@@ -19,8 +24,9 @@ class Server::Running final : public Application {
     service_.writer.stop();
   }
 
-  std::shared_ptr<Exchange> take(HttpRequest request, const std::string& client) override {
-    return std::make_shared<RequestFilter>(service_, std::move(request), client);
+  std::shared_ptr<Exchange> take(HttpRequest request, const std::string& client,
+                                 std::shared_ptr<ConnectionSlot> slot) override {
+    return std::make_shared<RequestFilter>(service_, std::move(request), client, std::move(slot));
   }
   void report(const std::exception& exception) override { explain(exception); }
 

@@ -33,6 +33,9 @@ Error store_outage() {
 
 Error explain(const std::exception& exception) {
   const auto* error = dynamic_cast<const Error*>(&exception);
+  if (dynamic_cast<const StoreBusy*>(error) != nullptr ||
+      dynamic_cast<const Overload*>(error) != nullptr)
+    return *error;
   const Fault fault = error != nullptr ? error->fault() : Fault::kInternal;
   if (fault == Fault::kInternal || fault == Fault::kDamaged || fault == Fault::kUnavailable) {
     spdlog::error("{}", printable(without_secrets(exception.what())));

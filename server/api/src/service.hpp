@@ -4,6 +4,7 @@
 
 #include "access_log.hpp"
 #include "edit_committer.hpp"
+#include "made_responses.hpp"
 #include "response_cache.hpp"
 #include "revision_watch.hpp"
 #include "route.hpp"
@@ -32,6 +33,7 @@ struct Service {
   AccessLog log{options.access_log};
   Admission admission{options.http, [this](Limit limit) { metrics.count(limit); }};
   ResponseCache responses{options.response_cache_bytes};
+  MadeResponses made{};
   RevisionWatch revisions{store};
   // A client has two lines, and both together leave threads for others.
   WorkQueue workers{std::max<std::size_t>(3 * limits::kMaxWorkPerClient, 2 * threads),

@@ -5,6 +5,7 @@
 #include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/export/open_topo_data.hpp"
+#include "terrace/http/form.hpp"
 #include "terrace/terrain/point_sampler.hpp"
 
 namespace terrace::inline api {
@@ -20,7 +21,7 @@ HttpResponse topo_failure(int status, const std::string& message) {
   return response;
 }
 
-TopoQuery query_in_json(const std::string& body) {
+Fields json_fields(const std::string& body) {
   // Nothing below the top object's own fields is kept.
   const auto shallow = [](int depth, nlohmann::json::parse_event_t /*event*/,
                           const nlohmann::json& /*value*/) {
@@ -35,20 +36,21 @@ TopoQuery query_in_json(const std::string& body) {
     throw Error(Fault::kBadRequest,
                 R"(the body is not a JSON object; send {"locations": "LAT,LON|LAT,LON"})");
   }
-  return parse_topo_query([&](std::string_view name) -> std::optional<std::string> {
-    const auto field = fields.find(name);
-    if (field == fields.end() || field->is_null()) return std::nullopt;
-    return field->is_string() ? field->get<std::string>() : field->dump();
-  });
+  Fields texts;
+  for (const auto& [name, field] : fields.items()) {
+    if (!field.is_null()) texts[name] = field.is_string() ? field.get<std::string>() : field.dump();
+  }
+  return texts;
 }
 
-TopoQuery query_of(const HttpRequest& request, const Target& target) {
-  if (request.method != "POST") return parse_topo_query(std::bind_front(&Target::text, &target));
-  if (request.body.starts_with('{') ||
-      request.header("content-type").starts_with("application/json")) {
-    return query_in_json(request.body);
+TopoQuery query_of(RouteCall& call) {
+  const HttpRequest& request = call.request();
+  if (request.method == "POST") {
+    const bool is_json = request.body.starts_with('{') ||
+                         request.header("content-type").starts_with("application/json");
+    call.add_parameters(is_json ? json_fields(request.body) : form_fields(request));
   }
-  return parse_topo_query(std::bind_front(&Target::text, Target("?" + request.body)));
+  return parse_topo_query(std::bind_front(&Target::text, &call.target()));
 }
 
 HttpResponse heights_response(RouteCall& call, const TopoQuery& query) {
@@ -61,7 +63,7 @@ HttpResponse heights_response(RouteCall& call, const TopoQuery& query) {
     sources.push_back(stored.seen_from(stored.dataset().finest_level));
     loss = std::max(loss, stored.dataset().loss);
   }
-  HttpResponse response = json_response(answer_topo_query(query, sources));
+  HttpResponse response = json_response(answer_topo_query(query, sources, call.service().threads));
   response.headers.emplace(
       "Terrace-Max-Error",
       decimal(to_metres(round_error_up(error_gain(query.interpolation) * loss)).value));
@@ -82,14 +84,13 @@ HttpResponse in_topo_form(const std::function<HttpResponse()>& answer) {
 }  // namespace
 
 HttpResponse topo_heights_response(RouteCall& call) {
-  return in_topo_form(
-      [&] { return heights_response(call, query_of(call.request(), call.target())); });
+  return in_topo_form([&] { return heights_response(call, query_of(call)); });
 }
 
 HttpResponse topo_datasets_response(RouteCall& call) {
   return in_topo_form([&] {
     Json results = Json::array();
-    for (const DatasetInfo& dataset : call.datasets()) {
+    for (const DatasetInfo& dataset : call.listing().datasets) {
       results.push_back({{"name", dataset.name}, {"child_datasets", Json::array()}});
     }
     return json_response(to_line({{"status", "OK"}, {"results", results}}));

@@ -26,8 +26,10 @@ struct CatalogueFlags : WriteFlags {
 };
 
 void run_list(const CatalogueFlags& flags) {
-  const std::vector<DatasetInfo> datasets = open_store_aloud(flags.store)->snapshot()->datasets();
-  std::cout << (flags.json ? to_line(catalogue_json(datasets)) + "\n" : catalogue_text(datasets));
+  const auto [datasets, unreadable] = open_store_aloud(flags.store)->snapshot()->list();
+  if (flags.json || !datasets.empty() || unreadable.empty())
+    std::cout << (flags.json ? to_line(catalogue_json(datasets)) + "\n" : catalogue_text(datasets));
+  if (!unreadable.empty()) throw Error(unreadable.begin()->second);
 }
 
 // By id; or by name, which for a folder or an archive means all that came from it.
@@ -75,6 +77,7 @@ void run_set(const CatalogueFlags& flags) {
     throw UsageError(
         "nothing is to be set; add --description, --attribution, --vertical-datum or --fallback");
   const auto store = open_existing_store(flags.store);
+  const auto claim = store->claim(flags.dataset);
   const auto transaction = store->begin();
   DatasetInfo dataset = transaction->require(flags.dataset);
   dataset.description = flags.description.value_or(dataset.description);
@@ -92,35 +95,35 @@ void run_set(const CatalogueFlags& flags) {
   std::cout << (flags.json ? to_line(dataset_json(dataset)) + "\n" : dataset_text(dataset));
 }
 
+void replace_fallback(Transaction& transaction, const std::string& from, const std::string& to) {
+  for (DatasetInfo& dataset : transaction.list().datasets) {
+    if (std::exchange(dataset.fallback, to) == from) transaction.put(dataset, "");
+  }
+}
+
 void run_rename(const CatalogueFlags& flags) {
   const auto store = open_existing_store(flags.store);
+  const auto claim = store->claim(flags.dataset);
   const auto transaction = store->begin();
   transaction->rename(transaction->require(flags.dataset), flags.new_name);
-  for (DatasetInfo& other : transaction->datasets()) {
-    if (other.fallback != flags.dataset) continue;
-    other.fallback = flags.new_name;
-    transaction->put(other, "");
-  }
+  if (transaction->is_claimed(flags.new_name)) throw StoreBusy::with_dataset(flags.new_name);
+  replace_fallback(*transaction, flags.dataset, flags.new_name);
   transaction->commit();
+  note_if_route(flags.new_name);
   std::cout << "Renamed " << flags.dataset << " to " << flags.new_name << '\n';
 }
 
 void run_remove(const CatalogueFlags& flags) {
   const auto store = open_existing_store(flags.store);
+  if (flags.source)
+    return remove_source(*begin_long_write(*store, flags.dataset), flags, *flags.source);
+  const auto claim = store->claim(flags.dataset);
   const auto transaction = store->begin();
-  if (flags.source) return remove_source(*transaction, flags, *flags.source);
   // By its head, so that a dataset with a damaged record can go too.
   const std::vector<DatasetHead> heads = transaction->heads();
   const auto head = std::ranges::find(heads, flags.dataset, &DatasetHead::name);
   // A later dataset of that name must not show through one that its readers may not see.
-  for (const DatasetHead& other : heads) {
-    try {
-      DatasetInfo dataset = transaction->require(other.name);
-      if (std::exchange(dataset.fallback, "") == flags.dataset) transaction->put(dataset, "");
-    } catch (const Error& error) {
-      if (error.fault() != Fault::kDamaged) throw;
-    }
-  }
+  replace_fallback(*transaction, flags.dataset, "");
   transaction->remove(head != heads.end() ? head->identity
                                           : transaction->require(flags.dataset).identity);
   transaction->commit();

@@ -9,11 +9,12 @@ namespace terrace::inline server_cli {
 void define_import(Command& root);
 void define_export(Command& root);
 void define_serve(Command& root);
+void define_warm(Command& root);
 // sources, revert and prune
 void define_history(Command& root);
 // list, set, rename and remove
 void define_catalogue(Command& root);
-// check and backup
+// check, backup and restore
 void define_upkeep(Command& root);
 void define_token(Command& root);
 

@@ -62,7 +62,7 @@ void run_export(ExportFlags flags) {
       throw Error(Fault::kCancelled, "interrupted, and nothing was written; run it again");
     bar.show(share, "exporting");
   };
-  const auto store = open_existing_store(flags.store);
+  const auto store = open_existing_store(flags.store, Opening::kAsItIs);
   const auto snapshot = store->snapshot();
   const DatasetInfo present = snapshot->require(flags.dataset);
   if (present.geometry.local() && format.name != "cog")

@@ -20,7 +20,7 @@ struct HistoryFlags : WriteFlags {
 };
 
 void run_sources(const HistoryFlags& flags) {
-  const auto store = open_existing_store(flags.store);
+  const auto store = open_existing_store(flags.store, Opening::kAsItIs);
   const auto snapshot = store->snapshot();
   const DatasetInfo dataset = snapshot->require(flags.dataset);
   Json list = Json::array();
@@ -43,7 +43,7 @@ void run_sources(const HistoryFlags& flags) {
 
 void run_revert(const HistoryFlags& flags) {
   const auto store = open_existing_store(flags.store);
-  const auto transaction = store->begin();
+  const auto transaction = begin_long_write(*store, flags.dataset);
   ProgressBar bar;
   const IngestResult result = revert(*transaction, transaction->require(flags.dataset),
                                      flags.revision.value(), flags.options(bar, "reverting"));
@@ -57,7 +57,7 @@ void run_revert(const HistoryFlags& flags) {
 
 void run_prune(const HistoryFlags& flags) {
   const auto store = open_existing_store(flags.store);
-  const auto transaction = store->begin();
+  const auto transaction = begin_long_write(*store, flags.dataset);
   ProgressBar bar;
   const DatasetInfo dataset = prune(*transaction, transaction->require(flags.dataset), flags.keep,
                                     flags.options(bar, "pruning"));

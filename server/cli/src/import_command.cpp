@@ -62,7 +62,7 @@ void import_pack(const ImportFlags& flags, ProgressBar& bar, const IngestOptions
   const PackedGround ground = read_packed_ground(flags.files.front());
   const DatasetInfo& origin = ground.dataset;
   const auto store = open_store(flags.store);
-  const auto transaction = store->begin();
+  const auto transaction = begin_long_write(*store, flags.dataset);
   const std::optional<DatasetInfo> existing = transaction->find(flags.dataset);
   DatasetInfo dataset =
       existing.value_or(new_dataset(flags.dataset, origin.geometry, origin.vertical_datum));
@@ -78,6 +78,7 @@ void import_pack(const ImportFlags& flags, ProgressBar& bar, const IngestOptions
   dataset = ingest(*transaction, dataset, ground.sources, options).dataset;
   transaction->commit();
   bar.erase();
+  note_if_route(dataset.name);
   std::cout << dataset_text(dataset);
 }
 
@@ -116,7 +117,7 @@ void run_import(ImportFlags flags) {
   const auto snapshot = flags.dry_run && store ? store->snapshot() : nullptr;
   const std::unique_ptr<Transaction> transaction =
       flags.dry_run ? std::make_unique<Scratch>(snapshot.get(), std::make_shared<ChangedParts>())
-                    : store->begin();
+                    : begin_long_write(*store, flags.dataset);
   const std::optional<DatasetInfo> existing = transaction->find(flags.dataset);
   if (existing) check_grid(flags, grid, *existing);
   if (mosaics.empty() || existing)
@@ -143,6 +144,7 @@ void run_import(ImportFlags flags) {
   const std::int64_t voids = count_voids(*transaction, dataset);
   transaction->commit();
   bar.erase();
+  note_if_route(dataset.name);
   for (const Mosaic& mosaic : mosaics) print_report(mosaic.report());
   std::cout << dataset_text(dataset) << "voids      " << voids << " of " << dataset.extent.area()
             << " samples\n";

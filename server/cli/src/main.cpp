@@ -15,6 +15,7 @@ int main(int argc, char** argv) {
                        define_import(root);
                        define_export(root);
                        define_serve(root);
+                       define_warm(root);
                        define_catalogue(root);
                        define_history(root);
                        define_upkeep(root);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "terrace/base/spill_file.hpp"
 #include "terrace/files/pending_file.hpp"
 #include "terrace/ingest/ingest.hpp"
 
@@ -31,7 +32,7 @@ class UnpackedStore {
   [[nodiscard]] const std::vector<DatasetInfo>& datasets() const { return datasets_; }
 
  private:
-  ScratchFolder folder_{std::filesystem::temp_directory_path()};
+  ScratchFolder folder_{spill_folder()};
   std::vector<DatasetInfo> datasets_;
 };
 

@@ -4,6 +4,7 @@
 #include <condition_variable>
 #include <iostream>
 
+#include "cache_flags.hpp"
 #include "commands.hpp"
 #include "packed_ground.hpp"
 #include "store_opening.hpp"
@@ -18,19 +19,13 @@ namespace {
 struct ServeFlags {
   std::string store;
   ServerOptions server;
-  std::string cache_file;
-  int cache_mebibytes = 1024;
+  CacheFlags cache;
 };
 
 // A store in a folder that cannot be written is still served.
 std::unique_ptr<DerivedCache> open_derived_cache(const ServeFlags& flags) {
-  const bool beside_store = flags.cache_file.empty() && !is_database_url(flags.store);
   try {
-    if (flags.cache_mebibytes > 0) {
-      return std::make_unique<DerivedCache>(
-          beside_store ? flags.store + ".derived" : flags.cache_file,
-          flags.cache_mebibytes * (std::uint64_t{1} << 20));
-    }
+    return std::make_unique<DerivedCache>(flags.cache.path_for(flags.store), flags.cache.bytes());
   } catch (const Error& error) {
     spdlog::warn("derived tiles are kept in memory only: {}", error.what());
   }
@@ -80,11 +75,7 @@ std::string with_default(const std::string& help, std::size_t value) {
 }
 
 void add_cache_flags(Command& command, ServeFlags& flags) {
-  command.option("--cache-file", "FILE",
-                 "For derived tiles (default: STORE.derived; none for PostgreSQL)",
-                 into(flags.cache_file));
-  command.option("--cache-size", "MIB", with_default("That file's size", flags.cache_mebibytes),
-                 into(flags.cache_mebibytes, whole_within(0, INT32_MAX)));
+  flags.cache.add_to(command);
   command.option("--response-cache", "MIB",
                  with_default("Memory for HTTP responses", flags.server.response_cache_bytes >> 20),
                  into(flags.server.response_cache_bytes, mebibytes_from(0)));

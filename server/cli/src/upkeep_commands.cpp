@@ -18,6 +18,7 @@ struct UpkeepFlags {
   std::string target;
   bool json = false;
   bool repair = false;
+  bool replace = false;
   int threads = 1;
 };
 
@@ -58,7 +59,7 @@ std::map<std::string, std::uint64_t> repair_datasets(Store& store, const Audit& 
   std::map<std::string, std::uint64_t> mended;
   for (const Problem& problem : audit.problems) {
     if (!problem.repairable || mended.contains(problem.dataset)) continue;
-    const auto transaction = store.begin();
+    const auto transaction = begin_long_write(store, problem.dataset);
     const DatasetInfo dataset = transaction->require(problem.dataset);
     const std::optional<IngestResult> result = repair(*transaction, dataset, options);
     transaction->commit();
@@ -70,7 +71,8 @@ std::map<std::string, std::uint64_t> repair_datasets(Store& store, const Audit& 
 void run_check(const UpkeepFlags& flags) {
   ProgressBar bar;
   const auto progress = interruptible_progress(bar, "checking");
-  const auto store = open_existing_store(flags.store);
+  const auto store =
+      open_existing_store(flags.store, flags.repair ? Opening::kUpgrade : Opening::kAsItIs);
   Audit audit = audit_store(*store->snapshot(), flags.threads, progress);
   std::map<std::string, std::uint64_t> mended;
   if (flags.repair) {
@@ -104,16 +106,37 @@ void run_check(const UpkeepFlags& flags) {
                          "again"));
 }
 
+Json totals_json(const BackupTotals& totals) {
+  return {{"datasets", totals.datasets}, {"tiles", totals.tiles}, {"bytes", totals.bytes}};
+}
+
+std::string totals_text(const BackupTotals& totals) {
+  return counted(totals.tiles, "tile") + " in " + counted(totals.datasets, "dataset") + ", " +
+         bytes_text(totals.bytes);
+}
+
 void run_backup(const UpkeepFlags& flags) {
   ProgressBar bar;
-  const auto progress = interruptible_progress(bar, "copying");
-  const auto [datasets, tiles, bytes] =
-      back_up(*open_existing_store(flags.store)->snapshot(), flags.target, progress);
+  const BackupTotals totals =
+      back_up(*open_existing_store(flags.store, Opening::kAsItIs)->snapshot(), flags.target,
+              interruptible_progress(bar, "copying"));
   bar.erase();
-  std::cout << (flags.json ? to_line({{"datasets", datasets}, {"tiles", tiles}, {"bytes", bytes}})
-                           : "Copied " + counted(tiles, "tile") + " in " +
-                                 counted(datasets, "dataset") + ", " + bytes_text(bytes))
+  std::cout << (flags.json ? to_line(totals_json(totals)) : "Copied " + totals_text(totals))
             << '\n';
+}
+
+void run_restore(const UpkeepFlags& flags) {
+  ProgressBar bar;
+  const auto [totals, kept_tokens, set_aside] =
+      restore_store(*open_existing_store(flags.store, Opening::kAsItIs)->snapshot(), flags.target,
+                    flags.replace, interruptible_progress(bar, "restoring"));
+  bar.erase();
+  std::cout << (flags.json ? to_line(totals_json(totals)) : "Restored " + totals_text(totals))
+            << '\n';
+  if (!set_aside.empty())
+    print_note("the damaged file is now " + in_quotes(set_aside) + "; start its servers again");
+  if (!kept_tokens)
+    print_note("the tokens are the backup's; revoke again any that you have revoked since");
 }
 
 }  // namespace
@@ -137,6 +160,16 @@ void define_upkeep(Command& root) {
   backup.argument("TARGET", "A new file, or a database that holds no store", into(flags->target));
   backup.flag("--json", "Print JSON", flags->json);
   backup.action([flags] { run_backup(*flags); });
+
+  Command restore = root.subcommand("restore", "Put a backup's datasets in place of a store's");
+  restore.examples({"terrace-server restore monday.db terrain.db --replace"});
+  restore.argument("BACKUP", store_help, into(flags->store));
+  restore.argument("STORE", "The store to restore, which may be missing, damaged or being served",
+                   into(flags->target));
+  restore.flag("--replace", "Go ahead though the store's present datasets are lost",
+               flags->replace);
+  restore.flag("--json", "Print JSON", flags->json);
+  restore.action([flags] { run_restore(*flags); });
 }
 
 }  // namespace terrace::inline server_cli

@@ -7,10 +7,12 @@
 
 #include <array>
 
+#include "terrace/api/server.hpp"
 #include "terrace/command/command.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/parsing.hpp"
 #include "terrace/ingest/ingest.hpp"
+#include "terrace/store/long_write.hpp"
 
 namespace terrace::inline server_cli {
 
@@ -20,6 +22,13 @@ inline std::string local_user() {
   std::array<char, 4096> buffer{};
   getpwuid_r(geteuid(), &entry, buffer.data(), buffer.size(), &found);
   return found != nullptr ? found->pw_name : "user " + std::to_string(geteuid());
+}
+
+inline void note_if_route(const std::string& name) {
+  if (!is_route(name)) return;
+  print_note("/" + name +
+             " is one of the server's own routes, so this dataset has no page there; " +
+             "give it another name with 'terrace-server rename'");
 }
 
 inline void add_credit_flags(Command& command, std::optional<std::string>& description,

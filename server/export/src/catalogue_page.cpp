@@ -84,13 +84,17 @@ std::string checked_card(const DatasetInfo& dataset, std::span<const Revision> l
          "</div></article>\n";
 }
 
+std::string failed_card(const std::string& name, const Error& error) {
+  return filled("<article><h2>`name`</h2><p>`why`</p></article>\n",
+                {{"name", name}, {"why", error.what()}});
+}
+
 std::string card_of(const DatasetInfo& dataset, std::span<const Revision> log,
                     const Blanks& blanks) {
   try {
     return checked_card(dataset, log, blanks);
   } catch (const Error& error) {
-    return filled("<article><h2>`name`</h2><p>`why`</p></article>\n",
-                  {{"name", dataset.name}, {"why", error.what()}});
+    return failed_card(dataset.name, error);
   }
 }
 
@@ -103,12 +107,14 @@ std::string notice_page(const std::string& body, const Blanks& blanks) {
 
 }  // namespace
 
-std::string catalogue_page(std::span<const DatasetInfo> datasets, const Visit& visit) {
+std::string catalogue_page(const Listing& listing, const Visit& visit) {
+  const auto& [datasets, unreadable] = listing;
   const Blanks blanks = blanks_of(visit);
   std::string html = std::string(kHead) + filled(kPageTop, blanks);
-  html += datasets.empty() ? kNoDatasets : kSearch;
+  html += datasets.empty() && unreadable.empty() ? kNoDatasets : kSearch;
   html += footprints_html(datasets, blanks);
   for (const DatasetInfo& dataset : datasets) html += card_of(dataset, {}, blanks);
+  for (const auto& [name, error] : unreadable) html += failed_card(name, error);
   return html + "</main>\n";
 }
 

@@ -39,7 +39,10 @@ EasedGround::EasedGround(TileSource& source, int level, Metres tolerance)
     : surroundings_(source.dataset()) {
   const int last = std::max(
       level, std::min(last_eased_level(source.dataset()), level_for(source.dataset(), INFINITY)));
-  for (int own = level; own <= last; ++own) levels_.emplace_back(source, own, tolerance);
+  levels_.emplace_back(source, level, tolerance, LevelReader::Use::kWholeTiles);
+  // Every edit changes the coarsest tiles, but seldom their vertices near this tile's voids.
+  for (int coarser = level + 1; coarser <= last; ++coarser)
+    levels_.emplace_back(source, coarser, Metres(), LevelReader::Use::kFewVertices);
   surroundings_ = reach_of(source.dataset(), last);
 }
 

@@ -40,8 +40,8 @@ class EasedGround {
 
  private:
   struct Level {
-    Level(TileSource& source, int level, Metres tolerance)
-        : reader(source, level, tolerance),
+    Level(TileSource& source, int level, Metres tolerance, LevelReader::Use use)
+        : reader(source, level, tolerance, use),
           near(widened(coarsened_around(source.dataset().extent, level), 4)) {}
     LevelReader reader;
     Window near;  // no cell outside it has a vertex with ground in reach

@@ -54,8 +54,9 @@ double LevelReader::Decoded::error(int skipped) const {
   return to_metres(std::max(least_error, summary.lattice_errors[skipped])).value;
 }
 
-LevelReader::LevelReader(TileSource& source, int level, Metres tolerance)
+LevelReader::LevelReader(TileSource& source, int level, Metres tolerance, Use use)
     : source_(source),
+      use_(use),
       level_(level),
       top_level_(source.top_level()),
       // The errors of sparser lattices are known only for a tile's true heights.
@@ -72,7 +73,7 @@ LevelReader::Decoded LevelReader::decode(TileKey key, const TileSummary& summary
   if (2 * last.end > stream->size()) return {source_.heights(key), summary, least};
   const std::vector<Ticks> ticks =
       heights_of(decode_mesh(key, {}, ByteView(*stream).first(last.end)), 1);
-  const Packed<Ticks> heights(std::make_shared<const Bytes>(Packed<Ticks>::bytes_of(ticks)));
+  const TileHeights heights(std::make_shared<const Bytes>(TileHeights::bytes_of(ticks, 1)));
   return {heights, summary, std::max(least, last.error + 1)};
 }
 
@@ -86,11 +87,19 @@ void LevelReader::prefetch(std::span<const GridPoint> points, int threads) {
   });
 }
 
+// A void vertex has the height of ground nearby, which is within its cell if that has any.
+void LevelReader::note_vertices_at(SamplePos position, int level) {
+  if (use_ != Use::kFewVertices) return;
+  source_.note_read_around(
+      widened({position.x, position.y, position.x + 1, position.y + 1}, std::int64_t{2} << level));
+}
+
 LevelReader::Decoded* LevelReader::decoded(TileKey key) {
   if (latest_ == nullptr || latest_->first != key) {
     if (tiles_.size() > kHeldTiles) tiles_.clear();
     const auto [entry, fresh] = tiles_.try_emplace(key);
     latest_ = &*entry;
+    if (fresh && use_ == Use::kWholeTiles) source_.note_read(key);
     if (const auto summary = fresh ? source_.summary(key) : std::nullopt) {
       entry->second = decode(key, *summary);
     }
@@ -120,6 +129,7 @@ double LevelReader::sample(SamplePos position) {
   if (!inside(position)) return kNoHeight;
   position = within_turn(position);
   const TileKey key = owner_of(position, level_);
+  note_vertices_at(position, key.level);
   Decoded* tile = decoded(key);
   if (tile == nullptr) return kNoHeight;
   const auto x = static_cast<int>((position.x >> key.level) & (kTileCells - 1));
@@ -162,9 +172,10 @@ bool LevelReader::has_ground(SamplePos cell) {
 }
 
 std::optional<LevelCell> LevelReader::cell_in(TileKey key, GridPoint point, int level) {
+  const SamplePos before = sample_before(point);
+  note_vertices_at(before, level);
   const Decoded* tile = decoded(key);
   if (tile == nullptr) return std::nullopt;
-  const SamplePos before = sample_before(point);
   const SamplePos place{before.x >> level, before.y >> level};
   const int stride = 1 << (level - key.level);
   const auto x = static_cast<int>((place.x * stride) & (kTileCells - 1));

@@ -51,8 +51,11 @@ class LevelReader {
   // How far a position may be out, in the level's cells, and still keep a reading's error.
   static constexpr double kSlack = 0.002;
 
+  // How much of its tiles a reader's result depends on, for the source's log.
+  enum class Use : std::uint8_t { kWholeTiles, kFewVertices };
+
   // With a tolerance, it decodes only the part of each tile that this needs.
-  LevelReader(TileSource& source, int level, Metres tolerance = {});
+  LevelReader(TileSource& source, int level, Metres tolerance = {}, Use use = Use::kWholeTiles);
 
   [[nodiscard]] const DatasetInfo& dataset() const { return source_.dataset(); }
   [[nodiscard]] int level() const { return level_; }
@@ -79,7 +82,7 @@ class LevelReader {
 
  private:
   struct Decoded {
-    Packed<Ticks> heights;
+    TileHeights heights;
     TileSummary summary;
     Ticks least_error = 0;                // of its level, or of a prefix if only that was decoded
     std::optional<Packed<Cover>> covers;  // read on first use
@@ -90,6 +93,7 @@ class LevelReader {
   };
 
   Decoded decode(TileKey key, const TileSummary& summary);
+  void note_vertices_at(SamplePos position, int level);
   // Null if there is no such tile. Good until the next call.
   Decoded* decoded(TileKey key);
   [[nodiscard]] TileKey owner_of(SamplePos position, int level) const;
@@ -98,6 +102,7 @@ class LevelReader {
   double fill_at(GridPoint point);
 
   TileSource& source_;
+  Use use_;
   int level_;
   int top_level_;
   Rung rung_;

@@ -56,14 +56,15 @@ struct Finding {
 };
 
 // A point that no source has a height for is put down to the last that covers it, or else the last.
-std::vector<Finding> search(const TopoQuery& query, std::span<TileSource> sources) {
+std::vector<Finding> search(const TopoQuery& query, std::span<TileSource> sources, int threads) {
   std::vector<Finding> findings(query.points.size());
   std::vector<std::size_t> open(findings.size());
   std::iota(open.begin(), open.end(), 0);
   for (TileSource& source : sources) {
     std::vector<LonLat> points(open.size());
     std::ranges::transform(open, points.begin(), [&](std::size_t i) { return query.points[i]; });
-    const std::vector<PointHeight> heights = heights_at(source, points, query.interpolation);
+    const std::vector<PointHeight> heights =
+        heights_at(source, points, query.interpolation, threads);
     for (std::size_t i = 0; i < open.size(); ++i) {
       Finding& finding = findings[open[i]];
       if (heights[i].inside || !finding.height.inside)
@@ -121,8 +122,8 @@ TopoQuery parse_topo_query(
 
 // Written as text, since a tree of JSON values would take longer than finding the heights.
 // A dataset's name needs no escaping.
-std::string answer_topo_query(const TopoQuery& query, std::span<TileSource> sources) {
-  const std::vector<Finding> findings = search(query, sources);
+std::string answer_topo_query(const TopoQuery& query, std::span<TileSource> sources, int threads) {
+  const std::vector<Finding> findings = search(query, sources, threads);
   std::string json = query.geojson ? R"({"type":"FeatureCollection","features":[)"
                                    : R"({"status":"OK","results":[)";
   const auto write = [&](const auto&... parts) { (json.append(parts), ...); };

@@ -5,6 +5,7 @@
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/limits.hpp"
+#include "terrace/core/parallel_for.hpp"
 #include "terrace/describe/caveats.hpp"
 #include "terrace/describe/dataset_text.hpp"
 #include "terrace/geodesy/place_resolution.hpp"
@@ -18,6 +19,10 @@
 
 namespace terrace::inline exports {
 namespace {
+
+// About what making a file takes, at its peak.
+constexpr std::size_t kBytesPerCell = 16;
+constexpr std::size_t kBytesPerVertex = 160;
 
 // Stops at the first tile too many, so that a refusal costs no more than a file.
 std::size_t count_vertices(const Delivery& delivery) {
@@ -59,7 +64,7 @@ Metres round_as_the_source(HeightField& field, Step precision, Metres error, Met
 
 // What is cheapest to make straight from the stored meshes.
 Export plain_file_of(const Terrain& terrain, const OutputFormat& format, const Request& asked,
-                     Metres tolerance) {
+                     Metres tolerance, const Supervisor& supervisor) {
   const DatasetInfo& dataset = terrain.dataset();
   const GridGeometry grid =
       at_longitudes_of(asked.place, dataset.geometry, terrain.region().frame());
@@ -69,6 +74,10 @@ Export plain_file_of(const Terrain& terrain, const OutputFormat& format, const R
   } else {
     HeightField field = terrain.raster();
     field.geometry.origin = grid.origin;
+    field.read = [&supervisor, read = field.read](const Window& part, std::span<double> metres) {
+      supervisor.check_cancelled();
+      read(part, metres);
+    };
     file.max_error = round_as_the_source(field, dataset.precision, file.max_error, tolerance);
     file.bytes = raster_bytes(
         format, field,
@@ -92,8 +101,7 @@ Export export_of(ProductFile made) {
 }  // namespace
 
 Export region_file(TileSource& source, const OutputFormat& format, const Place& place,
-                   std::optional<Metres> tolerance, const Shaping& shaping,
-                   const AnswerOptions& options) {
+                   std::optional<Metres> tolerance, const Shaping& shaping, int threads) {
   const DatasetInfo& dataset = source.dataset();
   const bool sketch = format.is_curves() && shaping.plain();
   const bool plain_heights = format.extension == "tif" && shaping.plain();
@@ -122,13 +130,23 @@ Export region_file(TileSource& source, const OutputFormat& format, const Place& 
                    {.dataset = dataset.name,
                     .request = request,
                     .reads = shaping.plain() ? std::vector<StreamKind>() : kinds_to_list()},
-                   options);
+                   {threads});
   Delivery delivery{std::move(answer.plan), std::move(answer.bytes)};
-  const auto turn = turn_if_large(shaping.resolution ? most : samples,
-                                  format.is_mesh() ? count_vertices(delivery) : 0);
-  const Terrain terrain = terrain_of(std::move(delivery), nullptr, on_threads(options.threads));
+  const Supervisor& supervisor = source.supervisor();
+  const std::int64_t cells = shaping.resolution ? most : samples;
+  const std::size_t vertices = format.is_mesh() ? count_vertices(delivery) : 0;
+  const auto turn = turn_if_large(cells, vertices);
+  supervisor.check_cancelled();
+  supervisor.hold(delivery.plan.data_bytes + cells * kBytesPerCell + vertices * kBytesPerVertex);
+  const Executor while_wanted = [&](std::size_t count, const auto& work) {
+    parallel_for(count, threads, [&](std::size_t i) {
+      supervisor.check_cancelled();
+      work(i);
+    });
+  };
+  const Terrain terrain = terrain_of(std::move(delivery), nullptr, while_wanted);
   Export file = sketch || plain_heights
-                    ? plain_file_of(terrain, format, asked, allowed)
+                    ? plain_file_of(terrain, format, asked, allowed, supervisor)
                     : export_of(make_product(terrain, asked, shaping, {format, {}, 1, most}));
   const HeightField field =
       sketch ? HeightField{terrain.dataset().geometry, terrain.region().frame()} : terrain.raster();

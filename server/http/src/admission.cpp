@@ -1,5 +1,7 @@
 #include "terrace/http/admission.hpp"
 
+#include <utility>
+
 namespace terrace::inline http {
 namespace {
 
@@ -106,8 +108,24 @@ std::optional<MemoryReservation> Admission::reserve(const std::shared_ptr<Connec
   return reservation;
 }
 
-Error overload() {
-  return {Fault::kUnavailable, "the server has no room for more at present; try again shortly"};
+bool Admission::enlarge(MemoryReservation& reservation, const std::shared_ptr<ConnectionSlot>& slot,
+                        const std::string& client, std::size_t bytes) {
+  if (bytes <= reservation.bytes_) return true;
+  if (!reservation.client_) {
+    reservation = MemoryReservation();
+    std::optional<MemoryReservation> larger = reserve(slot, client, bytes);
+    if (larger) reservation = *std::move(larger);
+    return larger.has_value();
+  }
+  const std::size_t more = bytes - std::exchange(reservation.bytes_, bytes);
+  const std::lock_guard lock(mutex_);
+  held_by_client_[client] += more;
+  held_ += more;
+  slot->held_ += more;
+  return true;
 }
+
+Overload::Overload()
+    : Error(Fault::kUnavailable, "the server has no room for more at present; try again shortly") {}
 
 }  // namespace terrace::inline http

@@ -61,16 +61,44 @@ std::string_view HttpRequest::header(std::string_view name) const {
   return found == headers.end() ? std::string_view() : found->second;
 }
 
+void take_host_from_target(HttpRequest& request) {
+  constexpr std::string_view kAfterScheme = "://";
+  std::string& target = request.target;
+  const std::size_t scheme_end = target.find_first_of(":/?");
+  if (scheme_end == std::string::npos ||
+      !std::string_view(target).substr(scheme_end).starts_with(kAfterScheme))
+    return;
+  const std::size_t start = scheme_end + kAfterScheme.size();
+  const std::size_t end = std::min(target.find_first_of("/?", start), target.size());
+  const std::string authority = target.substr(start, end - start);
+  request.headers["host"] = authority.substr(authority.rfind('@') + 1);
+  target.erase(0, end);
+  if (!target.starts_with('/')) target.insert(0, 1, '/');
+}
+
+Fields url_encoded_fields(std::string_view text) {
+  Fields fields;
+  while (!text.empty()) {
+    std::string_view pair = take_until(text, '&');
+    std::string name = percent_decoded(take_until(pair, '='), ' ');
+    fields[std::move(name)] = percent_decoded(pair, ' ');
+  }
+  return fields;
+}
+
 Target::Target(std::string_view target) {
   for (std::string_view path = take_until(target, '?'); !path.empty();) {
     const std::string_view segment = take_until(path, '/');
     if (!segment.empty()) path_.push_back(percent_decoded(segment, '+'));
   }
-  while (!target.empty()) {
-    std::string_view pair = take_until(target, '&');
-    std::string name = percent_decoded(take_until(pair, '='), ' ');
+  add(url_encoded_fields(target));
+}
+
+void Target::add(Fields fields) {
+  for (auto& [given, value] : fields) {
+    std::string name = given;
     std::ranges::replace(name, '-', '_');
-    if (!name.empty()) query_[std::move(name)] = percent_decoded(pair, ' ');
+    if (!name.empty()) query_[std::move(name)] = std::move(value);
   }
 }
 

@@ -6,10 +6,17 @@ namespace terrace::inline http {
 namespace {
 
 std::string_view reason_of(int status) {
-  static const std::map<int, std::string_view> kReasons{
-      {200, "OK"},           {204, "No Content"},  {206, "Partial Content"},
-      {304, "Not Modified"}, {400, "Bad Request"}, {401, "Unauthorized"},
-      {403, "Forbidden"},    {404, "Not Found"},   {503, "Service Unavailable"}};
+  static const std::map<int, std::string_view> kReasons{{200, "OK"},
+                                                        {204, "No Content"},
+                                                        {206, "Partial Content"},
+                                                        {304, "Not Modified"},
+                                                        {400, "Bad Request"},
+                                                        {401, "Unauthorized"},
+                                                        {403, "Forbidden"},
+                                                        {404, "Not Found"},
+                                                        {302, "Found"},
+                                                        {412, "Precondition Failed"},
+                                                        {503, "Service Unavailable"}};
   const auto found = kReasons.find(status);
   return found == kReasons.end() ? "Error" : found->second;
 }

@@ -6,6 +6,7 @@
 #include <array>
 #include <charconv>
 #include <memory>
+#include <utility>
 
 #include "terrace/core/parsing.hpp"
 #include "terrace/http/digest.hpp"
@@ -48,7 +49,11 @@ bool accepts_gzip(std::string_view header) {
 bool compresses_well(const HttpResponse& response) {
   constexpr std::size_t kLeastBytes = 128;
   const auto type = response.headers.find("Content-Type");
-  return response.body.size() >= kLeastBytes && type != response.headers.end() &&
+  // Its route has chosen an encoding already.
+  if (const auto vary = response.headers.find("Vary");
+      vary != response.headers.end() && mentions(vary->second, "Accept-Encoding"))
+    return false;
+  return response.size() >= kLeastBytes && type != response.headers.end() &&
          !type->second.starts_with("image/") && type->second != "application/octet-stream";
 }
 
@@ -56,16 +61,25 @@ void gzip_body(HttpResponse& response) {
   constexpr int kGzipWindow = MAX_WBITS + 16;
   constexpr std::size_t kLargeBytes = 256 << 10;
   z_stream stream{};
-  const int effort = response.body.size() > kLargeBytes ? Z_BEST_SPEED : Z_DEFAULT_COMPRESSION;
+  const int effort = response.size() > kLargeBytes ? Z_BEST_SPEED : Z_DEFAULT_COMPRESSION;
   if (deflateInit2(&stream, effort, Z_DEFLATED, kGzipWindow, 8, Z_DEFAULT_STRATEGY) != Z_OK)
     throw std::bad_alloc();
   const std::unique_ptr<z_stream, decltype(&deflateEnd)> owner(&stream, deflateEnd);
-  std::string packed(deflateBound(&stream, response.body.size()), '\0');
-  stream.next_in = as_bytes(response.body).data();
-  stream.avail_in = static_cast<uInt>(response.body.size());
-  stream.next_out = reinterpret_cast<Bytef*>(packed.data());
-  stream.avail_out = static_cast<uInt>(packed.size());
-  if (deflate(&stream, Z_FINISH) != Z_STREAM_END) throw Error(Fault::kInternal, "gzip failed");
+  std::string packed;
+  const auto take = [&](std::string_view piece, int flush) {
+    stream.next_in = as_bytes(piece).data();
+    stream.avail_in = static_cast<uInt>(piece.size());
+    do {
+      stream.avail_out = static_cast<uInt>(deflateBound(&stream, stream.avail_in));
+      packed.resize(stream.total_out + stream.avail_out);
+      stream.next_out = reinterpret_cast<Bytef*>(&packed[stream.total_out]);
+      if (deflate(&stream, flush) == Z_STREAM_ERROR) throw Error(Fault::kInternal, "gzip failed");
+    } while (stream.avail_out == 0);
+  };
+  const std::optional<LongBody> body = std::exchange(response.long_body, std::nullopt);
+  for (std::uint64_t at = 0; body && at < body->size; at += LongBody::kPieceBytes)
+    take(body->read(at, std::min(body->size - at, LongBody::kPieceBytes)), Z_NO_FLUSH);
+  take(response.body, Z_FINISH);
   packed.resize(stream.total_out);
   response.body = std::move(packed);
   response.headers.emplace("Content-Encoding", "gzip");
@@ -112,6 +126,13 @@ void keep_range(std::string_view range, HttpResponse& response) {
                                                 std::to_string(last) + "/" + std::to_string(size));
 }
 
+// By the strong comparison, in which a weak tag matches nothing.
+bool matches_strongly(std::string_view list, std::string_view tag) {
+  return list == "*" || std::ranges::any_of(split(list, ','), [&](std::string_view item) {
+           return mentions(item, tag) && !mentions(item, "W/");
+         });
+}
+
 void revalidate(const HttpRequest& request, HttpResponse& response, bool zipped) {
   if (!response.headers.contains("ETag")) response.headers.emplace("ETag", entity_tag(response));
   std::string& tag = response.headers["ETag"];
@@ -123,7 +144,10 @@ void revalidate(const HttpRequest& request, HttpResponse& response, bool zipped)
   response.headers.emplace("Accept-Ranges", "bytes");
   const std::string_view held = request.header("if-none-match");
   const std::string_view range_of = request.header("if-range");
-  if (held == "*" || mentions(held, tag)) {
+  const std::string_view expected = request.header("if-match");
+  if (!expected.empty() && !matches_strongly(expected, tag)) {
+    response = error_response(412, "the content has changed since that ETag; fetch it afresh");
+  } else if (held == "*" || mentions(held, tag)) {
     response.status = 304;
     keep_bytes(response, 0, 0);
   } else if (request.method == "GET" && (range_of.empty() || range_of == tag)) {

@@ -53,8 +53,10 @@ int raster_level_for(const DatasetInfo& finest, const Region& outline, int first
     std::int64_t real = 0;
     for (const SourceLayer& layer : finest.layers) {
       if (layer.level > level) continue;
-      for (const Window& part : outline.parts_within(refined(layer.extent, layer.level)))
-        real += refined(part, -level).area();
+      for (const Window& surveyed : parts_of(layer)) {
+        for (const Window& part : outline.parts_within(refined(surveyed, layer.level)))
+          real += refined(part, -level).area();
+      }
     }
     if (refined(outline.frame(), -level).area() <= std::max(kLavishSamples, kLavishFactor * real))
       return level;

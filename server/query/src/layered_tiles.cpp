@@ -35,13 +35,16 @@ CellCovers covers_under(const CellCovers& leaf, TileKey key, int levels) {
 }  // namespace
 
 TileSource TileSource::seen_from(int level) const {
-  TileSource seen(snapshot_, cache_, stored_);
+  TileSource seen(snapshot_, cache_, stored_, supervisor_);
+  seen.log_ = log_;
+  seen.keep_heights_ = keep_heights_;
   seen.level_ = level;
   seen.dataset_ = terrace::seen_from(stored_, level);
   return seen;
 }
 
 std::optional<TileSummary> TileSource::stored_summary(TileKey key) {
+  supervisor().check_cancelled();
   const auto part = snapshot_.read(stored_, StoredKey::of(key, level_), TilePart::kSummary);
   return part ? std::optional(TileSummary::from_bytes(part->bytes)) : std::nullopt;
 }
@@ -117,7 +120,7 @@ MeshTile TileSource::tile(TileKey key) {
     return to_tile(decode_mesh(key, {}, *stored(key, TilePart::kMesh)));
   Lattice leaf{holder->key};
   if (holder->summary.solid()) {
-    const Packed<Ticks> ticks = heights(holder->key);
+    const TileHeights ticks = heights(holder->key);
     for (int i = 0; i < kTileVertices; ++i) leaf.heights[i] = ticks[i];
   } else {
     // The mesh leaves out voids, and its plane there is on no step.

@@ -61,7 +61,6 @@ Selection select_tiles(const Planning& planning, std::span<const TileWish> wishe
   std::size_t total = 0;
   for (const auto& [stored_key, rung] : wishes) {
     const TileKey key = seen_from(stored_key, planning.view().level);
-    planning.check_cancelled();
     if (rung > kHighestRung)
       throw Error(Fault::kBadRequest,
                   "a tile's rung is off the ladder; see docs/formats/protocol.md");
@@ -79,6 +78,7 @@ Selection select_tiles(const Planning& planning, std::span<const TileWish> wishe
     }
     selection.add(mesh_picker_for(planning)(planning, {key, *summary}, {}, rung));
     check_size(selection.picks.size(), total += selection.picks.back().bytes->size());
+    source.supervisor().hold(total);
   }
   return selection;
 }

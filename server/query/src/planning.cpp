@@ -68,12 +68,6 @@ SealAim Planning::aim(std::size_t tiles) const {
              : SealAim::kSmooth;
 }
 
-void Planning::check_cancelled() const {
-  if (options_.cancelled && options_.cancelled()) {
-    throw Error(Fault::kCancelled, "the request was cancelled; ask again");
-  }
-}
-
 std::vector<Piece> Planning::cover(const Region& region,
                                    const std::function<bool(const Piece&)>& enough,
                                    std::vector<TileKey>* absent) const {
@@ -83,7 +77,6 @@ std::vector<Piece> Planning::cover(const Region& region,
     const TileKey key = waiting.back();
     waiting.pop_back();
     if (region.overlap(key.owned()) == Overlap::kNone) continue;
-    check_cancelled();
     const auto summary = source_.summary(key);
     if (!summary) {
       if (absent != nullptr) absent->push_back(key);
@@ -156,7 +149,6 @@ Picks Planning::choose_for_each(const std::vector<Piece>& pieces, StreamKind kin
   std::vector<Picks> chosen(pieces.size());
   std::atomic<std::size_t> total = 0;
   parallel_for(pieces.size(), options_.threads, [&](std::size_t i) {
-    check_cancelled();
     const Piece& piece = pieces[i];
     std::vector<Footprint> footprints;
     for (const Prefix& prefix : held(kind, piece.key)) {
@@ -179,6 +171,7 @@ Picks Planning::choose_for_each(const std::vector<Piece>& pieces, StreamKind kin
       }
       check_size(0, total += pick.length);
     }
+    source_.supervisor().hold(total);
     chosen[i] = *std::move(best);
   });
   Picks all;

@@ -92,7 +92,6 @@ class Planning {
   [[nodiscard]] Answer assemble(const Selection& selection) const;
   // All that a client receives for it.
   [[nodiscard]] std::uint64_t wire_bytes(const Selection& selection) const;
-  void check_cancelled() const;
 
  private:
   [[nodiscard]] Footprint footprint_for(const Piece& piece) const;

@@ -172,7 +172,6 @@ class TileSeals {
     stack.front().length = top.stop;
     for (const SealOrder& order : top.orders) {
       if (stack.back().missing() > 0) return std::nullopt;
-      planning_.check_cancelled();
       push(stack, order,
            source_.stacked_seal(id_.tile, id_.footprint, PickedStack(stack).view(), order));
       if (stack.back().held == 0) return std::nullopt;

@@ -17,7 +17,31 @@ constexpr auto kInMemory = DerivedCache::Keep::kInMemory;
 
 }  // namespace
 
+const Supervisor& TileSource::supervisor() const {
+  static const Supervisor kNobody;
+  return supervisor_ != nullptr ? *supervisor_ : kNobody;
+}
+
+void TileSource::note_read(TileKey key) {
+  if (log_ != nullptr && !log_->tiles.contains({level_, key}))
+    log_->tiles[{level_, key}] = content_mark(key);
+}
+
+void TileSource::note_read_around(const Window& samples) {
+  if (log_ != nullptr)
+    log_->surroundings = log_->surroundings.joined(samples_around(samples, level_, 0));
+}
+
+std::uint64_t TileSource::content_mark(TileKey key) {
+  const std::optional<TileSummary> found = summary(key);
+  if (!found) return 0;
+  Bytes content = key_of(Product::kSamples, key, {});
+  put_bytes(content, found->to_bytes());
+  return std::hash<std::string_view>()(as_text(content));
+}
+
 SharedBytes TileSource::stored(TileKey key, TilePart part) {
+  supervisor().check_cancelled();
   Bytes name{static_cast<std::uint8_t>(Product::kStored), static_cast<std::uint8_t>(part)};
   put_varint(name, dataset_.identity);
   put_varint(name, dataset_.revision);
@@ -31,7 +55,7 @@ SharedBytes TileSource::stored(TileKey key, TilePart part) {
         return is_layered() ? layered_part(key, part)
                             : snapshot_.require(dataset_, StoredKey::of(key, level_), part).bytes;
       },
-      kInMemory);
+      DerivedCache::Keep::kCopyInMemory);
 }
 
 Bytes TileSource::key_of(Product product, TileKey key, const Footprint& footprint,
@@ -74,9 +98,19 @@ SharedBytes TileSource::mask(TileKey key, const Footprint& footprint) {
   return cache_.get(key_of(Product::kMask, key, footprint), make, kInMemory);
 }
 
-Packed<Ticks> TileSource::heights(TileKey key) {
-  const auto decode = [&] { return Packed<Ticks>::bytes_of(tile(key).heights); };
-  return Packed<Ticks>(cache_.get(key_of(Product::kSamples, key, {}), decode, kInMemory));
+TileHeights TileSource::heights(TileKey key) {
+  const auto decode = [&] {
+    const MeshTile whole = tile(key);
+    return TileHeights::bytes_of(whole.heights, whole.step.ticks());
+  };
+  // They are the same from whichever level the tile is seen.
+  Bytes name{static_cast<std::uint8_t>(Product::kSamples), kDerivationVersion};
+  put_varint(name, dataset_.identity);
+  put_stream_id(name, {.tile = terrace::seen_from(key, -level_)});
+  put_varint(name,
+             dataset_.layered() ? holder_of(key).value_or(Holder{key}).key.level - key.level : 0);
+  put_varint(name, fingerprint(*stored(key, TilePart::kMesh)));
+  return TileHeights(cache_.get(name, decode, keep_heights_));
 }
 
 Packed<Cover> TileSource::covers(TileKey key) {
@@ -89,7 +123,7 @@ Packed<Cover> TileSource::covers(TileKey key) {
 GridSamples TileSource::samples(TileKey key, const Footprint& footprint) {
   const VoidMask voids = VoidMask::decode(*stored(key, TilePart::kMask));
   GridLayout layout = grid_layout(key, footprint, dataset_.extent, &voids);
-  const Packed<Ticks> all = heights(key);
+  const TileHeights all = heights(key);
   const auto width = static_cast<int>(layout.vertices.width());
   const auto height = static_cast<int>(layout.vertices.height());
   GridSamples samples{{width, height, std::move(layout.wanted)},

@@ -13,13 +13,13 @@ ConnectionPool::ConnectionPool(SqlEngine& engine) : engine_(engine) {
   idle_.push_back(engine_.connect());
 }
 
-ConnectionPool::Loan ConnectionPool::lend(void (SqlConnection::*begin)()) {
+ConnectionPool::Loan ConnectionPool::lend(const std::function<void(SqlConnection&)>& begin) {
   while (true) {
     std::unique_ptr<SqlConnection> connection = reserve();
     const bool was_idle = connection != nullptr;
     try {
       if (!was_idle) connection = engine_.connect();
-      (*connection.*begin)();
+      begin(*connection);
       return {connection.release(), {this}};
     } catch (const std::exception&) {
       // An idle connection shows only now that the database has restarted.

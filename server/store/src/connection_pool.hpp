@@ -19,7 +19,7 @@ class ConnectionPool {
 
   explicit ConnectionPool(SqlEngine& engine);
 
-  Loan lend(void (SqlConnection::*begin)());
+  Loan lend(const std::function<void(SqlConnection&)>& begin);
 
  private:
   // Null if the caller may open one more.

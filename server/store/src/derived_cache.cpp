@@ -25,40 +25,25 @@ DerivedCache::DerivedCache(const std::filesystem::path& path, std::uint64_t disk
 
 DerivedCache::~DerivedCache() = default;
 
+SharedBytes DerivedCache::in_memory(const Bytes& key) {
+  const std::lock_guard lock(mutex_);
+  const SharedBytes* kept = memory_.find(key);
+  return kept != nullptr ? *kept : nullptr;
+}
+
 SharedBytes DerivedCache::get(const Bytes& key, const std::function<Bytes()>& make, Keep keep) {
-  std::unique_lock lock(mutex_);
-  if (const SharedBytes* kept = memory_.find(key)) return *kept;
-  const auto [entry, first] = being_made_.try_emplace(key);
-  if (!first) {
-    const auto value = entry->second;
-    lock.unlock();
-    return value.get();
-  }
-  std::promise<SharedBytes> promise;
-  entry->second = promise.get_future();
-  lock.unlock();
-
-  SharedBytes value;
-  try {
-    value = std::make_shared<const Bytes>(load_or_make(key, make, keep));
-  } catch (...) {
-    promise.set_exception(std::current_exception());
-    lock.lock();
-    being_made_.erase(entry);
-    throw;
-  }
-  promise.set_value(value);
-
-  lock.lock();
-  being_made_.erase(entry);
-  memory_.put(key, value, value->capacity() + key.size() + kEntryOverheadBytes);
-  return value;
+  if (SharedBytes kept = in_memory(key)) return kept;
+  return being_made_.run(key, [&] {
+    if (SharedBytes just_made = in_memory(key)) return just_made;
+    auto value = std::make_shared<const Bytes>(load_or_make(key, make, keep));
+    const std::lock_guard lock(mutex_);
+    memory_.put(key, value, value->capacity() + key.size() + kEntryOverheadBytes);
+    return value;
+  });
 }
 
 SharedBytes DerivedCache::find(const Bytes& key) {
-  std::unique_lock lock(mutex_);
-  if (const SharedBytes* kept = memory_.find(key)) return *kept;
-  lock.unlock();
+  if (SharedBytes kept = in_memory(key)) return kept;
   try {
     auto value = disk_ ? disk_->get(key) : std::nullopt;
     return value ? std::make_shared<const Bytes>(*std::move(value)) : nullptr;
@@ -67,13 +52,20 @@ SharedBytes DerivedCache::find(const Bytes& key) {
   }
 }
 
+std::optional<Error> DerivedCache::disk_failure() {
+  const std::lock_guard lock(mutex_);
+  return disk_failure_;
+}
+
 Bytes DerivedCache::load_or_make(const Bytes& key, const std::function<Bytes()>& make, Keep keep) {
   // A full or failing disk only means making the value again next time.
   const auto on_disk = [&](const auto& action) {
     try {
-      if (disk_ && keep == Keep::kOnDisk) action();
+      if (disk_ && (keep == Keep::kOnDisk || keep == Keep::kUnlessOnDisk)) action();
       return true;
-    } catch (const Error&) {
+    } catch (const Error& error) {
+      const std::lock_guard lock(mutex_);
+      disk_failure_ = error;
       return false;
     }
   };
@@ -81,8 +73,13 @@ Bytes DerivedCache::load_or_make(const Bytes& key, const std::function<Bytes()>&
   const bool disk_works = on_disk([&] { value = disk_->get(key); });
   if (value) return *std::move(value);
   value = make();
-  ++made_;
-  if (disk_works) on_disk([&] { disk_->put(std::array{BlobCache::Entry{key, *value}}); });
+  if (keep != Keep::kCopyInMemory) ++made_;
+  if (disk_works && keep == Keep::kOnDisk) {
+    on_disk([&] {
+      disk_->put(std::array{BlobCache::Entry{key, *value}});
+      bytes_written_ += value->size();
+    });
+  }
   return *std::move(value);
 }
 

@@ -42,9 +42,16 @@ static_assert(kPostgresUpgrades.size() + 1 == kStoreVersion);
 // Counts what has been heard of commits, this process's own at once.
 using CommitCounter = std::atomic<std::uint64_t>;
 
-class PostgresConnection final : public SqlConnection {
+// Of advisory locks. Alone it is the writers' lock, and with a name's checksum a dataset's claim.
+constexpr std::string_view kLockKey = "1414681171";
+
+std::string claim_key(const std::string& name) {
+  return std::string(kLockKey) + ", " + std::to_string(checksum(as_bytes(name)) >> 1);
+}
+
+class PostgresConnection final : public SqlConnection, public Claim {
  public:
-  PostgresConnection(const std::string& url, CommitCounter& commits)
+  PostgresConnection(const std::string& url, CommitCounter& commits, Opening opening)
       : link_(url), commits_(commits) {
     // A commit must be on disk before it is acknowledged, whatever the database's default. The
     // keepalives free the writers' lock when its holder's machine has gone. Plans made while the
@@ -58,8 +65,11 @@ class PostgresConnection final : public SqlConnection {
         "SET lock_timeout = " +
         std::to_string(std::chrono::milliseconds(limits::kStoreWait).count()));
     const int found = version();
-    if (found == kStoreVersion || (found > 0 && !may_upgrade())) return;
-    begin_writing();
+    if (found == 0 && opening != Opening::kCreateOrUpgrade)
+      throw Error(Fault::kNotFound, "the database holds no store; check its URL");
+    if (found == kStoreVersion || opening == Opening::kAsItIs || (found > 0 && !may_upgrade()))
+      return;
+    begin_writing(limits::kStoreWait);
     for (int from = version(); from < kStoreVersion; ++from)
       link_.script(from == 0 ? kPostgresTables : kPostgresUpgrades[from - 1]);
     link_.script("UPDATE format SET version = " + std::to_string(kStoreVersion) + "; COMMIT");
@@ -83,8 +93,24 @@ class PostgresConnection final : public SqlConnection {
   void begin_reading() override { link_.script("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"); }
 
   // There is one writer at a time, so each of its statements sees the same store.
-  void begin_writing() override {
-    link_.script("BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(1414681171)");
+  void begin_writing(std::chrono::milliseconds wait) override {
+    link_.script("BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = " +
+                 std::to_string(wait.count()) + "; SELECT pg_advisory_xact_lock(" +
+                 std::string(kLockKey) + ")");
+  }
+
+  bool is_claimed(const std::string& name) override {
+    return !link_.holds("SELECT pg_try_advisory_xact_lock_shared(" + claim_key(name) + ")");
+  }
+
+  // It lasts as long as the connection.
+  bool take_claim(const std::string& name) {
+    try {
+      link_.script("SELECT pg_advisory_lock(" + claim_key(name) + ")");
+      return true;
+    } catch (const StoreBusy&) {
+      return false;
+    }
   }
 
   void run(const char* sql, std::span<const SqlValue> values, const EachRow& each) override {
@@ -104,12 +130,10 @@ class PostgresConnection final : public SqlConnection {
 
  private:
   bool may_upgrade() {
-    bool may = false;
-    link_.run(
-        "SELECT FROM pg_class WHERE oid = 'tokens'::regclass AND pg_has_role(relowner, 'USAGE') "
-        "AND current_setting('transaction_read_only') = 'off'",
-        {}, [&](const SqlRow& /*row*/) { may = true; });
-    return may;
+    return link_.holds(
+        "SELECT pg_has_role(relowner, 'USAGE') AND current_setting('transaction_read_only') = "
+        "'off' "
+        "FROM pg_class WHERE oid = 'tokens'::regclass");
   }
 
   int version_ = 0;
@@ -169,10 +193,14 @@ class PostgresFeed final : public ChangeFeed {
 
 class PostgresEngine final : public SqlEngine {
  public:
-  explicit PostgresEngine(std::string url) : url_(std::move(url)) {}
+  PostgresEngine(std::string url, Opening opening) : url_(std::move(url)), opening_(opening) {}
 
   std::unique_ptr<SqlConnection> connect() override {
-    return std::make_unique<PostgresConnection>(url_, commits_);
+    return std::make_unique<PostgresConnection>(url_, commits_, opening_);
+  }
+  std::unique_ptr<Claim> claim(const std::string& name) override {
+    auto holder = std::make_unique<PostgresConnection>(url_, commits_, opening_);
+    return holder->take_claim(name) ? std::move(holder) : nullptr;
   }
   std::unique_ptr<ChangeFeed> follow() override {
     return std::make_unique<PostgresFeed>(url_, commits_);
@@ -183,13 +211,14 @@ class PostgresEngine final : public SqlEngine {
 
  private:
   std::string url_;
+  Opening opening_;
   CommitCounter commits_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<SqlEngine> postgres_engine(const std::string& url) {
-  return std::make_unique<PostgresEngine>(url);
+std::unique_ptr<SqlEngine> postgres_engine(const std::string& url, Opening opening) {
+  return std::make_unique<PostgresEngine>(url, opening);
 }
 
 }  // namespace terrace::inline store

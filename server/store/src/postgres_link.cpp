@@ -37,18 +37,21 @@ std::string first_line(std::string_view text) {
   return printable(text.substr(0, text.find('\n')));
 }
 
-// libpq's own complaint would quote the URL. An '@' past the first is part of a password, which
-// libpq would take for the host and then name.
-void check_url(const std::string& url) {
+// Throws for a malformed URL, which libpq's own complaint would quote. An '@' past the first is
+// part of a password, which libpq would take for the host and then name.
+bool names_several_hosts(const std::string& url) {
   PQconninfoOption* options = PQconninfoParse(url.c_str(), nullptr);
   bool sound = options != nullptr;
+  bool several = false;
   for (const auto* option = options; sound && option->keyword != nullptr; ++option) {
     const std::string_view keyword = option->keyword;
-    if (option->val == nullptr || (keyword != "host" && keyword != "dbname")) continue;
-    sound = std::string_view(option->val).find('@', 1) == std::string_view::npos;
+    const std::string_view value = option->val != nullptr ? option->val : "";
+    if (keyword.starts_with("host")) several |= value.find(',') != std::string_view::npos;
+    if (keyword == "host" || keyword == "dbname")
+      sound = value.find('@', 1) == std::string_view::npos;
   }
   PQconninfoFree(options);
-  if (sound) return;
+  if (sound) return several;
   throw Error(Fault::kBadRequest,
               "the store's URL is malformed; write postgresql://USER:PASSWORD@HOST:PORT/DATABASE "
               "and percent-encode the password");
@@ -57,16 +60,22 @@ void check_url(const std::string& url) {
 }  // namespace
 
 PostgresLink::PostgresLink(const std::string& url) {
-  check_url(url);
+  // Left to itself, libpq takes the first host that answers, even a standby. It skips an empty
+  // value.
+  const bool seeks_primary =
+      names_several_hosts(url) && std::getenv("PGTARGETSESSIONATTRS") == nullptr;
   // The URL comes last, so that it can override these. They find a dead link in some 15 seconds.
   const std::array keywords{"fallback_application_name",
                             "connect_timeout",
                             "keepalives_idle",
                             "keepalives_interval",
                             "tcp_user_timeout",
+                            "target_session_attrs",
                             "dbname",
                             static_cast<const char*>(nullptr)};
-  const std::array values{"terrace", "5", "5", "2", "15000", url.c_str(), keywords.back()};
+  const std::array values{
+      "terrace",      "5", "5", "2", "15000", seeks_primary ? "primary" : "", url.c_str(),
+      keywords.back()};
   connection_.reset(PQconnectdbParams(keywords.data(), values.data(), 1));
   if (PQstatus(connection_.get()) != CONNECTION_OK) throw_unreachable();
   PQsetNoticeProcessor(connection_.get(), [](void* /*context*/, const char* /*text*/) {}, nullptr);
@@ -74,6 +83,11 @@ PostgresLink::PostgresLink(const std::string& url) {
 
 void PostgresLink::script(const std::string& sql) {
   checked(PQexec(connection_.get(), sql.c_str()));
+}
+
+bool PostgresLink::holds(const std::string& sql) {
+  const Result result = checked(PQexec(connection_.get(), sql.c_str()));
+  return PQntuples(result.get()) == 1 && *PQgetvalue(result.get(), 0, 0) == 't';
 }
 
 void PostgresLink::run(const char* sql, std::span<const SqlValue> values,
@@ -138,9 +152,7 @@ PostgresLink::Result PostgresLink::checked(PGresult* outcome) const {
   const std::string cause = "the PostgreSQL store failed (" +
                             first_line(PQresultErrorField(outcome, PG_DIAG_MESSAGE_PRIMARY)) +
                             "); ";
-  if (code == "55P03") {
-    throw Error(Fault::kUnavailable, "the store is busy with another write; try again later");
-  }
+  if (code == "55P03") throw StoreBusy();
   if (code == "XX001" || code == "XX002") {
     throw Error(Fault::kDamaged, cause + "restore it from a backup");
   }

@@ -16,6 +16,8 @@ class PostgresLink {
 
   // Any number of statements, with no parameters.
   void script(const std::string& sql);
+  // Whether a query of one boolean, with no parameters, gives true.
+  bool holds(const std::string& sql);
   // As SqlConnection::run. Every integer column must be a bigint.
   void run(const char* sql, std::span<const SqlValue> values, const SqlConnection::EachRow& each);
   // Ends an open transaction. False if the connection is lost.

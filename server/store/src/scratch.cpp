@@ -42,6 +42,19 @@ void ChangedParts::apply_to(std::vector<PartKey>& keys) const {
   std::ranges::sort(keys);
 }
 
+void ChangedParts::write_into(Transaction& store, DatasetInfo dataset) const {
+  for (const auto& [key, place] : places_) {
+    std::optional<StoredPart> part;
+    get(key, part);
+    if (part) {
+      dataset.revision = part->revision;
+      store.write(dataset, key.tile, key.part, part->bytes);
+    } else {
+      store.erase(dataset, key.tile, key.part);
+    }
+  }
+}
+
 std::optional<StoredPart> Scratch::read(const DatasetInfo& dataset, StoredKey key, TilePart part) {
   std::optional<StoredPart> found;
   return changed_->get({key, part}, found) ? found : ask(&Snapshot::read, dataset, key, part);

@@ -35,11 +35,13 @@ class SqlConnection {
 
   virtual ~SqlConnection() = default;
   virtual void begin_reading() = 0;
-  // Waits for a writer in another process, but not for ever.
-  virtual void begin_writing() = 0;
+  // Throws StoreBusy if a writer in another process has not finished after the wait.
+  virtual void begin_writing(std::chrono::milliseconds wait) = 0;
+  // While writing.
+  virtual bool is_claimed(const std::string& name) = 0;
   // `sql` is a literal that names $1, $2 and so on in that order.
   virtual void run(const char* sql, std::span<const SqlValue> values, const EachRow& each) = 0;
-  // Of the tables, inside a transaction. It is an older one only if the store cannot be written.
+  // Of the tables, inside a transaction. It is an older one only if the store was not upgraded.
   virtual int version() = 0;
   virtual void release_free_space() = 0;
   virtual std::vector<std::string> structural_faults() = 0;
@@ -51,13 +53,14 @@ class SqlConnection {
 class SqlEngine {
  public:
   virtual ~SqlEngine() = default;
-  // Creates the tables if there are none, and upgrades older ones.
   virtual std::unique_ptr<SqlConnection> connect() = 0;
+  // Null if another claim has not ended after limits::kStoreWait.
+  virtual std::unique_ptr<Claim> claim(const std::string& name) = 0;
   virtual std::unique_ptr<ChangeFeed> follow() = 0;
   [[nodiscard]] virtual std::size_t max_connections() const = 0;
 };
 
-std::unique_ptr<SqlEngine> sqlite_engine(const std::filesystem::path& path);
-std::unique_ptr<SqlEngine> postgres_engine(const std::string& url);
+std::unique_ptr<SqlEngine> sqlite_engine(const std::filesystem::path& path, Opening opening);
+std::unique_ptr<SqlEngine> postgres_engine(const std::string& url, Opening opening);
 
 }  // namespace terrace::inline store

@@ -47,11 +47,12 @@ std::uint32_t row_checksum(const DatasetInfo& dataset, Shelf shelf, const Histor
 // A snapshot is a transaction that only reads.
 class SqlTransaction final : public Transaction {
  public:
-  // `turn` keeps this process's writers in line, which is fairer than SQLite's polling.
-  SqlTransaction(ConnectionPool& pool, std::unique_lock<std::mutex> turn)
-      : turn_(std::move(turn)),
-        connection_(
-            pool.lend(turn_ ? &SqlConnection::begin_writing : &SqlConnection::begin_reading)) {}
+  explicit SqlTransaction(ConnectionPool& pool)
+      : connection_(pool.lend(&SqlConnection::begin_reading)) {}
+  // `writer` keeps this process's writers in line, which is fairer than SQLite's polling.
+  SqlTransaction(ConnectionPool& pool, std::mutex& writer, std::chrono::milliseconds wait)
+      : turn_(writer),
+        connection_(pool.lend([wait](SqlConnection& lent) { lent.begin_writing(wait); })) {}
 
   std::vector<DatasetHead> heads() override {
     // A record starts with its checksum.
@@ -252,6 +253,12 @@ class SqlTransaction final : public Transaction {
            !select("DELETE FROM tokens WHERE id = $1 RETURNING id", id_of, id).empty();
   }
 
+  bool is_claimed(const std::string& name) override {
+    bool claimed = false;
+    use([&] { claimed = connection_->is_claimed(name); });
+    return claimed;
+  }
+
   void commit() override {
     use([&] { connection_->commit(); });
   }
@@ -304,11 +311,16 @@ class SqlStore final : public Store {
   explicit SqlStore(std::unique_ptr<SqlEngine> engine)
       : engine_(std::move(engine)), pool_(*engine_) {}
 
-  std::unique_ptr<Snapshot> snapshot() override {
-    return std::make_unique<SqlTransaction>(pool_, std::unique_lock<std::mutex>());
+  std::unique_ptr<Snapshot> snapshot() override { return std::make_unique<SqlTransaction>(pool_); }
+  std::unique_ptr<Transaction> begin_within(std::chrono::milliseconds wait) override {
+    return std::make_unique<SqlTransaction>(pool_, writer_, wait);
   }
-  std::unique_ptr<Transaction> begin() override {
-    return std::make_unique<SqlTransaction>(pool_, std::unique_lock(writer_));
+  std::unique_ptr<Claim> claim(const std::string& name) override {
+    std::unique_ptr<Claim> claim = engine_->claim(name);
+    if (!claim) throw StoreBusy::with_dataset(name);
+    // A write that began before the claim has ended once another can begin.
+    begin();
+    return claim;
   }
   std::unique_ptr<ChangeFeed> follow() override { return engine_->follow(); }
 

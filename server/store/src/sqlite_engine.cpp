@@ -1,7 +1,10 @@
 #include <array>
+#include <atomic>
 #include <thread>
 
+#include "lock_file.hpp"
 #include "sql_engine.hpp"
+#include "store_files.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/sqlite/database.hpp"
 
@@ -46,10 +49,20 @@ class SqliteRow final : public SqlRow {
 
 class SqliteConnection final : public SqlConnection {
  public:
-  explicit SqliteConnection(const std::filesystem::path& path) : database_(path, kStoreSchema) {}
+  SqliteConnection(Database database, const StoreFiles& files)
+      : database_(std::move(database)), files_(files) {}
 
-  void begin_reading() override { database_.run("BEGIN"); }
-  void begin_writing() override { database_.run("BEGIN IMMEDIATE"); }
+  void begin_reading() override {
+    files_.check_in_place();
+    database_.run("BEGIN");
+  }
+
+  void begin_writing(std::chrono::milliseconds wait) override {
+    files_.check_in_place();
+    if (!database_.begin_writing(wait)) throw StoreBusy();
+  }
+
+  bool is_claimed(const std::string& name) override { return is_locked(files_.claim_file(name)); }
 
   void run(const char* sql, std::span<const SqlValue> values, const EachRow& each) override {
     Rows rows = database_.query(sql);
@@ -72,7 +85,11 @@ class SqliteConnection final : public SqlConnection {
     return faults;
   }
 
-  void commit() override { database_.run("COMMIT"); }
+  // What went into a file that has lost its name must not be acknowledged.
+  void commit() override {
+    database_.run("COMMIT");
+    files_.check_in_place();
+  }
 
   bool roll_back() noexcept override {
     database_.roll_back();
@@ -81,41 +98,61 @@ class SqliteConnection final : public SqlConnection {
 
  private:
   Database database_;
+  const StoreFiles& files_;
 };
 
 class SqliteFeed final : public ChangeFeed {
  public:
-  explicit SqliteFeed(const std::filesystem::path& path)
-      : database_(path, kStoreSchema), mark_(database_.commit_mark()) {}
+  SqliteFeed(Database database, const StoreFiles& files)
+      : database_(std::move(database)), files_(files), mark_(database_.commit_mark()) {}
 
   [[nodiscard]] std::optional<std::uint64_t> stamp() const override {
-    return __atomic_load_n(mark_, __ATOMIC_ACQUIRE);
+    return in_place_ ? std::optional(__atomic_load_n(mark_, __ATOMIC_ACQUIRE)) : std::nullopt;
   }
-  void wait(std::chrono::milliseconds at_most) override { std::this_thread::sleep_for(at_most); }
+
+  void wait(std::chrono::milliseconds at_most) override {
+    std::this_thread::sleep_for(at_most);
+    in_place_ = files_.in_place();
+  }
 
  private:
   Database database_;
+  const StoreFiles& files_;
   const std::uint64_t* mark_;
+  std::atomic<bool> in_place_ = true;
 };
 
 class SqliteEngine final : public SqlEngine {
  public:
-  explicit SqliteEngine(std::filesystem::path path) : path_(std::move(path)) {}
+  SqliteEngine(std::filesystem::path path, Opening opening)
+      : path_(std::move(path)), first_(path_, kStoreSchema, opening), files_(path_) {}
 
   std::unique_ptr<SqlConnection> connect() override {
-    return std::make_unique<SqliteConnection>(path_);
+    return std::make_unique<SqliteConnection>(open_again(), files_);
   }
-  std::unique_ptr<ChangeFeed> follow() override { return std::make_unique<SqliteFeed>(path_); }
+  std::unique_ptr<Claim> claim(const std::string& name) override {
+    return lock_file(files_.claim_file(name), limits::kStoreWait);
+  }
+  std::unique_ptr<ChangeFeed> follow() override {
+    return std::make_unique<SqliteFeed>(open_again(), files_);
+  }
   [[nodiscard]] std::size_t max_connections() const override { return SIZE_MAX; }
 
  private:
+  [[nodiscard]] Database open_again() const {
+    files_.check_in_place();
+    return {path_, kStoreSchema, Opening::kAsItIs};
+  }
+
   std::filesystem::path path_;
+  Database first_;  // while it is open, SQLite keeps the same log
+  StoreFiles files_;
 };
 
 }  // namespace
 
-std::unique_ptr<SqlEngine> sqlite_engine(const std::filesystem::path& path) {
-  return std::make_unique<SqliteEngine>(path);
+std::unique_ptr<SqlEngine> sqlite_engine(const std::filesystem::path& path, Opening opening) {
+  return std::make_unique<SqliteEngine>(path, opening);
 }
 
 }  // namespace terrace::inline store

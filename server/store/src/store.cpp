@@ -7,9 +7,16 @@
 
 namespace terrace::inline store {
 
-std::vector<DatasetInfo> Snapshot::datasets() {
-  std::vector<DatasetInfo> all;
-  for (const DatasetHead& head : heads()) all.push_back(require(head.name));
+Listing Snapshot::list() {
+  Listing all;
+  for (const DatasetHead& head : heads()) {
+    try {
+      all.datasets.push_back(require(head.name));
+    } catch (const Error& error) {
+      if (error.fault() != Fault::kDamaged && error.fault() != Fault::kUnsupported) throw;
+      all.unreadable.emplace(head.name, error);
+    }
+  }
   return all;
 }
 
@@ -35,12 +42,12 @@ bool store_exists(const std::string& location) {
   return is_database_url(location) || std::filesystem::exists(location, unreadable) || unreadable;
 }
 
-std::unique_ptr<Store> open_store(const std::string& location) {
-  if (is_database_url(location)) return sql_store(postgres_engine(location));
+std::unique_ptr<Store> open_store(const std::string& location, Opening opening) {
+  if (is_database_url(location)) return sql_store(postgres_engine(location, opening));
   if (location.empty() || location.find("://") != std::string::npos) {
     throw Error(Fault::kBadRequest, "a store is an SQLite file or a postgresql:// URL; give one");
   }
-  return sql_store(sqlite_engine(location));
+  return sql_store(sqlite_engine(location, opening));
 }
 
 }  // namespace terrace::inline store

@@ -27,7 +27,8 @@ std::string letters(std::uint64_t offset, std::size_t count) {
 // Serves a terabyte of letters, of which one cannot be read.
 class Letters final : public Application, public Exchange {
  public:
-  std::shared_ptr<Exchange> take(HttpRequest request, const std::string& /*client*/) override {
+  std::shared_ptr<Exchange> take(HttpRequest request, const std::string& /*client*/,
+                                 std::shared_ptr<ConnectionSlot> /*slot*/) override {
     request_ = std::move(request);
     return {std::shared_ptr<void>(), this};
   }

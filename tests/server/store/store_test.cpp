@@ -15,7 +15,7 @@ TEST_F(AnyStore, KeepsEveryFactAndBlobAcrossReopening) {
   store = open_store(location);
   const auto snapshot = store->snapshot();
   EXPECT_EQ(whole_revision(*snapshot), 2U);
-  EXPECT_EQ(snapshot->datasets(), (std::vector{sample_dataset(1, "Zulu"), sample_dataset(2)}));
+  EXPECT_EQ(snapshot->list().datasets, (std::vector{sample_dataset(1, "Zulu"), sample_dataset(2)}));
   EXPECT_EQ(snapshot->revision_of(sample_dataset(2), "edit 1"), 1U);
   EXPECT_EQ(snapshot->revision_of(sample_dataset(2), "edit 3"), std::nullopt);
   EXPECT_TRUE(std::ranges::is_sorted(snapshot->parts(sample_dataset(2))));

@@ -1,5 +1,7 @@
 #include "http_session.hpp"
 
+#include <poll.h>
+
 #include <boost/asio/ip/network_v6.hpp>
 #include <boost/asio/use_awaitable.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
@@ -36,6 +38,7 @@ HttpRequest plain_request(WireRequest& wire, bool tls) {
     const auto [header, first] = request.headers.try_emplace(std::move(name));
     header->second.append(first ? "" : ", ").append(field.value().data(), field.value().size());
   }
+  take_host_from_target(request);
   return request;
 }
 
@@ -66,10 +69,17 @@ class HttpSession {
       WireRequest& wire = parser.get();
       keep_alive = !response && parser.keep_alive();
       const bool refused = response != nullptr;
-      const auto exchange = connection_->application.take(plain_request(wire, tls_), client_);
+      const auto exchange =
+          connection_->application.take(plain_request(wire, tls_), client_, connection_->slot);
       if (!response) response = exchange->answer_at_once();
-      if (!response) response = co_await answer_on_worker(exchange);
+      head_sent_ = 0;
+      const bool upgrades = boost::beast::websocket::is_upgrade(wire);
+      if (!response) response = co_await answer_on_worker(exchange, !upgrades);
       body_reservation_ = MemoryReservation();
+      if (!connection_->is_open()) {
+        exchange->record(kAbandonedStatus, 0, Clock::now() - began);
+        co_return;
+      }
       if (response->status == 101) {
         exchange->record(response->status, 0, Clock::now() - began);
         co_await start_web_socket(connection_, parser.release(), client_, exchange);
@@ -79,12 +89,12 @@ class HttpSession {
       std::optional<MemoryReservation> reservation;
       if (!refused && with_body) {
         reservation = admission_.reserve(connection_->slot, client_, response->held_bytes());
-        if (!reservation) response = refusal(error_response(overload()));
+        if (!reservation) response = refusal(error_response(Overload()));
       }
       const std::string_view body = with_body ? std::string_view(response->body) : "";
       keep_alive &= !connection_->thread.draining();
       end_head(keep_alive, wire.version());
-      const Pieces pieces{asio::buffer(response->head), asio::buffer(head_end_),
+      const Pieces pieces{asio::buffer(response->head) + head_sent_, asio::buffer(head_end_),
                           asio::buffer(body)};
       const std::size_t unsent = co_await write(pieces);
       std::uint64_t sent = body.size() - std::min(body.size(), unsent);
@@ -121,7 +131,7 @@ class HttpSession {
         co_return refusal_for(http::error::header_limit);
       }
       if (!in_header || !parser.is_header_done()) continue;
-      if (!admit(parser)) co_return refusal(error_response(overload()));
+      if (!admit(parser)) co_return refusal(error_response(Overload()));
       if (parser.is_done()) break;
       // Before a large body, curl waits a second for this.
       if (boost::beast::iequals(parser.get()[http::field::expect], "100-continue")) {
@@ -155,7 +165,8 @@ class HttpSession {
   }
 
   // Waits for a worker to run `task`, which must not throw, and must own all that it uses.
-  asio::awaitable<void> on_worker(Exchange& exchange, Task task) {
+  asio::awaitable<void> on_worker(Exchange& exchange, Task task, bool watches_peer = false) {
+    constexpr std::chrono::milliseconds kWatchInterval{100};
     connection_->wait_for(Wait::kNothing);
     const auto done = std::make_shared<bool>(false);
     exchange.post([task = std::move(task), done, connection = connection_] {
@@ -165,16 +176,37 @@ class HttpSession {
         connection->wake();
       });
     });
-    while (!*done) co_await connection_->sleep_until(Clock::time_point::max());
+    while (!*done) {
+      co_await connection_->sleep_until(Clock::now() + kWatchInterval);
+      if (!*done && watches_peer && connection_->is_open()) co_await check_peer();
+      if (!connection_->is_open()) exchange.abandon();
+    }
   }
 
-  asio::awaitable<SharedResponse> answer_on_worker(std::shared_ptr<Exchange> exchange) {
+  // Closes the connection if the peer has gone. One that has only stopped sending may still want
+  // its answer, and looks the same until it is sent something. So it is sent the byte with which
+  // every response starts, to which a peer that has gone replies with a reset.
+  asio::awaitable<void> check_peer() {
+    pollfd socket{connection_->transport.socket().native_handle(), POLLRDHUP, 0};
+    poll(&socket, 1, 0);
+    if ((socket.revents & (POLLHUP | POLLERR)) != 0) {
+      connection_->close();
+    } else if ((socket.revents & POLLRDHUP) != 0 && head_sent_ == 0) {
+      head_sent_ = 1;
+      const Pieces first_byte{asio::buffer(kContinue, head_sent_)};
+      co_await write(first_byte);
+      connection_->wait_for(Wait::kNothing);
+    }
+  }
+
+  asio::awaitable<SharedResponse> answer_on_worker(std::shared_ptr<Exchange> exchange,
+                                                   bool watches_peer) {
     const auto response = std::make_shared<SharedResponse>();
     Task answer = [exchange, response, deadline = Clock::now() + limits::kQueueTimeout] {
       *response =
-          Clock::now() < deadline ? exchange->answer() : refusal(error_response(overload()));
+          Clock::now() < deadline ? exchange->answer() : refusal(error_response(Overload()));
     };
-    co_await on_worker(*exchange, std::move(answer));
+    co_await on_worker(*exchange, std::move(answer), watches_peer);
     co_return *response;
   }
 
@@ -256,6 +288,7 @@ class HttpSession {
   std::string client_;
   boost::beast::flat_buffer buffer_;
   MemoryReservation body_reservation_;
+  std::size_t head_sent_ = 0;  // bytes, ahead of the response
   std::string head_end_;
 };
 

@@ -22,6 +22,11 @@ class LinkLost : public Error {
   bool refused_;
 };
 
+// The server answered, and said why it cannot do this now.
+struct ServerUnavailable : LinkLost {
+  using LinkLost::LinkLost;
+};
+
 enum class GiveUp : std::uint8_t {
   kWithoutProgress,
   kNever,

@@ -2,12 +2,16 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <mutex>
 #include <span>
 
 namespace terrace::inline base {
 
-// A nameless temporary file, for what does not fit in memory. It is made on first use, in TMPDIR.
+// For large temporary files: TMPDIR, or else /var/tmp, since many systems keep /tmp in memory.
+std::filesystem::path spill_folder();
+
+// A nameless file in that folder, for what does not fit in memory. It is made on first use.
 // Threads may share one.
 class SpillFile {
  public:

@@ -91,6 +91,10 @@ inline constexpr int kMaxThreads = 256;
 
 // For another writer to finish, or for a connection to the database to come free.
 inline constexpr std::chrono::seconds kStoreWait{30};
+// A server waits no longer for an edit's turn, so that it can tell the client why.
+inline constexpr std::chrono::seconds kEditWait{2};
+// A finished import waits longer, as it would otherwise lose its work.
+inline constexpr std::chrono::minutes kCommitWait{10};
 inline constexpr std::size_t kMaxDatabaseConnections = 32;
 
 // A server's defaults. One client gets at most half of the first two.
@@ -134,6 +138,8 @@ inline constexpr std::size_t kMaxRegionFileVertices = 2'000'000;
 inline constexpr int kLargeRegionFileDivisor = 16;
 inline constexpr std::uint64_t kMaxWholeDemBytes = std::uint64_t{256}
                                                    << 20;  // of dem.tif, in one response
+// Large finished files, kept in the temporary folder for their range requests.
+inline constexpr std::size_t kMaxKeptFileBytes = std::size_t{1} << 30;
 inline constexpr std::int64_t kMaxWebTileSamples = std::int64_t{1} << 22;
 inline constexpr std::size_t kMaxBatchPoints = 100'000;
 inline constexpr std::size_t kMaxBatchTiles = 4096;

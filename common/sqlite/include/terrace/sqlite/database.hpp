@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <concepts>
 #include <cstdint>
 #include <filesystem>
@@ -61,12 +62,20 @@ struct Schema {
   std::span<const char* const> upgrades;  // from version 1 to 2, and so on
 };
 
+// What opening may do to a file.
+enum class Opening : std::uint8_t {
+  kCreateOrUpgrade,
+  kUpgrade,  // a missing or empty file is refused
+  kAsItIs,   // likewise, and an older one stays so
+};
+
 // One connection, for one thread at a time, in WAL mode. An empty path is a database in memory.
 class Database {
  public:
-  // Creates a missing or empty file, and upgrades an older one. Refuses, untouched, one of another
-  // kind or a newer version. A durable file that cannot be written is opened as it is, to be read.
-  Database(std::filesystem::path path, const Schema& schema);
+  // Refuses, untouched, a file of another kind or a newer version. A durable file that cannot be
+  // written is opened as it is, to be read.
+  Database(std::filesystem::path path, const Schema& schema,
+           Opening opening = Opening::kCreateOrUpgrade);
 
   // `sql` must be a literal: statements are kept by its address. Values go in as parameters only.
   template <class... Values>
@@ -82,6 +91,8 @@ class Database {
   [[nodiscard]] int version();
   // Any number of statements, each run to its end.
   void script(const std::string& sql);
+  // Begins a transaction that may write. False if another is still open after `wait`.
+  [[nodiscard]] bool begin_writing(std::chrono::milliseconds wait);
   // Ends an open transaction, if there is one, without its changes.
   void roll_back() noexcept;
   // A word of shared memory that every commit to the file changes, whichever process makes it.
@@ -99,7 +110,7 @@ class Database {
   sqlite3_stmt* prepare(const char* sql);
   // 0 for an empty file.
   int checked_version(const Schema& schema);
-  void open(const Schema& schema);
+  void open(const Schema& schema, Opening opening);
   [[nodiscard]] int changes() const;
   void check(int result) const;
 
@@ -108,6 +119,7 @@ class Database {
   bool read_only_ = false;
   bool immutable_ = false;
   int version_ = 0;
+  bool left_old_ = false;
   std::unique_ptr<sqlite3, Closer> connection_;
   std::unordered_map<const char*, std::unique_ptr<sqlite3_stmt, Closer>> statements_;
 };

@@ -9,6 +9,9 @@
 
 namespace terrace::inline api {
 
+// Whether /NAME is taken by something other than the page of a dataset of that name.
+bool is_route(const std::string& name);
+
 // Serves HTTP and the WebSocket on threads of its own, from construction to destruction.
 class Server {
  public:

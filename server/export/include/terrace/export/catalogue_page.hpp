@@ -16,7 +16,7 @@ struct Visit {
 };
 
 // HTML that links to nothing but this server, by relative URLs.
-std::string catalogue_page(std::span<const DatasetInfo> datasets, const Visit& visit);
+std::string catalogue_page(const Listing& listing, const Visit& visit);
 // One dataset, with its latest revisions.
 std::string dataset_page(const DatasetInfo& dataset, std::span<const Revision> log,
                          const Visit& visit);

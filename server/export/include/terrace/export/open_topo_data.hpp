@@ -25,6 +25,7 @@ TopoQuery parse_topo_query(
     const std::function<std::optional<std::string>(std::string_view)>& field);
 
 // JSON in which each point has the height of the first source with one there.
-std::string answer_topo_query(const TopoQuery& query, std::span<TileSource> sources);
+std::string answer_topo_query(const TopoQuery& query, std::span<TileSource> sources,
+                              int threads = 1);
 
 }  // namespace terrace::inline exports

@@ -15,9 +15,9 @@ struct PointHeight {
 
 // From the stored samples, in the order of `points`.
 std::vector<PointHeight> heights_at(TileSource& source, std::span<const LonLat> points,
-                                    Interpolation method);
+                                    Interpolation method, int threads = 1);
 // The same for points of the stored level 0. One that is NaN lies outside.
 std::vector<PointHeight> heights_at(TileSource& source, std::span<const GridPoint> points,
-                                    Interpolation method);
+                                    Interpolation method, int threads = 1);
 
 }  // namespace terrace::inline exports

@@ -11,7 +11,6 @@ namespace terrace::inline exports {
 // A finished file of a place, made in memory. With no tolerance it has the stored heights, or for
 // curves, which cannot reach those, automatic quality.
 Export region_file(TileSource& source, const OutputFormat& format, const Place& place,
-                   std::optional<Metres> tolerance, const Shaping& shaping,
-                   const AnswerOptions& options = {});
+                   std::optional<Metres> tolerance, const Shaping& shaping, int threads = 1);
 
 }  // namespace terrace::inline exports

@@ -78,6 +78,11 @@ class Admission {
   // answer is too large ever to be sent.
   std::optional<MemoryReservation> reserve(const std::shared_ptr<ConnectionSlot>& slot,
                                            const std::string& client, std::size_t bytes);
+  // Makes a reservation `bytes` large. Once it has been given a part of the shares, it can grow
+  // whatever is left of them, for the same reason. False, and it holds nothing, if there is no
+  // room.
+  bool enlarge(MemoryReservation& reservation, const std::shared_ptr<ConnectionSlot>& slot,
+               const std::string& client, std::size_t bytes);
   // Whether memory may be spent on what merely saves bytes on the wire.
   [[nodiscard]] bool has_plenty() const { return held_ < options_.max_bytes_in_flight / 4; }
 
@@ -104,6 +109,8 @@ class Admission {
 };
 
 // What a client is told when there is no room.
-Error overload();
+struct Overload : Error {
+  Overload();
+};
 
 }  // namespace terrace::inline http

@@ -12,6 +12,9 @@ namespace terrace::inline http {
 
 using Task = std::function<void()>;
 
+// For the log, as nginx has it: the client went before it had its answer.
+inline constexpr int kAbandonedStatus = 499;
+
 // The messages of one WebSocket, apart from its socket. Call it only on the connection's thread.
 class Conversation {
  public:
@@ -50,6 +53,8 @@ class Exchange {
   virtual void post(Task task) = 0;
   // On a worker. Status 101 lets a request to upgrade go ahead.
   virtual SharedResponse answer() = 0;
+  // Nobody waits for the answer any more, so it may be any. Called on a network thread.
+  virtual void abandon() {}
   virtual std::shared_ptr<Conversation> converse(Conversation::Peer peer) = 0;
   // Once the response has been sent, or abandoned after `body_bytes`.
   virtual void record(int status, std::uint64_t body_bytes, Clock::duration took) = 0;
@@ -60,8 +65,10 @@ class Application {
  public:
   virtual ~Application() = default;
 
-  // `client` names the sender, for sharing out the server fairly.
-  virtual std::shared_ptr<Exchange> take(HttpRequest request, const std::string& client) = 0;
+  // `client` names the sender, for sharing out the server fairly. `slot` is null only if
+  // the request is refused unread.
+  virtual std::shared_ptr<Exchange> take(HttpRequest request, const std::string& client,
+                                         std::shared_ptr<ConnectionSlot> slot) = 0;
   // Of a failure that no client can be told.
   virtual void report(const std::exception& exception) = 0;
 };

@@ -14,7 +14,8 @@
 
 namespace terrace::inline http {
 
-using Headers = std::map<std::string, std::string, std::less<>>;
+using Fields = std::map<std::string, std::string, std::less<>>;
+using Headers = Fields;
 
 struct HttpRequest {
   std::string method;
@@ -27,6 +28,9 @@ struct HttpRequest {
   [[nodiscard]] std::string_view header(std::string_view name) const;
 };
 
+// A target may be a whole URL, as clients send it to proxies. Its host then replaces `Host`.
+void take_host_from_target(HttpRequest& request);
+
 // A body that is read a piece at a time as it is sent, and only where a request's range asks.
 struct LongBody {
   // The most that one read is asked for.
@@ -35,7 +39,6 @@ struct LongBody {
   std::uint64_t size = 0;
   // Exactly `count` bytes. It runs on a worker, and may throw, which cuts the response short.
   std::function<std::string(std::uint64_t offset, std::size_t count)> read;
-  std::size_t held_bytes = 0;               // the memory that `read` keeps alive
   std::uint64_t most_at_once = UINT64_MAX;  // a GET for more is refused
 };
 
@@ -43,17 +46,23 @@ struct HttpResponse {
   int status = 200;
   Headers headers;
   std::string body;
-  // In place of `body`. It is never compressed, and the response must have its own ETag.
+  // In place of `body`. The response must have its own ETag.
   std::optional<LongBody> long_body;
 
   [[nodiscard]] std::uint64_t size() const { return long_body ? long_body->size : body.size(); }
 };
+
+// Of a query, or of a form that is sent like one.
+Fields url_encoded_fields(std::string_view text);
 
 // A request's path and query, percent-decoded. A hyphen in a parameter's name counts as an
 // underscore.
 class Target {
  public:
   explicit Target(std::string_view target);
+
+  // More parameters, such as those of a body. They replace any of the same name.
+  void add(Fields fields);
 
   [[nodiscard]] const std::vector<std::string>& path() const { return path_; }
   [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
@@ -75,7 +84,7 @@ class Target {
 
  private:
   std::vector<std::string> path_;
-  std::map<std::string, std::string, std::less<>> query_;
+  Fields query_;
   mutable std::set<std::string> read_;
 };
 

@@ -17,7 +17,7 @@ struct ReadyResponse {
 
   // What sending it keeps in memory.
   [[nodiscard]] std::size_t held_bytes() const {
-    return long_body ? long_body->held_bytes + LongBody::kPieceBytes : body.size();
+    return long_body ? LongBody::kPieceBytes : body.size();
   }
 };
 using SharedResponse = std::shared_ptr<const ReadyResponse>;

@@ -26,7 +26,6 @@ struct AnswerOptions {
   int threads = 1;  // for deriving tiles
   // The answer whose targets the client holds, if it is at hand; changes then go as deltas.
   const Answer* before = nullptr;
-  std::function<bool()> cancelled;
 };
 
 Answer answer_query(TileSource& source, const Query& query, const AnswerOptions& options = {});

@@ -7,6 +7,9 @@
 #include "terrace/quadtree/tile_summary.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 #include "terrace/query/packed.hpp"
+#include "terrace/query/read_log.hpp"
+#include "terrace/query/supervisor.hpp"
+#include "terrace/query/tile_heights.hpp"
 #include "terrace/seal/sealing.hpp"
 #include "terrace/store/derived_cache.hpp"
 #include "terrace/store/store.hpp"
@@ -18,8 +21,22 @@ namespace terrace::inline query {
 // All but `summary` are for tiles that exist.
 class TileSource {
  public:
-  TileSource(Snapshot& snapshot, DerivedCache& cache, DatasetInfo dataset)
-      : snapshot_(snapshot), cache_(cache), stored_(std::move(dataset)), dataset_(stored_) {}
+  // `supervisor`, if there is one, is asked before each tile is read, and must outlive this.
+  TileSource(Snapshot& snapshot, DerivedCache& cache, DatasetInfo dataset,
+             const Supervisor* supervisor = nullptr)
+      : snapshot_(snapshot),
+        cache_(cache),
+        supervisor_(supervisor),
+        stored_(std::move(dataset)),
+        dataset_(stored_) {}
+
+  [[nodiscard]] const Supervisor& supervisor() const;
+  // From now on, readers of this and of its copies note in `log` what they use, from one thread.
+  void log_reads(std::shared_ptr<ReadLog> log) { log_ = std::move(log); }
+  void note_read(TileKey key);
+  void note_read_around(const Window& samples);
+  // Changes with the heights, voids and errors of a tile, which need not exist.
+  std::uint64_t content_mark(TileKey key);
 
   [[nodiscard]] const DatasetInfo& dataset() const { return dataset_; }
   [[nodiscard]] int top_level() const { return top_level_of(stored_.extent) - level_; }
@@ -36,8 +53,11 @@ class TileSource {
   // Ground outside the footprint or the extent counts as valid, which costs least.
   SharedBytes mask(TileKey key, const Footprint& footprint = {});
   // Of each vertex and of each cell, row by row.
-  Packed<Ticks> heights(TileKey key);
+  TileHeights heights(TileKey key);
   Packed<Cover> covers(TileKey key);
+  // From now on, heights that this and its copies decode go to the derived cache's file. They come
+  // from there many times sooner, but take more room than anything else in it.
+  void keep_heights_on_disk() { keep_heights_ = DerivedCache::Keep::kOnDisk; }
   SharedBytes grid(TileKey key, const Footprint& footprint = {});
   // At least `length` bytes of that, if it has so many.
   SharedBytes grid_prefix(TileKey key, const Footprint& footprint, std::size_t length);
@@ -99,6 +119,9 @@ class TileSource {
 
   Snapshot& snapshot_;
   DerivedCache& cache_;
+  const Supervisor* supervisor_;
+  std::shared_ptr<ReadLog> log_;
+  DerivedCache::Keep keep_heights_ = DerivedCache::Keep::kUnlessOnDisk;
   DatasetInfo stored_;
   DatasetInfo dataset_;
   int level_ = 0;

@@ -4,13 +4,12 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
-#include <future>
-#include <map>
 #include <memory>
 #include <mutex>
 
 #include "terrace/base/blob_store.hpp"
 #include "terrace/base/lru.hpp"
+#include "terrace/base/single_flight.hpp"
 #include "terrace/core/bytes.hpp"
 
 namespace terrace::inline store {
@@ -20,7 +19,12 @@ namespace terrace::inline store {
 // revision. The file can be deleted whenever the server is stopped.
 class DerivedCache {
  public:
-  enum class Keep : std::uint8_t { kInMemory, kOnDisk };
+  enum class Keep : std::uint8_t {
+    kOnDisk,
+    kInMemory,
+    kUnlessOnDisk,  // in memory, but the disk may have it from another use
+    kCopyInMemory,  // and it does not count as made
+  };
 
   // With an empty path nothing is kept on disk. A damaged file is replaced.
   DerivedCache(const std::filesystem::path& path, std::uint64_t disk_bytes);
@@ -32,15 +36,21 @@ class DerivedCache {
   SharedBytes find(const Bytes& key);
 
   [[nodiscard]] std::uint64_t made() const { return made_; }
+  [[nodiscard]] std::uint64_t bytes_written() const { return bytes_written_; }
+  // The last one, which cost only the keeping of a value.
+  [[nodiscard]] std::optional<Error> disk_failure();
 
  private:
+  SharedBytes in_memory(const Bytes& key);
   Bytes load_or_make(const Bytes& key, const std::function<Bytes()>& make, Keep keep);
 
   std::unique_ptr<BlobStore> disk_;
   std::atomic<std::uint64_t> made_ = 0;
+  std::atomic<std::uint64_t> bytes_written_ = 0;
   std::mutex mutex_;
+  std::optional<Error> disk_failure_;
   Lru<Bytes, SharedBytes> memory_;
-  std::map<Bytes, std::shared_future<SharedBytes>> being_made_;
+  SingleFlight<Bytes, SharedBytes> being_made_;
 };
 
 }  // namespace terrace::inline store

@@ -21,6 +21,8 @@ class ChangedParts {
   // False if the part is as it was.
   bool get(PartKey key, std::optional<StoredPart>& part) const;
   void apply_to(std::vector<PartKey>& keys) const;
+  // Makes the same changes in a store. No thread may set a part meanwhile.
+  void write_into(Transaction& store, DatasetInfo dataset) const;
   // Random, and never 0.
   [[nodiscard]] std::uint64_t identity() const { return identity_; }
 

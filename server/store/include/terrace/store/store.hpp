@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -12,6 +13,9 @@
 
 #include "terrace/core/bytes.hpp"
 #include "terrace/core/dataset_info.hpp"
+#include "terrace/core/error.hpp"
+#include "terrace/core/limits.hpp"
+#include "terrace/sqlite/database.hpp"
 #include "terrace/store/stored_key.hpp"
 
 namespace terrace::inline store {
@@ -56,6 +60,7 @@ enum class ShelfKind : std::uint8_t { kRevisions = 0, kSources = 1, kSteps = 2 }
 struct Shelf {
   ShelfKind kind = ShelfKind::kRevisions;
   StoredKey tile;  // each has a shelf of steps
+  auto operator<=>(const Shelf&) const = default;
 };
 
 struct HistoryRow {
@@ -83,6 +88,22 @@ struct Grant {
   Bytes token_hash;
   std::string name;  // plain text: who holds it
   bool operator==(const Grant&) const = default;
+};
+
+// A store's datasets, by name.
+struct Listing {
+  std::vector<DatasetInfo> datasets;
+  // Those whose record is damaged or of a newer version, each with the cause and the remedy.
+  std::map<std::string, Error> unreadable;
+};
+
+// Another write is in the way. The message names no file, so any client may be told it.
+struct StoreBusy : Error {
+  explicit StoreBusy(const std::string& cause = "another write, such as an import, holds the store")
+      : Error(Fault::kUnavailable, cause + "; try again later") {}
+  static StoreBusy with_dataset(std::string_view name) {
+    return StoreBusy(in_quotes(name) + " is busy with an import or another long write");
+  }
 };
 
 // The store as it is at the first read, whatever is written later. Threads may share one.
@@ -115,8 +136,8 @@ class Snapshot {
   // What is wrong with the tables themselves, a line each. It reads the whole store.
   virtual std::vector<std::string> structural_faults() = 0;
 
-  std::vector<DatasetInfo> datasets();
-  // As above, but what is missing is an error.
+  Listing list();
+  // As `find` and `read`, but what is missing is an error.
   DatasetInfo require(std::string_view name);
   StoredPart require(const DatasetInfo& dataset, StoredKey key, TilePart part);
 };
@@ -139,6 +160,8 @@ class Transaction : public Snapshot {
   virtual void release_free_space() = 0;
   virtual void add_grant(const Grant& grant) = 0;
   virtual bool remove_grant(std::string_view id) = 0;
+  // Whether a long write has claimed the dataset, so that this one must leave it alone.
+  virtual bool is_claimed(const std::string& /*name*/) { return false; }
   // Durable once it returns.
   virtual void commit() = 0;
 };
@@ -154,12 +177,21 @@ class ChangeFeed {
   virtual void wait(std::chrono::milliseconds at_most) = 0;
 };
 
+// Keeps other writes off one dataset, until it goes or its process ends.
+class Claim {
+ public:
+  virtual ~Claim() = default;
+};
+
 // Safe to share between threads and processes. It must outlive all that it returns.
 class Store {
  public:
   virtual ~Store() = default;
   virtual std::unique_ptr<Snapshot> snapshot() = 0;
-  virtual std::unique_ptr<Transaction> begin() = 0;
+  // These two throw StoreBusy if another write is still in the way after the wait.
+  virtual std::unique_ptr<Transaction> begin_within(std::chrono::milliseconds wait) = 0;
+  virtual std::unique_ptr<Claim> claim(const std::string& name) = 0;
+  std::unique_ptr<Transaction> begin() { return begin_within(limits::kStoreWait); }
   virtual std::unique_ptr<ChangeFeed> follow() = 0;
 };
 
@@ -168,8 +200,9 @@ bool is_database_url(std::string_view location);
 // False only for a file that is missing.
 bool store_exists(const std::string& location);
 
-// Creates the file or the tables if they are missing. Upgrades an older version's, in one
-// transaction, unless it cannot be written. Refuses a newer version's, untouched.
-std::unique_ptr<Store> open_store(const std::string& location);
+// An older version's store is upgraded in one transaction, unless it cannot be written. A newer
+// version's is refused, untouched.
+std::unique_ptr<Store> open_store(const std::string& location,
+                                  Opening opening = Opening::kCreateOrUpgrade);
 
 }  // namespace terrace::inline store
