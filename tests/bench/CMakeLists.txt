@@ -21,7 +21,7 @@ target_link_libraries(gerstner_table PRIVATE
   terrace::rasters terrace::ingest terrace::quadtree terrace_test_support)
 terrace_compile_rules(gerstner_table)
 
-find_library(TERRACE_EMBREE embree3 REQUIRED)
+find_library(TERRACE_EMBREE NAMES embree4 embree3 REQUIRED)
 add_executable(simulation_bench simulation_bench.cpp)
 target_link_libraries(simulation_bench PRIVATE terrace::sdk ${TERRACE_EMBREE})
 terrace_compile_rules(simulation_bench)

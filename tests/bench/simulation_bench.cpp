@@ -1,6 +1,10 @@
 // What tests/bench/simulation times inside one process. Each command prints one JSON object.
 
+#if __has_include(<embree4/rtcore.h>)
+#include <embree4/rtcore.h>
+#else
 #include <embree3/rtcore.h>
+#endif
 
 #include <algorithm>
 #include <cmath>
@@ -90,10 +94,14 @@ class EmbreeScene {
   [[nodiscard]] double first_hit(const Segment& segment) const {
     const auto [x, y, z] = floats_of(segment.from);
     const auto to = floats_of(segment.to);
+    RTCRayHit cast{{x, y, z, 0, to[0] - x, to[1] - y, to[2] - z, 0, 1, ~0U}, {.geomID = ~0U}};
+#if RTC_VERSION_MAJOR >= 4
+    rtcIntersect1(scene_.get(), &cast);
+#else
     RTCIntersectContext context;
     rtcInitIntersectContext(&context);
-    RTCRayHit cast{{x, y, z, 0, to[0] - x, to[1] - y, to[2] - z, 0, 1, ~0U}, {.geomID = ~0U}};
     rtcIntersect1(scene_.get(), &context, &cast);
+#endif
     return cast.hit.geomID == ~0U ? NAN : cast.ray.tfar;
   }
 
