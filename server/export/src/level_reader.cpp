@@ -71,10 +71,7 @@ LevelReader::Decoded LevelReader::decode(TileKey key, const TileSummary& summary
   const Slice last = last_slice_at(list_slices(*stream), rung_);
   // Neighbours share a whole tile through the cache, which soon repays decoding a little more.
   if (2 * last.end > stream->size()) return {source_.heights(key), summary, least};
-  const std::vector<Ticks> ticks =
-      heights_of(decode_mesh(key, {}, ByteView(*stream).first(last.end)), 1);
-  const TileHeights heights(std::make_shared<const Bytes>(TileHeights::bytes_of(ticks, 1)));
-  return {heights, summary, std::max(least, last.error + 1)};
+  return {source_.heights_of_prefix(key, last.end), summary, std::max(least, last.error + 1)};
 }
 
 void LevelReader::prefetch(std::span<const GridPoint> points, int threads) {

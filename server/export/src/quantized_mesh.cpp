@@ -6,6 +6,7 @@
 #include <glm/trigonometric.hpp>
 #include <limits>
 #include <utility>
+#include "terrace/base/sort_by.hpp"
 #include "terrace/core/wgs84.hpp"
 
 namespace terrace::inline exports {
@@ -24,7 +25,7 @@ struct NumberedMesh {
 NumberedMesh numbered(const GreedyMesh& mesh) {
   std::vector<GreedyMesh::Triangle> triangles = mesh.triangles();
   const int strip = kQuantizedSide / static_cast<int>(std::sqrt(mesh.vertices().size()));
-  std::ranges::sort(triangles, {}, [&](const GreedyMesh::Triangle& triangle) {
+  stable_sort_by(triangles, [&](const GreedyMesh::Triangle& triangle) {
     std::pair<int, int> sum;
     for (const int corner : triangle) {
       sum = {sum.first + mesh.vertices()[corner].u, sum.second + mesh.vertices()[corner].v};

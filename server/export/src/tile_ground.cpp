@@ -2,6 +2,7 @@
 
 #include <glm/geometric.hpp>
 #include <glm/trigonometric.hpp>
+#include <utility>
 
 #include "ellipsoid_lift.hpp"
 #include "terrace/core/error.hpp"
@@ -163,43 +164,45 @@ double TileGround::collect_vertices(std::vector<TileSpot>& spots) {
   return error;
 }
 
-double TileGround::distance_along(const TileSpot& from, const TileSpot& to) {
-  const LonLat a = tile_.place(from.u, from.v);
-  const LonLat b = tile_.place(to.u, to.v);
+TileGround::EdgePoint TileGround::placed(const TileSpot& spot) const {
+  const LonLat place = tile_.place(spot.u, spot.v);
+  return {spot, place, map_extent_.projector().to_grid(place)};
+}
+
+double TileGround::distance_along(const EdgePoint& from, const EdgePoint& to, double distance) {
+  const LonLat a = from.place;
+  const LonLat b = to.place;
   const DegreeBox box{std::min(a.lon, b.lon), std::min(a.lat, b.lat), std::max(a.lon, b.lon),
                       std::max(a.lat, b.lat)};
-  if (map_extent_.parts_of(box).empty()) return 0;
-  const auto start = map_extent_.projector().to_grid(a);
-  const auto found_end = map_extent_.projector().to_grid(b);
-  if (!start || !found_end) return 0;
-  const GridPoint run = moved(unwrapped(*found_end, *start), *start, -1);
+  const std::optional<GridPoint>& start = from.on_grid;
+  if (!start || !to.on_grid || map_extent_.parts_of(box).empty()) return distance;
+  const GridPoint run = moved(unwrapped(*to.on_grid, *start), *start, -1);
 
   const Window& extent = reader_.dataset().extent;
   const GridPoint middle = centre_of(extent);
   const double spacing = reader_.spacing();
-  double distance = 0;
   const auto measure = [&](double t) {
     const GridPoint at = unwrapped(moved(*start, run, t), middle);
     if (2 * std::abs(at.x - middle.x) > static_cast<double>(extent.width()) + 2 * spacing ||
         2 * std::abs(at.y - middle.y) > static_cast<double>(extent.height()) + 2 * spacing) {
       return;
     }
+    const std::optional<LevelCell> cell = reader_.cell_at(at);
+    if (!cell) return;
+    const TileSpot spot = between(from.spot, to.spot, t);
+    const double here = std::abs(cell->on_triangles() + lift_at(spot.u, spot.v) - spot.height);
+    if (here <= distance) return;
     // A point on a cell's side belongs to the cells on both hands.
     const auto has_ground = [&](GridPoint nudge) {
       return reader_.has_ground({std::llround(std::floor(at.x / spacing + nudge.x)),
                                  std::llround(std::floor(at.y / spacing + nudge.y))});
     };
     constexpr double kHair = 1e-6;
-    if (std::ranges::none_of(
+    if (std::ranges::any_of(
             std::array<GridPoint, 4>{
                 {{-kHair, -kHair}, {kHair, -kHair}, {-kHair, kHair}, {kHair, kHair}}},
             has_ground))
-      return;
-    if (const auto cell = reader_.cell_at(at)) {
-      const TileSpot spot = between(from, to, t);
-      distance = std::max(distance,
-                          std::abs(cell->on_triangles() + lift_at(spot.u, spot.v) - spot.height));
-    }
+      distance = here;
   };
   measure(0);
   measure(1);
@@ -218,6 +221,9 @@ double TileGround::distance_along(const TileSpot& from, const TileSpot& to) {
 double TileGround::distance_at_crossings(const GreedyMesh& mesh) {
   // On level 0 no sample lies between the vertices.
   if (reader_.level() == 0) return 0;
+  std::vector<EdgePoint> corners;
+  for (const QuantizedVertex& vertex : mesh.vertices())
+    corners.push_back(placed({1.0 * vertex.u, 1.0 * vertex.v, vertex.height}));
   double distance = 0;
   for (const GreedyMesh::Triangle& triangle : mesh.triangles()) {
     for (int edge = 0; edge < 3; ++edge) {
@@ -226,13 +232,15 @@ double TileGround::distance_at_crossings(const GreedyMesh& mesh) {
       const bool on_border =
           (a.u == b.u && a.u % kQuantizedSide == 0) || (a.v == b.v && a.v % kQuantizedSide == 0);
       if (!on_border && triangle[edge] > triangle[(edge + 1) % 3]) continue;
-      const TileSpot from{1.0 * a.u, 1.0 * a.v, a.height};
-      const TileSpot to{1.0 * b.u, 1.0 * b.v, b.height};
+      const EdgePoint& from = corners[triangle[edge]];
+      const EdgePoint& to = corners[triangle[(edge + 1) % 3]];
       const int pieces =
           1 + std::max(std::abs(a.u - b.u), std::abs(a.v - b.v)) * kStraightPieces / kQuantizedSide;
-      for (int i = 0; i < pieces; ++i) {
-        distance = std::max(distance, distance_along(between(from, to, 1.0 * i / pieces),
-                                                     between(from, to, (i + 1.0) / pieces)));
+      EdgePoint start = from;
+      for (int i = 1; i <= pieces; ++i) {
+        const EdgePoint end =
+            i < pieces ? placed(between(from.spot, to.spot, 1.0 * i / pieces)) : to;
+        distance = distance_along(std::exchange(start, end), end, distance);
       }
     }
   }

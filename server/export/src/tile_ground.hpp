@@ -35,7 +35,15 @@ class TileGround {
   [[nodiscard]] double lift_at(double u, double v) const;
   [[nodiscard]] GridPoint unwrapped(GridPoint point, GridPoint reference) const;
   [[nodiscard]] std::vector<Window> windows_of(const DegreeBox& box) const;
-  double distance_along(const TileSpot& from, const TileSpot& to);
+  // A point of an edge of the mesh.
+  struct EdgePoint {
+    TileSpot spot;
+    LonLat place;
+    std::optional<GridPoint> on_grid;
+  };
+  [[nodiscard]] EdgePoint placed(const TileSpot& spot) const;
+  // The larger of `distance` and that along a straight part of an edge.
+  double distance_along(const EdgePoint& from, const EdgePoint& to, double distance);
 
   // Without the lift, which is as good as level.
   double ground_at(LonLat place);

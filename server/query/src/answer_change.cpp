@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "terrace/quadtree/dependency_graph.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/triangulation.hpp"
 
@@ -88,6 +89,58 @@ void put_terms(Bytes& out, const ChangedMeshes& meshes, const Plan& plan) {
   }
 }
 
+// The vertices that only one of two prefixes of a stream has, or that they give different heights.
+std::vector<Vertex> moved_vertices(TileSource& source, const ChangedMesh& held,
+                                   const ChangedMesh& fresh) {
+  Bytes terms{0};
+  put_prefix(terms, held.prefix);
+  put_prefix(terms, fresh.prefix);
+  const SharedBytes found = source.comparison(terms, [&] {
+    const auto heights_in = [](const ChangedMesh& mesh) {
+      std::vector<std::optional<Ticks>> heights(kTileVertices);
+      const StreamId& id = mesh.prefix.id;
+      for (const PatchVertex& vertex : decode_mesh(id.tile, id.footprint, mesh.bytes).vertices)
+        heights[vertex_index(vertex.x, vertex.y)] = vertex.height;
+      return heights;
+    };
+    const auto before = heights_in(held);
+    const auto after = heights_in(fresh);
+    Bytes indices;
+    for (int i = 0; i < kTileVertices; ++i) {
+      if (before[i] != after[i]) put_varint(indices, i);
+    }
+    return indices;
+  });
+  std::vector<Vertex> moved;
+  for (ByteReader reader(*found); reader.remaining() > 0;) {
+    const int index = reader.varint_within(kTileVertices);
+    moved.push_back({index % kTileSide, index / kTileSide});
+  }
+  return moved;
+}
+
+// Whether the region's mesh has changed, where that shows without making it. Subscribers of
+// different regions share this work, but not that of making their meshes.
+std::optional<bool> plainly_changed(TileSource& source, const ChangedMeshes& held,
+                                    const ChangedMeshes& fresh, const Plan& plan) {
+  const auto id_of = [](const ChangedMesh& mesh) { return mesh.prefix.id; };
+  if (!std::ranges::equal(held, fresh, {}, id_of, id_of)) return std::nullopt;
+  bool near = false;
+  for (std::size_t i = 0; i < held.size(); ++i) {
+    const TileKey key = held[i].prefix.id.tile;
+    for (const Vertex vertex : moved_vertices(source, held[i], fresh[i])) {
+      const SamplePos at = key.position(vertex.x, vertex.y);
+      const Window sample{at.x, at.y, at.x + 1, at.y + 1};
+      if (plan.region.overlap(sample) != Overlap::kNone) return true;
+      // Its triangles lie within its radius, and a region's edge may move out by a stride.
+      const std::int64_t radius = radius_of(Vertex{vertex.x | kTileCells, vertex.y});
+      const std::int64_t reach = (radius << key.level) + (std::int64_t{2} << plan.view.stride);
+      near = near || plan.region.overlap(widened(sample, reach)) != Overlap::kNone;
+    }
+  }
+  return near ? std::nullopt : std::optional(false);
+}
+
 }  // namespace
 
 bool answer_changed(TileSource& source, const Answer& before, const Answer& after) {
@@ -101,10 +154,13 @@ bool answer_changed(TileSource& source, const Answer& before, const Answer& afte
   const ChangedMeshes held = changed_meshes(before, after);
   const ChangedMeshes fresh = changed_meshes(after, before);
   if (held.empty() || fresh.empty() || !same_bounds(held, fresh)) return true;
-  Bytes terms;
+  if (const std::optional<bool> changed = plainly_changed(source, held, fresh, plan))
+    return *changed;
+  Bytes terms{1};
   put_terms(terms, held, plan);
   put_terms(terms, fresh, plan);
-  return source.verdict(terms, [&] { return mesh_of(held, plan) != mesh_of(fresh, plan); });
+  const auto compare = [&] { return Bytes(mesh_of(held, plan) != mesh_of(fresh, plan) ? 1 : 0); };
+  return !source.comparison(terms, compare)->empty();
 }
 
 }  // namespace terrace::inline query

@@ -19,13 +19,16 @@ enum class TileSource::Product : std::uint8_t {
   kSketch,
   kCovers,
   kSealedGrid,
-  kVerdict,
+  kComparison,
   kGridPrefix,
   kSealing,
   kFurtherSeals,
   kStackedSeal,
   kPatch,
   kSent,
+  kFingerprint,
+  kPrefixHeights,
+  kVertices,
 };
 
 inline std::uint64_t fingerprint(ByteView bytes) {

@@ -40,22 +40,37 @@ std::uint64_t TileSource::content_mark(TileKey key) {
   return std::hash<std::string_view>()(as_text(content));
 }
 
-SharedBytes TileSource::stored(TileKey key, TilePart part) {
-  supervisor().check_cancelled();
-  Bytes name{static_cast<std::uint8_t>(Product::kStored), static_cast<std::uint8_t>(part)};
+Bytes TileSource::key_in_revision(Product product, TileKey key, TilePart part) const {
+  Bytes name{static_cast<std::uint8_t>(product), static_cast<std::uint8_t>(part)};
   put_varint(name, dataset_.identity);
   put_varint(name, dataset_.revision);
   put_varint(name, dataset_.stamp);
   put_varint(name, snapshot_.variant());
   put_signed(name, level_);
   put_stream_id(name, {.tile = key});
+  return name;
+}
+
+SharedBytes TileSource::stored(TileKey key, TilePart part) {
+  supervisor().check_cancelled();
   return cache_.get(
-      name,
+      key_in_revision(Product::kStored, key, part),
       [&] {
         return is_layered() ? layered_part(key, part)
                             : snapshot_.require(dataset_, StoredKey::of(key, level_), part).bytes;
       },
       DerivedCache::Keep::kCopyInMemory);
+}
+
+void TileSource::put_fingerprint(Bytes& out, TileKey key, TilePart part) {
+  supervisor().check_cancelled();
+  const auto make = [&] {
+    Bytes bytes;
+    put_varint(bytes, fingerprint(*stored(key, part)));
+    return bytes;
+  };
+  put_bytes(out, *cache_.get(key_in_revision(Product::kFingerprint, key, part), make,
+                             DerivedCache::Keep::kCopyInMemory));
 }
 
 Bytes TileSource::key_of(Product product, TileKey key, const Footprint& footprint,
@@ -66,8 +81,8 @@ Bytes TileSource::key_of(Product product, TileKey key, const Footprint& footprin
   put_stream_id(name, {.tile = key, .footprint = footprint});
   const Window cells = cells_within(key, dataset_.extent);
   for (const std::int64_t edge : {cells.x0, cells.y0, cells.x1, cells.y1}) put_varint(name, edge);
-  put_varint(name, fingerprint(*stored(key, TilePart::kMask)));
-  if (product != Product::kMask) put_varint(name, fingerprint(*stored(key, TilePart::kMesh)));
+  put_fingerprint(name, key, TilePart::kMask);
+  if (product != Product::kMask) put_fingerprint(name, key, TilePart::kMesh);
   for (const std::uint64_t detail : details) put_varint(name, detail);
   return name;
 }
@@ -76,10 +91,37 @@ std::optional<TileSummary> TileSource::summary(TileKey key) {
   return is_layered() ? layered_summary(key) : stored_summary(key);
 }
 
+// After an edit, each subscriber's footprint is encoded anew from the same tile.
+MeshTile TileSource::tile_to_encode(TileKey key) {
+  const auto each_part = [](MeshTile& whole, const auto& visit) {
+    visit(std::span(&whole.step, 1));
+    visit(std::span(&whole.levels_below, 1));
+    visit(std::span(whole.errors));
+    visit(std::span(whole.heights));
+    visit(std::span(whole.rungs));
+  };
+  const auto decode = [&] {
+    MeshTile whole = tile(key);
+    Bytes bytes;
+    each_part(whole, [&](auto part) {
+      put_bytes(bytes, {reinterpret_cast<const std::uint8_t*>(part.data()), part.size_bytes()});
+    });
+    bytes.shrink_to_fit();
+    return bytes;
+  };
+  const SharedBytes kept = cache_.get(key_of(Product::kVertices, key, {}), decode, kInMemory);
+  ByteReader reader(*kept);
+  MeshTile whole{key};
+  each_part(whole, [&](auto part) {
+    std::memcpy(part.data(), reader.take(part.size_bytes()).data(), part.size_bytes());
+  });
+  return whole;
+}
+
 SharedBytes TileSource::mesh(TileKey key, const Footprint& footprint) {
   if (footprint.whole()) return stored(key, TilePart::kMesh);
   return cache_.get(key_of(Product::kMesh, key, footprint),
-                    [&] { return encode_mesh(tile(key), footprint); });
+                    [&] { return encode_mesh(tile_to_encode(key), footprint); });
 }
 
 SharedBytes TileSource::mask(TileKey key, const Footprint& footprint) {
@@ -109,8 +151,17 @@ TileHeights TileSource::heights(TileKey key) {
   put_stream_id(name, {.tile = terrace::seen_from(key, -level_)});
   put_varint(name,
              dataset_.layered() ? holder_of(key).value_or(Holder{key}).key.level - key.level : 0);
-  put_varint(name, fingerprint(*stored(key, TilePart::kMesh)));
+  put_fingerprint(name, key, TilePart::kMesh);
   return TileHeights(cache_.get(name, decode, keep_heights_));
+}
+
+TileHeights TileSource::heights_of_prefix(TileKey key, std::size_t length) {
+  const auto decode = [&] {
+    const Patch patch = decode_mesh(key, {}, ByteView(*mesh(key)).first(length));
+    return TileHeights::bytes_of(heights_of(patch, 1), 1);
+  };
+  return TileHeights(
+      cache_.get(key_of(Product::kPrefixHeights, key, {}, {length}), decode, kInMemory));
 }
 
 Packed<Cover> TileSource::covers(TileKey key) {
@@ -211,11 +262,10 @@ SharedBytes TileSource::sketch_product(std::span<const TileKey> tiles, ByteView 
   return cache_.get(name, make);
 }
 
-bool TileSource::verdict(ByteView terms, const std::function<bool()>& decide) {
-  Bytes name{static_cast<std::uint8_t>(Product::kVerdict)};
+SharedBytes TileSource::comparison(ByteView terms, const std::function<Bytes()>& compare) {
+  Bytes name{static_cast<std::uint8_t>(Product::kComparison)};
   put_bytes(name, terms);
-  const auto make = [&] { return Bytes{static_cast<std::uint8_t>(decide())}; };
-  return cache_.get(name, make, kInMemory)->front() != 0;
+  return cache_.get(name, compare, kInMemory);
 }
 
 Ticks level_error(const DatasetInfo& dataset, TileKey key, const TileSummary& summary) {

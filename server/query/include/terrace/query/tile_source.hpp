@@ -55,6 +55,8 @@ class TileSource {
   // Of each vertex and of each cell, row by row.
   TileHeights heights(TileKey key);
   Packed<Cover> covers(TileKey key);
+  // The heights of the surface that the first `length` bytes of the mesh stream give.
+  TileHeights heights_of_prefix(TileKey key, std::size_t length);
   // From now on, heights that this and its copies decode go to the derived cache's file. They come
   // from there many times sooner, but take more room than anything else in it.
   void keep_heights_on_disk() { keep_heights_ = DerivedCache::Keep::kOnDisk; }
@@ -91,8 +93,8 @@ class TileSource {
   // What `make` derives for a sketch from nothing but the content of `tiles` and from `terms`.
   SharedBytes sketch_product(std::span<const TileKey> tiles, ByteView terms,
                              const std::function<Bytes()>& make);
-  // What `decide` finds from nothing but `terms`. Many subscribers may ask the same.
-  bool verdict(ByteView terms, const std::function<bool()>& decide);
+  // What `compare` finds from nothing but `terms`. Many subscribers may ask the same.
+  SharedBytes comparison(ByteView terms, const std::function<Bytes()>& compare);
 
  private:
   enum class Product : std::uint8_t;
@@ -110,11 +112,14 @@ class TileSource {
   Bytes layered_part(TileKey key, TilePart part);
   CellCovers covers_at_vertices(TileKey key);
 
+  [[nodiscard]] Bytes key_in_revision(Product product, TileKey key, TilePart part) const;
   SharedBytes stored(TileKey key, TilePart part);
+  void put_fingerprint(Bytes& out, TileKey key, TilePart part);
   Bytes key_of(Product product, TileKey key, const Footprint& footprint,
                std::initializer_list<std::uint64_t> details = {});
   [[nodiscard]] Bytes sent_key(ByteView name) const;
   MeshTile tile(TileKey key);
+  MeshTile tile_to_encode(TileKey key);
   SealedStream cached_seal(const Bytes& key, const std::function<SealedStream()>& make);
 
   Snapshot& snapshot_;
