@@ -264,6 +264,15 @@ def test_steep_ground_is_never_wrong_and_says_what_would_settle_it(name, angle, 
         assert area == pytest.approx(report[verdict] * cell**2) and area > 0
 
 
+@pytest.mark.parametrize("more", [[], ["--crs", "EPSG:4326"]])
+def test_ground_outside_a_disc_does_not_count_as_unknown(more, grounds, tmp_path):
+    disc = ["--around", "-118.15,34.32", "--radius", 3000, "--max-error", 1, *more]
+    report = get(grounds["tujunga"][0], tmp_path / "steep.tif", "--slope-over", 30, *disc)
+    get(grounds["tujunga"][0], tmp_path / "heights.tif", *disc)
+    heights = ~np.isnan(Raster.read(tmp_path / "heights.tif").heights)
+    assert sum(report[verdict] for verdict in ("certainly", "possibly", "gentler", "unknown")) == heights.sum() < 0.9 * heights.size
+
+
 def test_a_map_lies_where_it_says_and_shows_the_users_words_as_text(server, grounds, tmp_path):
     url, source = grounds["pyrenees"]
     hut, name = (1.47, 42.61), "Refugi <b>&è</b>"

@@ -96,14 +96,41 @@ class ProductMaker {
     return field;
   }
 
+  void take_as_asked(HeightField field) {
+    field_ = std::move(field);
+    if (shaping_.resamples()) resample();
+    if (shaping_.clip) clip(*shaping_.clip);
+    check_cells();
+  }
+
+  // A disc, a corridor or a polygon leaves out some of its raster, which is not unknown ground.
+  std::int64_t count_asked_samples() {
+    HeightField asked = heights();
+    asked.read = [&region = terrain_.region(), stride = terrain_.raster_stride()](
+                     const Window& part, std::span<double> values) {
+      for (std::int64_t i = 0; i < part.area(); ++i) {
+        SamplePos at{(part.x0 + i % part.width()) << stride, (part.y0 + i / part.width())
+                                                                 << stride};
+        if (at.x >= region.window.x1) at.x += region.wrapped.x0 - region.window.x1;
+        values[i] = region.runs.empty() || region.contains(at) ? 0 : NAN;
+      }
+    };
+    take_as_asked(std::move(asked));
+    const Window& window = field_.window;
+    std::int64_t count = 0;
+    for (auto y = window.y0; y < window.y1; y += kTileCells) {
+      count += std::ranges::count(
+          values_in(field_, window.clipped({window.x0, y, window.x1, y + kTileCells})), 0.0);
+    }
+    return count;
+  }
+
   void put_field_answer(const VerdictLayer* verdicts) {
     std::optional<VerdictLayer> steep;
     if (shaping_.slope_over) {
-      field_ = heights();
-      if (shaping_.resamples()) resample();
-      if (shaping_.clip) clip(*shaping_.clip);
-      check_cells();
+      take_as_asked(heights());
       steep = steep_layer(field_, file_.max_error, dataset_, *shaping_.slope_over, file_.size);
+      if (shaping_.clip || !terrain_.region().runs.empty()) steep->samples = count_asked_samples();
       verdicts = &*steep;
     }
     if (verdicts != nullptr) report_verdicts(*verdicts, file_);

@@ -96,8 +96,8 @@ Exported export_dted(const TileSource& source, const std::filesystem::path& targ
   if (written == 0)
     throw Error(Fault::kBadRequest, "the dataset lies between DTED's posts; choose a finer format");
   folder.commit();
-  exported.contents = std::to_string(written) + " cells of DTED level " + std::to_string(level) +
-                      ", in whole metres";
+  exported.contents = std::to_string(written) + (written == 1 ? " cell" : " cells") +
+                      " of DTED level " + std::to_string(level) + ", in whole metres";
   return exported;
 }
 
