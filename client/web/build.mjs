@@ -6,20 +6,18 @@ import fs from "node:fs";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
+import { licencesOf } from "./licences.mjs";
 
 const [wasm, embedded] = process.argv.slice(2);
 const run = (program, ...flags) => execFileSync(program, flags, { stdio: "inherit" });
 const shared = { bundle: true, minify: true, format: "esm", target: "es2022", logLevel: "warning" };
-const packaged = ["@bufbuild/protobuf", "comlink", "geographiclib-geodesic", "idb"];
-const mediaTypes = { ".html": "text/html; charset=utf-8", ".css": "text/css", ".js": "text/javascript", ".txt": "text/plain" };
+const mediaTypes = { ".html": "text/html; charset=utf-8", ".css": "text/css", ".js": "text/javascript",
+                     ".txt": "text/plain; charset=utf-8" };
 
-function licences(...names) {
-  return names.map((name) => {
-    const folder = `node_modules/${name}`;
-    const file = fs.readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-    const text = file ? fs.readFileSync(`${folder}/${file}`) : JSON.parse(fs.readFileSync(`${folder}/package.json`)).license;
-    return `${name}\n\n${text}\n\n`;
-  }).join("");
+// Returns the files that went into the bundle.
+async function bundle(options) {
+  const { metafile } = await build({ ...shared, ...options, metafile: true });
+  return Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs));
 }
 
 async function buildPackage() {
@@ -27,18 +25,20 @@ async function buildPackage() {
   fs.copyFileSync(wasm, "generated/decoders.wasm");
   run("protoc", "--plugin=node_modules/.bin/protoc-gen-es", "--es_out=generated", "--es_opt=target=ts",
       "-I../../proto", "terrace.proto");
-  await build({ ...shared, entryPoints: ["src/index.ts", "src/worker.ts"], outdir: "dist/package", loader: { ".wasm": "binary" } });
+  const inputs = await bundle({ entryPoints: ["src/index.ts", "src/worker.ts"], outdir: "dist/package", loader: { ".wasm": "binary" } });
   run("node_modules/.bin/tsc", "src/index.ts", "--declaration", "--emitDeclarationOnly", "--noCheck", "--target", "es2022",
       "--moduleResolution", "bundler", "--outDir", "dist/package/types");
-  fs.writeFileSync("dist/package/licences.txt", licences(...packaged));
+  fs.writeFileSync("dist/package/licences.txt", licencesOf(inputs));
+  return inputs;
 }
 
-async function buildMap() {
-  await build({ ...shared, entryPoints: { map: "map/main.ts" }, outdir: "dist/map" });
+async function buildMap(packageInputs) {
+  const maplibreWorker = "node_modules/maplibre-gl/dist/maplibre-gl-worker.mjs";
+  const inputs = await bundle({ entryPoints: { map: "map/main.ts" }, outdir: "dist/map" });
   fs.copyFileSync("map/map.html", "dist/map/map.html");
   fs.copyFileSync("dist/package/worker.js", "dist/map/worker.js");
-  fs.copyFileSync("node_modules/maplibre-gl/dist/maplibre-gl-worker.mjs", "dist/map/maplibre-worker.js");
-  fs.writeFileSync("dist/map/licences.txt", licences(...packaged, "maplibre-gl", "@tmcw/togeojson"));
+  fs.copyFileSync(maplibreWorker, "dist/map/maplibre-worker.js");
+  fs.writeFileSync("dist/map/licences.txt", licencesOf([...packageInputs, ...inputs, maplibreWorker]));
   const files = fs.readdirSync("dist/map").filter((name) => name !== "licences.txt");
   const hash = files.reduce((sum, name) => sum.update(fs.readFileSync(`dist/map/${name}`)), createHash("sha256"));
   await build({ ...shared, format: "iife", entryPoints: ["map/offline.ts"], outdir: "dist/map",
@@ -57,8 +57,7 @@ function embed(name) {
 }
 
 fs.rmSync("dist", { recursive: true, force: true });
-await buildPackage();
-await buildMap();
+await buildMap(await buildPackage());
 fs.writeFileSync(embedded, `#include "terrace/web/files.hpp"
 static constexpr terrace::WebFile kFiles[] = {\n${fs.readdirSync("dist/map").map(embed).join("")}};
 std::span<const terrace::WebFile> terrace::web::web_files() { return kFiles; }
