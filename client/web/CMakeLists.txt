@@ -66,7 +66,7 @@ add_custom_command(OUTPUT ${installed} DEPENDS package.json VERBATIM
 
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS src/* map/*)
 add_custom_command(OUTPUT ${embedded} VERBATIM
-  DEPENDS ${wasm} ${installed} ${scripts} build.mjs tsconfig.json ${root}/proto/terrace.proto
+  DEPENDS ${wasm} ${installed} ${scripts} build.mjs licences.mjs tsconfig.json ${root}/proto/terrace.proto
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
   COMMAND node build.mjs ${wasm} ${embedded})
 

@@ -50,7 +50,7 @@ class Site:
         new, writes = content(self.store), range(1, int(self.count.read_text()) + 1)
         assert new != old and len(writes) >= least_writes
         outcomes, felt = [], False
-        for nth in [len(writes) // 4, *random.Random(fault).sample(writes, MOMENTS - 1)] if MOMENTS else writes:
+        for nth in [len(writes) // 4, *random.Random(fault).sample(writes, MOMENTS - 1)] if 0 < MOMENTS < len(writes) else writes:
             outcomes.append(attempt(self.fresh(fault, nth)))
             assert content(self.store) in ([new] if outcomes[-1] else [old, new]), nth
             run("terrace-server", "check", self.store)
@@ -86,6 +86,14 @@ def test_going_back(fault, verb, flags, tmp_path):
     site = Site(tmp_path)
     run("terrace-server", "import", site.original, "site", site.change)
     site.try_moments(running(fault, verb, site.store, "site", *flags.split()), fault, least_writes=20)
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_restore(fault, tmp_path):
+    site = Site(tmp_path)
+    run("terrace-server", "backup", site.original, tmp_path / "backup.db")
+    run("terrace-server", "import", site.original, "site", site.change)
+    site.try_moments(running(fault, "restore", tmp_path / "backup.db", site.store, "--replace"), fault)
 
 
 @pytest.mark.parametrize("fault", FAULTS)

@@ -1,9 +1,11 @@
 """A server makes nothing twice, nothing for a client that has gone, and nothing without room for it."""
 import gzip
+import io
 import json
 import math
 import random
 import socket
+import zipfile
 
 import numpy as np
 import pytest
@@ -84,6 +86,29 @@ def test_kept_web_tiles_are_those_that_a_new_server_makes(ground, dems, world, t
             assert [tile for tile in tiles if kept[tile] != expected[tile]] == [], step
             changed += sum(kept[tile] != before[tile] for tile in tiles)
         assert 0 < changed < 5 * len(tiles)
+
+
+def test_a_tile_beside_a_void_follows_an_edit_that_simplifies_a_lossy_dataset_anew(dems, tmp_path):
+    store, truth, tiles = tmp_path / "store.db", Raster.read(dems / "N42E001.hgt").window(0, 0, 700, 600), ["cesium/12/4128/3020.terrain"]
+    truth.heights[200:380, 320:520] = np.nan
+    run("terrace-server", "import", store, "t", truth.write(tmp_path / "in.tif", 4326), "--lossy", 10)
+    token = token_for(store, "--scope", "write")
+    with Server(store) as server:
+        for column, row in ((20, 20), (270, 10), (270, 490), (680, 20)):
+            before, patch = answers(server, tiles), truth.window(column, row, 8, 8)
+            patch.heights = 1400.0 + np.random.default_rng(1).integers(0, 50, (8, 8))
+            run("terrace", "push", server.url + "/t", patch.write(tmp_path / "patch.tif", 4326), "--token", token)
+        with Server(store, "--cache-size", 0) as fresh:
+            assert answers(server, tiles) == answers(fresh, tiles) != before
+
+
+def test_a_kept_file_follows_a_rename(tmp_path):
+    run("terrace-server", "import", tmp_path / "store.db", "before", hills(60, 60).write(tmp_path / "in.tif"))
+    with Server(tmp_path / "store.db") as server:
+        assert fetch(server.port, "/v1/datasets/before/region.kmz").status == 200
+        run("terrace-server", "rename", server.store, "before", "after")
+        with zipfile.ZipFile(io.BytesIO(fetch(server.port, "/v1/datasets/after/region.kmz").body)) as archive:
+            assert b"after" in archive.read("doc.kml")
 
 
 def test_ranges_of_a_large_file_come_from_one_making(tmp_path):

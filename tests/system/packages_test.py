@@ -54,6 +54,11 @@ def test_the_installed_programs_do_the_main_job(packages, tmp_path):
     assert truth.error_of(tmp_path / "out.tif") <= 2
 
 
+def test_the_web_package_is_shipped_with_the_notices_of_what_it_bundles(packages):
+    notices = output_of("tar", "-xOf", next(packages[0].glob("share/terrace/terrace-web-*.tgz")), "--wildcards", "*/licences.txt")
+    assert "wasi-libc" in notices and "Buf Technologies" in notices
+
+
 def test_manuals_and_completion_know_the_flags(packages):
     share = packages[0] / "share"
     assert r"\-\-max\-error" in output_of("zcat", share / "man" / "man1" / "terrace.1.gz")

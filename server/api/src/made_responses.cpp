@@ -26,6 +26,8 @@ void move_to_file(HttpResponse& response) {
 bool is_untouched(const Window& ground, std::uint64_t revision, std::uint32_t stamp,
                   Snapshot& store, const DatasetInfo& present) {
   if (ground.empty()) return true;
+  // There an edit simplifies all of its tiles anew.
+  if (present.mesh.lossy > 0) return false;
   if (revision > present.revision || present.revision - revision > limits::kMaxOutlineAge)
     return false;
   const std::vector<Revision> log = read_footprints(store, present, {revision, present.revision});

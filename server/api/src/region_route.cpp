@@ -40,6 +40,7 @@ HttpResponse region_response(RouteCall& call) {
   shaping.credit = source.dataset().attribution;
   key.insert(key.end(), {shaping.fill_voids, shaping.map});
   put_sized(key, as_bytes(shaping.credit));
+  put_sized(key, as_bytes(source.dataset().name));
   const std::string polygons =
       call.request().body.empty() ? target.text("clip").value_or("") : call.request().body;
   put_bytes(key, sha256(as_bytes(polygons)));

@@ -8,7 +8,7 @@
 namespace terrace {
 namespace {
 
-TEST(SingleFlight, WorkThatIsCancelledIsTakenUpByAnotherThread) {
+TEST(SingleFlight, WorkThatIsCancelledOrRefusedIsTakenUpByAnotherThread) {
   for (int round = 0; round < 200; ++round) {
     SingleFlight<int, int> flight;
     std::latch begun(1);
@@ -18,7 +18,7 @@ TEST(SingleFlight, WorkThatIsCancelledIsTakenUpByAnotherThread) {
         begun.count_down();
         joining.wait();
         std::this_thread::yield();
-        throw Error(Fault::kCancelled, "");
+        throw Error(round % 2 == 0 ? Fault::kCancelled : Fault::kUnavailable, "");
       };
       EXPECT_THROW(flight.run(1, cancelled), Error);
     });

@@ -12,7 +12,7 @@ namespace terrace::inline base {
 template <class Key, class Value>
 class SingleFlight {
  public:
-  // They share a failure too, unless that one's work was cancelled. Then another takes it up.
+  // They share a failure too, unless that one was cancelled or had no room. Then another tries.
   template <class Make>
   Value run(const Key& key, const Make& make) {
     std::unique_lock lock(mutex_);
@@ -22,7 +22,7 @@ class SingleFlight {
       try {
         return value.get();
       } catch (const Error& error) {
-        if (error.fault() != Fault::kCancelled) throw;
+        if (error.fault() != Fault::kCancelled && error.fault() != Fault::kUnavailable) throw;
       }
       lock.lock();
     }
