@@ -75,7 +75,8 @@ def test_an_inset_a_token_an_edit_and_no_link(dems, tmp_path, monkeypatch):
 
         wall = ground.window(100, 100, 4, 4)
         wall.heights += 500
-        script = ("import subprocess, sys; from osgeo import gdal; layer = gdal.Open(sys.argv[1]);"
+        script = ("import subprocess, sys; from osgeo import gdal; gdal.UseExceptions();"
+                  "layer = gdal.Open(sys.argv[1]);"
                   "subprocess.run(sys.argv[2:], check=True, capture_output=True);"
                   "print(layer.ReadAsArray(101, 101, 1, 1)[0, 0],"
                   "      gdal.Open(sys.argv[1]).ReadAsArray(101, 101, 1, 1)[0, 0])")
