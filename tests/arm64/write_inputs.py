@@ -26,8 +26,10 @@ def write_frozen_streams(folder: Path) -> None:
             (folder / f"{level} {x} {y} {release.name}.mesh").write_bytes(stream)
         # A cached stream's key is S, the dataset, a zero, and then the kind: 4 for a sketch.
         cached = rows(release / "cache.db", "SELECT key, value FROM entries JOIN blobs USING (id)")
-        sketch, = (value for key, value in cached if key[:1] == b"S" and key.partition(b"\0")[2][0] == 4)
-        (folder / f"{release.name}.sketch").write_bytes(sketch)
+        for number, (key, stream) in enumerate(cached):
+            if key[:1] == b"S" and key.partition(b"\0")[2][0] == 4:
+                (folder / f"{release.name} {number}.sketch").write_bytes(stream)
+    assert list(folder.glob("*.sketch")), "no frozen cache holds a sketch"
 
 
 def write_middle_tile(folder: Path, dem: Path) -> None:
