@@ -1,6 +1,7 @@
 """HTTP with nothing done behind the test's back, and datasets in awkward places."""
 from __future__ import annotations
 
+import contextlib
 import http.client
 import json
 from collections.abc import Callable
@@ -47,7 +48,10 @@ def convert(source: str, target: str, *axes: np.ndarray) -> np.ndarray:
     for crs, name in zip(ends, (source, target)):
         crs.SetFromUserInput(name)
         crs.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    return np.array(osr.CoordinateTransformation(*ends).TransformPoints(np.stack(axes, 1).astype(float).tolist())).T
+    transformation = osr.CoordinateTransformation(*ends)
+    # A point that the projection lacks becomes infinite. Newer GDALs would raise an error instead.
+    with osr.ExceptionMgr(useExceptions=False) if hasattr(osr, "ExceptionMgr") else contextlib.nullcontext():
+        return np.array(transformation.TransformPoints(np.stack(axes, 1).astype(float).tolist())).T
 
 
 def geoid(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

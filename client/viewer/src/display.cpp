@@ -2,6 +2,8 @@
 
 #include <GLFW/glfw3.h>
 
+#include <cstdlib>
+
 #include "terrace/core/error.hpp"
 
 namespace terrace::inline viewer {
@@ -16,6 +18,10 @@ std::string glfw_reason() {
 }  // namespace
 
 Display::Display(glm::ivec2 size, bool visible) {
+#ifdef GLFW_PLATFORM
+  // From version 3.4 GLFW tries Wayland first, whose library prints an error where there is none.
+  if (std::getenv("WAYLAND_DISPLAY") == nullptr) glfwInitHint(GLFW_PLATFORM, GLFW_PLATFORM_X11);
+#endif
   if (glfwInit() != GLFW_TRUE) {
     throw Error(Fault::kUnavailable,
                 "there is no display to draw on" + glfw_reason() +
