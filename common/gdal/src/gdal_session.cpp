@@ -3,6 +3,7 @@
 #include <cpl_http.h>
 #include <dlfcn.h>
 #include <ogr_srs_api.h>
+#include <tiffio.h>
 
 #include <cpl_vsi_virtual.h>
 #include <algorithm>
@@ -80,6 +81,13 @@ void close_network_drivers() {
 }
 
 void set_up_gdal() {
+#if GDAL_VERSION_NUM >= GDAL_COMPUTE_VERSION(3, 7, 0)
+  // Newer GDALs tell only libtiff's global handler of a failed write, and no longer listen to it.
+  // A file cut short by a full disk would then pass for whole.
+  TIFFSetErrorHandler([](const char* /*module*/, const char* format, va_list values) {
+    CPLErrorV(CE_Failure, CPLE_AppDefined, format, values);
+  });
+#endif
   CPLSetErrorHandler([](CPLErr, CPLErrorNum, const char*) {});
   CPLSetConfigOption("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO");
   CPLSetConfigOption("GDAL_VRT_ENABLE_PYTHON", "NO");
