@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "commands.hpp"
+#include "interruptible_progress.hpp"
 #include "store_opening.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/core/parsing.hpp"
@@ -57,11 +58,7 @@ const ExportFormat& export_format(const ExportFlags& flags) {
 void run_export(ExportFlags flags) {
   const ExportFormat& format = export_format(flags);
   ProgressBar bar;
-  flags.options.progress = [&bar, stop = stop_on_signal()](double share) {
-    if (stop.stop_requested())
-      throw Error(Fault::kCancelled, "interrupted, and nothing was written; run it again");
-    bar.show(share, "exporting");
-  };
+  flags.options.progress = interruptible_progress(bar, "exporting", "nothing was written");
   const auto store = open_existing_store(flags.store, Opening::kAsItIs);
   const auto snapshot = store->snapshot();
   const DatasetInfo present = snapshot->require(flags.dataset);

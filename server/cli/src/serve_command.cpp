@@ -6,6 +6,7 @@
 
 #include "cache_flags.hpp"
 #include "commands.hpp"
+#include "interruptible_progress.hpp"
 #include "packed_ground.hpp"
 #include "store_opening.hpp"
 #include "terrace/api/server.hpp"
@@ -36,10 +37,7 @@ std::unique_ptr<UnpackedStore> unpack(const ServeFlags& flags, const std::stop_t
   if (flags.server.is_private)
     throw UsageError("a pack has no tokens; leave out --private, or import the pack into a store");
   ProgressBar bar;
-  const auto progress = [&](double share) {
-    if (stop.stop_requested()) throw Error(Fault::kCancelled, "interrupted; run it again");
-    bar.show(share, "unpacking");
-  };
+  const auto progress = interruptible_progress(bar, "unpacking", "", stop);
   return std::make_unique<UnpackedStore>(
       flags.store, IngestOptions{.threads = flags.server.http.threads, .progress = progress});
 }

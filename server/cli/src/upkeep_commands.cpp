@@ -2,6 +2,7 @@
 #include <map>
 
 #include "commands.hpp"
+#include "interruptible_progress.hpp"
 #include "store_opening.hpp"
 #include "terrace/audit/audit.hpp"
 #include "terrace/command/terminal.hpp"
@@ -21,13 +22,6 @@ struct UpkeepFlags {
   bool replace = false;
   int threads = 1;
 };
-
-std::function<void(double)> interruptible_progress(ProgressBar& bar, const char* text) {
-  return [&bar, text, stop = stop_on_signal()](double share) {
-    if (stop.stop_requested()) throw Error(Fault::kCancelled, "interrupted; run it again");
-    bar.show(share, text);
-  };
-}
 
 std::string counted(std::size_t count, const std::string& noun) {
   return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");

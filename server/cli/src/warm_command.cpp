@@ -2,6 +2,7 @@
 
 #include "cache_flags.hpp"
 #include "commands.hpp"
+#include "interruptible_progress.hpp"
 #include "store_opening.hpp"
 #include "terrace/command/terminal.hpp"
 #include "terrace/query/warming.hpp"
@@ -24,11 +25,7 @@ void run_warm(WarmFlags flags) {
   if (path.empty())
     throw UsageError("there is no cache to fill; give the --cache-file that the server has");
   ProgressBar bar;
-  flags.warming.progress = [&bar, stop = stop_on_signal()](double share) {
-    if (stop.stop_requested())
-      throw Error(Fault::kCancelled, "interrupted, and what was done is kept; run it again");
-    bar.show(share, "warming");
-  };
+  flags.warming.progress = interruptible_progress(bar, "warming", "what was done is kept");
   DerivedCache cache(path, flags.cache.bytes());
   const std::size_t tiles =
       warm({*snapshot, cache, dataset}, snapshot->parts(dataset), flags.warming);

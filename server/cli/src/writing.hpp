@@ -7,6 +7,7 @@
 
 #include <array>
 
+#include "interruptible_progress.hpp"
 #include "terrace/api/server.hpp"
 #include "terrace/command/command.hpp"
 #include "terrace/command/terminal.hpp"
@@ -50,11 +51,7 @@ struct WriteFlags {
 
   // The work shows on `bar`, and a signal stops it.
   [[nodiscard]] IngestOptions options(ProgressBar& bar, const char* doing) const {
-    const auto progress = [&bar, doing, stop = stop_on_signal()](double share) {
-      if (stop.stop_requested())
-        throw Error(Fault::kCancelled, "interrupted, and the store is unchanged; run it again");
-      bar.show(share, doing);
-    };
+    const auto progress = interruptible_progress(bar, doing, "the store is unchanged");
     return {.threads = threads, .progress = progress, .author = local_user(), .message = message};
   }
 };
