@@ -10,6 +10,7 @@
 #include "terrace/quadtree/lattice.hpp"
 #include "terrace/quadtree/mesh_stream.hpp"
 #include "terrace/quadtree/void_mask.hpp"
+#include "terrace/store/source_layers.hpp"
 
 namespace terrace::inline exports {
 namespace {
@@ -25,8 +26,7 @@ GridPoint clamped_to(const Window& window, GridPoint point) {
 }  // namespace
 
 std::vector<SourceLayer> layers_of(const DatasetInfo& dataset) {
-  if (dataset.layers.empty()) return {{0, dataset.extent}};
-  std::vector<SourceLayer> layers = dataset.layers;
+  std::vector<SourceLayer> layers = explicit_layers(dataset);
   std::erase_if(layers, [](const SourceLayer& layer) { return layer.extent.empty(); });
   std::ranges::sort(layers, {}, &SourceLayer::level);
   return layers;

@@ -6,6 +6,7 @@
 #include "globe.hpp"
 #include "layer_reader.hpp"
 #include "terrace/core/levels.hpp"
+#include "terrace/store/source_layers.hpp"
 
 namespace terrace::inline ingestion {
 namespace {
@@ -130,7 +131,7 @@ class GapFinder {
 }  // namespace
 
 std::vector<GlobeGap> find_globe_gaps(Snapshot& store, DatasetInfo dataset) {
-  if (dataset.layers.empty()) dataset.layers = {{0, dataset.extent}};
+  dataset.layers = explicit_layers(dataset);
   std::vector<GlobeGap> gaps;
   for (std::size_t layer = 0; layer < dataset.layers.size(); ++layer) {
     const std::optional<Globe> globe = globe_on(dataset, dataset.layers[layer].level);

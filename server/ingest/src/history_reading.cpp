@@ -116,10 +116,7 @@ void check_history(Snapshot& store, const DatasetInfo& dataset, const IngestOpti
   const SourceSet sources = ledger.sources_at(dataset.revision);
   std::set<StoredKey> tiles;
   for (const auto& [id, source] : ledger.sources()) {
-    for (const Window& window : source.before_history ? std::vector<Window>() : source.coverage) {
-      for (const TileKey key : tiles_owning(window, 0))
-        tiles.insert(StoredKey::of(key, source.info.level));
-    }
+    if (!source.before_history) source.add_tiles_to(tiles);
   }
   const std::vector keys(tiles.begin(), tiles.end());
   in_batches(keys.size(), options, [&](std::size_t i) {

@@ -6,6 +6,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/levels.hpp"
 #include "terrace/ingest/history.hpp"
+#include "terrace/store/source_layers.hpp"
 
 namespace terrace::inline ingestion {
 namespace {
@@ -68,8 +69,7 @@ SourceRecord source_from(const HistoryRow& row) {
 // Of a dataset with no history: one for each level.
 std::vector<SourceRecord> sources_before_history(const DatasetInfo& dataset) {
   std::vector<SourceRecord> records;
-  for (const SourceLayer& layer :
-       dataset.layers.empty() ? std::vector<SourceLayer>{{0, dataset.extent}} : dataset.layers) {
+  for (const SourceLayer& layer : explicit_layers(dataset)) {
     if (layer.extent.empty()) continue;
     records.push_back({{records.size() + 1, dataset.revision, "", layer.level, layer.extent},
                        parts_of(layer),
@@ -98,6 +98,12 @@ bool blends_differently(const DatasetInfo& a, const DatasetInfo& b) {
 }
 
 }  // namespace
+
+void SourceRecord::add_tiles_to(std::set<StoredKey>& tiles) const {
+  for (const Window& window : coverage) {
+    for (const TileKey key : tiles_owning(window, 0)) tiles.insert(StoredKey::of(key, info.level));
+  }
+}
 
 void check_kept(const DatasetInfo& dataset, std::uint64_t revision) {
   const std::uint64_t first = dataset.first_kept();

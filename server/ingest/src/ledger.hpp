@@ -20,6 +20,9 @@ struct SourceRecord {
   Step precision;
   bool before_history = false;  // all that its level held when the store began to keep history
   bool settled = false;         // pruning has dropped what it covered, so it cannot be removed
+
+  // Those under its coverage, on its own level.
+  void add_tiles_to(std::set<StoredKey>& tiles) const;
 };
 
 struct RevisionRecord {

@@ -36,6 +36,18 @@ std::vector<SourceRecord> only_in(const SourceSet& these, const SourceSet& other
   return records;
 }
 
+// From the sources of a dataset's present revision to another set.
+struct SourceChange {
+  SourceSet wanted;
+  std::vector<SourceRecord> added;
+  std::vector<SourceRecord> removed;
+};
+
+SourceChange change_to(const SourceSet& wanted, const DatasetInfo& dataset, const Ledger& ledger) {
+  const SourceSet present = ledger.sources_at(dataset.revision);
+  return {wanted, only_in(wanted, present, ledger), only_in(present, wanted, ledger)};
+}
+
 // The samples that must change, tile by tile. They wait in a temporary file.
 class Differences {
  public:
@@ -87,17 +99,12 @@ class Differences {
 
 // `dataset` has the revision that its tiles are to be written as.
 IngestResult restore(Transaction& store, const DatasetInfo& before, DatasetInfo dataset,
-                     const Ledger& ledger, const SourceSet& wanted, const IngestOptions& options) {
-  const SourceSet present = ledger.sources_at(before.revision);
+                     const Ledger& ledger, const SourceChange& change,
+                     const IngestOptions& options) {
+  const SourceSet& wanted = change.wanted;
   std::set<StoredKey> tiles;
-  for (const auto& changed : {only_in(wanted, present, ledger), only_in(present, wanted, ledger)}) {
-    for (const SourceRecord& source : changed) {
-      for (const Window& window : source.coverage) {
-        for (const TileKey key : tiles_owning(window, 0))
-          tiles.insert(StoredKey::of(key, source.info.level));
-      }
-    }
-  }
+  for (const SourceRecord& source : change.added) source.add_tiles_to(tiles);
+  for (const SourceRecord& source : change.removed) source.add_tiles_to(tiles);
   const Differences differences(store, before, ledger, wanted, tiles, as_stage(options, 0, 2));
   dataset = shaped_by(std::move(dataset), ledger, wanted);
   Write write{.sources = differences.sources(), .may_shrink = true};
@@ -123,10 +130,9 @@ IngestResult restore_as_next(Transaction& transaction, const DatasetInfo& before
                              const IngestOptions& options) {
   DatasetInfo next = before;
   begin_revision(transaction, next);
-  IngestResult result = restore(transaction, before, std::move(next), ledger, wanted, options);
-  const SourceSet present = ledger.sources_at(before.revision);
-  end_revision(transaction, before, result.dataset, options, only_in(wanted, present, ledger),
-               only_in(present, wanted, ledger));
+  const SourceChange change = change_to(wanted, before, ledger);
+  IngestResult result = restore(transaction, before, std::move(next), ledger, change, options);
+  end_revision(transaction, before, result.dataset, options, change.added, change.removed);
   return result;
 }
 
@@ -176,8 +182,8 @@ PastRevision PastRevisions::open(Snapshot& store, const DatasetInfo& present,
     const auto parts = std::make_shared<ChangedParts>();
     Scratch scratch(&store, parts);
     const Ledger ledger(store, present);
-    past->dataset =
-        restore(scratch, present, present, ledger, ledger.sources_at(revision), options).dataset;
+    const SourceChange change = change_to(ledger.sources_at(revision), present, ledger);
+    past->dataset = restore(scratch, present, present, ledger, change, options).dataset;
     past->dataset.revision = revision;
     past->dataset.stamp = ledger.revisions()[revision - present.first_kept()].facts.stamp;
     past->parts = parts;

@@ -3,6 +3,7 @@
 #include "terrace/core/parallel_for.hpp"
 #include "terrace/proto/stream_kinds.hpp"
 #include "terrace/query/answer.hpp"
+#include "terrace/store/source_layers.hpp"
 
 namespace terrace::inline query {
 namespace {
@@ -52,8 +53,7 @@ std::size_t warm(TileSource source, std::span<const PartKey> parts, const Warmin
   double done = 0;
   for (const Metres error : warming.errors) {
     ++done;
-    for (const SourceLayer& layer :
-         dataset.layers.empty() ? std::vector<SourceLayer>{{0, dataset.extent}} : dataset.layers)
+    for (const SourceLayer& layer : explicit_layers(dataset))
       warm_rasters(source, layer, error, warming.threads, [&] { warming.progress(done / stages); });
   }
   return tiles.size();
