@@ -4,11 +4,15 @@
 
 namespace terrace::inline api {
 
+void RouteCall::state_revision(std::uint64_t revision) {
+  stated_revisions_ += (stated_revisions_.empty() ? "" : ",") + std::to_string(revision);
+}
+
 std::uint64_t RouteCall::revision_of(const DatasetInfo& dataset) {
   const std::uint64_t revision =
       target_.parsed("revision", parse_revision).value_or(dataset.revision);
   check_kept(dataset, revision);
-  stated_revisions_ += (stated_revisions_.empty() ? "" : ",") + std::to_string(revision);
+  state_revision(revision);
   return revision;
 }
 
@@ -23,8 +27,7 @@ WebSource RouteCall::web_source() {
 
 TileSource RouteCall::source(std::string_view name, std::optional<std::uint64_t> revision) {
   const DatasetInfo present = snapshot().require(name);
-  if (revision)
-    stated_revisions_ += (stated_revisions_.empty() ? "" : ",") + std::to_string(*revision);
+  if (revision) state_revision(*revision);
   PastRevision opened =
       service_.open_revision(snapshot(), present, revision ? *revision : revision_of(present));
   tiles_.push_back(opened.tiles);

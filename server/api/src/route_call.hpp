@@ -51,6 +51,8 @@ class RouteCall {
   [[nodiscard]] const std::string& stated_revisions() const { return stated_revisions_; }
 
  private:
+  void state_revision(std::uint64_t revision);
+
   Service& service_;
   const HttpRequest& request_;
   Target& target_;

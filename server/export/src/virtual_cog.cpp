@@ -10,13 +10,7 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
-enum TiffType : std::uint8_t {
-  kTiffAscii = 2,
-  kTiffShort = 3,
-  kTiffLong = 4,
-  kTiffDouble = 12,
-  kTiffLong8 = 16
-};
+enum TiffType : std::uint8_t { kTiffShort = 3, kTiffLong = 4, kTiffDouble = 12, kTiffLong8 = 16 };
 
 // The tags of TIFF 6.0 that a tiled image needs. Those of GeoTIFF and GDAL come after them all.
 enum TiffTag : std::uint16_t {
