@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "commands.hpp"
+#include "heights_text.hpp"
 #include "place_flags.hpp"
 #include "point_heights.hpp"
 #include "terrace/core/parsing.hpp"

@@ -50,7 +50,4 @@ MapPoint cell_metres(const DatasetInfo& dataset);
 // Fetches the ground around the points, and fills in their heights and the error.
 void fetch_heights(Client& client, const PointFlags& flags, PointHeights& heights);
 
-std::string heights_csv(const PointHeights& heights);
-std::string heights_json(const PointHeights& heights);
-
 }  // namespace terrace::inline client_cli

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "commands.hpp"
+#include "heights_text.hpp"
 #include "point_heights.hpp"
 #include "terrace/cartography/profile_plot.hpp"
 #include "terrace/command/terminal.hpp"
