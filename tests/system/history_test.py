@@ -11,10 +11,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from osgeo import osr
 from postgres import OWNER, Postgres
 from programs import BIN, DEMS, ROOT, Server, get, refusal, run, token_for, watching
 from rasters import Raster, hills
+from web import convert
 
 GROUND = hills(300, 280)
 FROZEN = ROOT / "tests" / "frozen" / "v1" / "store.db"
@@ -30,12 +30,8 @@ def fetched(url):
 
 
 def lon_lat(raster, column, row):
-    ends = [osr.SpatialReference(), osr.SpatialReference()]
-    for crs, code in zip(ends, (32633, 4326)):
-        crs.ImportFromEPSG(code)
-        crs.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     x, dx, _, y, _, dy = raster.transform
-    return osr.CoordinateTransformation(*ends).TransformPoint(x + (column + 0.5) * dx, y + (row + 0.5) * dy)[:2]
+    return convert("EPSG:32633", "EPSG:4326", [x + (column + 0.5) * dx], [y + (row + 0.5) * dy])[:2, 0].tolist()
 
 
 class Site:

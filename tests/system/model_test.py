@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from ground_model import History
 from meshes import mesh_distance
-from osgeo import osr
 from programs import Server, get, report_of, run, token_for
 from rasters import Raster
+from web import convert
 
 FIRST, LAST = map(int, os.environ.get("TERRACE_SEEDS", "0-39").split("-"))
 # Float32 in the files, and the centimetre to which blended ground is rounded.
@@ -70,11 +70,7 @@ class Trial:
         places = np.c_[x + cell * self.random.uniform(0.5, columns - 0.5, 30),
                        y - cell * self.random.uniform(0.5, rows - 0.5, 30)]
         if not self.history.turn:
-            ends = [osr.SpatialReference(), osr.SpatialReference()]
-            for crs, code in zip(ends, (self.history.epsg, 4326)):
-                crs.ImportFromEPSG(code)
-                crs.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-            places = np.array(osr.CoordinateTransformation(*ends).TransformPoints(places))[:, :2]
+            places = convert(f"EPSG:{self.history.epsg}", "EPSG:4326", *places.T)[:2].T
         method = self.random.choice(["nearest", "bilinear", "cubic"])
         said = report_of("height", pack or f"{server.url}/told", "--interpolation", method, "--no-cache",
                          *(f"{lon:.9f},{lat:.9f}" for lon, lat in places))

@@ -4,10 +4,11 @@ import json
 import numpy as np
 import pytest
 from meshes import mesh_error
-from osgeo import gdal, osr
+from osgeo import gdal
 from programs import get, refusal
 from rasters import Raster, hills
 from sketches import agreement, read_features, samples_under
+from web import convert
 
 SKETCH = ("--via", "sketch")
 
@@ -48,10 +49,7 @@ def test_geojson_and_geopackage_hold_the_same_features(lake, tmp_path):
     in_degrees = sorted(read_features(tmp_path / "out.geojson"), key=lambda feature: len(feature[1]) == 1)
     in_metres = read_features(tmp_path / "out.gpkg")
     assert [fields for fields, _ in in_degrees] == [fields for fields, _ in in_metres]
-    utm, degrees = osr.SpatialReference(), osr.SpatialReference()
-    utm.ImportFromEPSG(32633)
-    degrees.SetFromUserInput("OGC:CRS84")
-    projected = osr.CoordinateTransformation(degrees, utm).TransformPoints(np.concatenate([p for _, p in in_degrees]))
+    projected = convert("OGC:CRS84", "EPSG:32633", *np.concatenate([p for _, p in in_degrees]).T).T
     assert np.allclose(projected, np.concatenate([points for _, points in in_metres]), rtol=0, atol=0.01)
     summits = [fields["height"] for fields, _ in in_metres if fields["kind"] == "summit"]
     assert summits == list(truth.heights[samples_under(tmp_path / "out.gpkg", "summit", truth)])
