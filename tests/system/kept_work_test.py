@@ -25,7 +25,8 @@ def tiles_at(lon, lat, zoom):
 
 def answers(server, tiles):
     responses = [fetch(server.port, "/v1/datasets/t/" + tile) for tile in tiles]
-    return {tile: (response.status, response.headers["Terrace-Max-Error"], response.body) for tile, response in zip(tiles, responses)}
+    return {tile: (response.status, response.headers["Terrace-Max-Error"], response.body)
+            for tile, response in zip(tiles, responses)}
 
 
 def made(server):
@@ -69,7 +70,8 @@ def test_kept_web_tiles_are_those_that_a_new_server_makes(ground, dems, world, t
         run("terrace-server", "import", store, "t", truth.write(tmp_path / "in.tif", 4326))
     if ground == "inset":
         run("terrace-server", "import", store, "t", patch(-40, -40, 60, cell / 2).write(tmp_path / "inset.tif", 4326))
-    tiles = sorted({tile for zoom in zooms for step in (-1, 140) for tile in tiles_at(lon + step * cell, lat, zoom)[::2] + [
+    tiles = sorted({tile for zoom in zooms for step in (-1, 140)
+                    for tile in tiles_at(lon + step * cell, lat, zoom)[::2] + [
         tiles_at(lon + step * cell, lat, zoom)[-1]]})
     token = token_for(store, "--scope", "write")
     with Server(store) as server:
@@ -77,8 +79,10 @@ def test_kept_web_tiles_are_those_that_a_new_server_makes(ground, dems, world, t
         for step in range(5):
             before = answers(server, tiles)
             # The first lies on a globe's seam, and the second at the edge of the void.
-            across, down = [(-2, 0), (215, 20)][step] if step < 2 else (dice.randint(-250, 300), dice.randint(-250, 250))
-            run("terrace", "push", server.url + "/t", patch(across, down, 12).write(tmp_path / "patch.tif", 4326), "--token", token)
+            across, down = ([(-2, 0), (215, 20)][step] if step < 2
+                            else (dice.randint(-250, 300), dice.randint(-250, 250)))
+            run("terrace", "push", server.url + "/t", patch(across, down, 12).write(tmp_path / "patch.tif", 4326),
+                "--token", token)
             if step == 4:
                 run("terrace-server", "revert", store, "t", "--to", 3)
             with Server(store, "--cache-size", 0) as fresh:
@@ -89,7 +93,8 @@ def test_kept_web_tiles_are_those_that_a_new_server_makes(ground, dems, world, t
 
 
 def test_a_tile_beside_a_void_follows_an_edit_that_simplifies_a_lossy_dataset_anew(dems, tmp_path):
-    store, truth, tiles = tmp_path / "store.db", Raster.read(dems / "N42E001.hgt").window(0, 0, 700, 600), ["cesium/12/4128/3020.terrain"]
+    store, truth, tiles = (tmp_path / "store.db", Raster.read(dems / "N42E001.hgt").window(0, 0, 700, 600),
+                           ["cesium/12/4128/3020.terrain"])
     truth.heights[200:380, 320:520] = np.nan
     run("terrace-server", "import", store, "t", truth.write(tmp_path / "in.tif", 4326), "--lossy", 10)
     token = token_for(store, "--scope", "write")
@@ -119,14 +124,16 @@ def test_ranges_of_a_large_file_come_from_one_making(tmp_path):
         count = made(server)
         assert len(whole) > 64 << 20
         for first in (0, len(whole) // 2, len(whole) - 300_000):
-            assert fetch(server.port, path, {"Range": f"bytes={first}-{first + 299_999}"}).body == whole[first:first + 300_000]
+            assert (fetch(server.port, path, {"Range": f"bytes={first}-{first + 299_999}"}).body
+                    == whole[first:first + 300_000])
         assert gzip.decompress(fetch(server.port, path, {"Accept-Encoding": "gzip"}).body) == whole
         assert made(server) == count
 
 
 def ask_for_region(server, west, source="127.0.0.1"):
     peer = connect(server.port, source)
-    peer.sendall(f"GET /v1/datasets/t/region.tif?bbox={west},-80,{west + 150},80 HTTP/1.1\r\nHost: t\r\nConnection: close\r\n\r\n".encode())
+    peer.sendall(f"GET /v1/datasets/t/region.tif?bbox={west},-80,{west + 150},80 HTTP/1.1\r\n"
+                 "Host: t\r\nConnection: close\r\n\r\n".encode())
     return peer
 
 
@@ -142,7 +149,8 @@ def test_work_stops_for_a_client_that_has_gone_but_not_for_one_that_shares_it(wo
             peer.close()
         head, body = read_to_end(stayer).split(b"\r\n\r\n", 1)
         assert head.startswith(b"HTTP/1.1 200") and f"Content-Length: {len(body)}".encode() in head
-        eventually(lambda: metric(server.port, "terrace_bytes_in_flight") == 0 and log.read_text().count("region.tif") == 7)
+        eventually(lambda: metric(server.port, "terrace_bytes_in_flight") == 0
+                   and log.read_text().count("region.tif") == 7)
         assert log.read_text().count('"status":499') >= 5
         count = made(server)
         assert read_to_end(ask_for_region(server, 5)).endswith(body) and made(server) == count
@@ -155,7 +163,8 @@ def test_the_memory_for_making_a_file_counts_against_its_client(world):
     with Server(world, "--cache-size", 0, "--max-in-flight", 64) as server, ask_for_region(server, 0):
         eventually(lambda: metric(server.port, "terrace_bytes_in_flight") > 32 << 20)
         coverage = "/v1/wcs?request=GetCoverage&coverage=t&crs=EPSG:4326&bbox=0,0,9,9&width=300&height=300"
-        assert [fetch(server.port, coverage, source=source).status for source in ("127.0.0.1", "127.0.0.2")] == [503, 200]
+        assert [fetch(server.port, coverage, source=source).status
+                for source in ("127.0.0.1", "127.0.0.2")] == [503, 200]
 
 
 def test_warm_leaves_nothing_to_decode_or_to_code(dems, tmp_path):
@@ -167,7 +176,8 @@ def test_warm_leaves_nothing_to_decode_or_to_code(dems, tmp_path):
     assert "Warmed 14 tiles" in run("terrace-server", "warm", store, "t", "--max-error", 2).stdout
     warmed = (tmp_path / "store.db.derived").stat().st_size
     with Server(store) as server:
-        answer = json.loads(fetch(server.port, "/opentopodata/v1/t", method="POST", body=f"interpolation=nearest&locations={places}").body)
+        answer = json.loads(fetch(server.port, "/opentopodata/v1/t", method="POST",
+                                  body=f"interpolation=nearest&locations={places}").body)
         heights = np.array([result["elevation"] for result in answer["results"]], float)
         assert np.array_equal(heights, truth.heights[tuple(cells.T)], equal_nan=True)
         get(server.url + "/t", tmp_path / "out.tif", "--max-error", 2)

@@ -270,7 +270,8 @@ def test_ground_outside_a_disc_does_not_count_as_unknown(more, grounds, tmp_path
     report = get(grounds["tujunga"][0], tmp_path / "steep.tif", "--slope-over", 30, *disc)
     get(grounds["tujunga"][0], tmp_path / "heights.tif", *disc)
     heights = ~np.isnan(Raster.read(tmp_path / "heights.tif").heights)
-    assert sum(report[verdict] for verdict in ("certainly", "possibly", "gentler", "unknown")) == heights.sum() < 0.9 * heights.size
+    assert (sum(report[verdict] for verdict in ("certainly", "possibly", "gentler", "unknown"))
+            == heights.sum() < 0.9 * heights.size)
 
 
 def test_a_map_lies_where_it_says_and_shows_the_users_words_as_text(server, grounds, tmp_path):

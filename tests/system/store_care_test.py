@@ -51,7 +51,8 @@ def any_site(request, tmp_path):
 
 
 def revisions(store):
-    return {one["name"]: one["revision"] for one in json.loads(run("terrace-server", "list", store, "--json").stdout)["datasets"]}
+    return {one["name"]: one["revision"]
+            for one in json.loads(run("terrace-server", "list", store, "--json").stdout)["datasets"]}
 
 
 @contextlib.contextmanager
@@ -59,9 +60,11 @@ def import_held_halfway(store, name, scratch):
     """Stops an import once it has tiles in its temporary file."""
     def has_spilled():
         with contextlib.suppress(OSError):
-            return any(str(file.readlink()).startswith(str(scratch)) for file in (ROOT / f"/proc/{importer.pid}/fd").iterdir())
+            return any(str(file.readlink()).startswith(str(scratch))
+                       for file in (ROOT / f"/proc/{importer.pid}/fd").iterdir())
     scratch.mkdir()
-    with subprocess.Popen(["env", f"TMPDIR={scratch}", *command("terrace-server", "import", store, name, ETOPO5, "--threads", 1)],
+    with subprocess.Popen(["env", f"TMPDIR={scratch}",
+                           *command("terrace-server", "import", store, name, ETOPO5, "--threads", 1)],
                           stdout=subprocess.DEVNULL) as importer:
         try:
             eventually(has_spilled)
@@ -120,7 +123,8 @@ def test_no_edit_is_acknowledged_into_a_deleted_file(gone, site, tmp_path):
     run("terrace-server", "check", site.store)
 
 
-@pytest.mark.parametrize("verb, more", [("check", []), ("backup", ["copy.db"]), ("restore", ["copy.db"]), ("sources", ["site"]),
+@pytest.mark.parametrize("verb, more", [("check", []), ("backup", ["copy.db"]),
+                                        ("restore", ["copy.db"]), ("sources", ["site"]),
                                         ("revert", ["site", "--to", "1"]), ("export", ["site", "site.tif"])])
 def test_an_empty_file_is_no_store_and_stays_untouched(verb, more, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
