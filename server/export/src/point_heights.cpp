@@ -41,6 +41,7 @@ std::vector<PointHeight> heights_at(TileSource& source, std::span<const GridPoin
     }
   }
   std::vector<const Wanted*> groups;
+  groups.reserve(by_tile.size());
   for (const auto& [tile, wanted] : by_tile) groups.push_back(&wanted);
   std::vector<PointHeight> heights(points.size(), {NAN});
   parallel_for(groups.size(), threads, [&](std::size_t group) {

@@ -114,8 +114,9 @@ bool Admission::enlarge(MemoryReservation& reservation, const std::shared_ptr<Co
   if (!reservation.client_) {
     reservation = MemoryReservation();
     std::optional<MemoryReservation> larger = reserve(slot, client, bytes);
-    if (larger) reservation = *std::move(larger);
-    return larger.has_value();
+    if (!larger) return false;
+    reservation = *std::move(larger);
+    return true;
   }
   const std::size_t more = bytes - std::exchange(reservation.bytes_, bytes);
   const std::lock_guard lock(mutex_);

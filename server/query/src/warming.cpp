@@ -37,7 +37,6 @@ std::size_t warm(TileSource source, std::span<const PartKey> parts, const Warmin
   for (const auto& [tile, part] : parts) {
     if (part == TilePart::kSummary) tiles.push_back(tile);
   }
-  std::ranges::stable_sort(tiles, {}, &StoredKey::level);
   source.keep_heights_on_disk();
   const std::size_t batch = 16 * warming.threads;
   const auto stages = static_cast<double>(1 + warming.errors.size());

@@ -57,6 +57,7 @@ std::optional<std::uint64_t> ChangedHistory::last_on(Shelf shelf, std::uint64_t 
 std::vector<Shelf> ChangedHistory::shelves() const {
   const std::lock_guard lock(mutex_);
   std::vector<Shelf> all;
+  all.reserve(shelves_.size());
   for (const auto& [shelf, changes] : shelves_) all.push_back(shelf);
   return all;
 }
