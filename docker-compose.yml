@@ -58,7 +58,11 @@ services:
     restart: unless-stopped
     depends_on: [server-1, server-2]
     ports: ["127.0.0.1:8480:8470"]
-    volumes: ["./deploy/nginx.conf:/etc/nginx/conf.d/default.conf:ro"]
+    volumes: ["./deploy:/deploy:ro"]
+    command:
+      - sh
+      - -c
+      - sed -f /deploy/nginx-resolve.sed /deploy/nginx.conf >/etc/nginx/conf.d/default.conf && exec nginx -g 'daemon off;'
 
 volumes:
   store:

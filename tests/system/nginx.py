@@ -2,7 +2,6 @@
 from __future__ import annotations
 
 import os
-import re
 import shutil
 import socket
 import subprocess
@@ -48,9 +47,14 @@ def shipped_site() -> str:
     return site.replace("/var/cache/nginx", "@FOLDER@").replace("/var/log/nginx", "@FOLDER@")
 
 
+def resolving_site() -> str:
+    """The same, as docker-compose.yml changes it."""
+    return subprocess.check_output(["sed", "-f", ROOT / "deploy/nginx-resolve.sed"], input=shipped_site(), text=True)
+
+
 def balancer(servers: list[Any], more: str = "") -> Nginx:
-    """Our site before these servers, with fixed addresses, as its comment advises for Debian's nginx."""
-    site = re.sub(r"^ *resolver .*;$| resolve(?=;)", "", shipped_site(), flags=re.MULTILINE)
+    """Our site before these servers, with fixed addresses."""
+    site = shipped_site()
     for number, server in enumerate(servers, 1):
         site = site.replace(f"server-{number}:8470", server.url.removeprefix("http://"))
     return Nginx(more + site)

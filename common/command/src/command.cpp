@@ -1,12 +1,9 @@
 #include "terrace/command/command.hpp"
 
-#include <unistd.h>
-
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <csignal>
-#include <cstdlib>
 #include <iostream>
 
 #include "self_description.hpp"
@@ -154,8 +151,6 @@ int run_program(const std::string& name, const std::string& summary, int argc, c
   };
   // A closed socket or a file size limit then fails a write, which is reported like any other.
   for (const int number : {SIGPIPE, SIGXFSZ}) static_cast<void>(std::signal(number, SIG_IGN));
-  // Temporary files hold what does not fit in memory, and /tmp is often in memory.
-  if (access("/var/tmp", W_OK) == 0) setenv("TMPDIR", "/var/tmp", 0);
   CLI::App app(summary, name);
   try {
     app.set_version_flag("--version", name + " " TERRACE_VERSION, "Print the version and exit");

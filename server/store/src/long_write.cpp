@@ -1,6 +1,7 @@
 #include "terrace/store/long_write.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "changed_history.hpp"
 #include "terrace/store/scratch.hpp"
