@@ -44,8 +44,7 @@ HttpResponse catalogue_page_response(RouteCall& call) {
 HttpResponse dataset_page_response(RouteCall& call) {
   const std::optional<DatasetInfo> dataset = call.snapshot().find(call.part("dataset"));
   if (!dataset) {
-    return error_response(404,
-                          "there is no dataset of that name; see the list at / or /v1/datasets");
+    return error_response(404, "there is no such dataset; see the list at / or /v1/datasets");
   }
   constexpr std::size_t kRevisionsShown = 10;
   return page_response(dataset_page(
