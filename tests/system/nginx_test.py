@@ -90,7 +90,8 @@ def test_servers_are_found_when_they_start_late_or_move():
         resolver = socketserver.UDPServer(("127.0.0.1", 0), Resolver)
         resolver.addresses = {"server-1": "127.0.0.2"}
         stack.enter_context(serving(resolver))
-        site, replaced = re.subn(r"resolver [\d.]+", f"resolver 127.0.0.1:{resolver.server_address[1]}", resolving_site())
+        mock = f"resolver 127.0.0.1:{resolver.server_address[1]}"
+        site, replaced = re.subn(r"resolver [\d.]+", mock, resolving_site())
         # Without `resolve`, nginx would ask the system's resolver for these names.
         assert replaced == 1 and site.count(" resolve;") == site.count(":8470") == 2
         nginx = stack.enter_context(Nginx(site.replace(":8470", f":{port}"), program=os.environ["TERRACE_NEW_NGINX"]))
