@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from chromium import MARKUP, start_chromium
+from chromium import MARKUP, downloaded, start_chromium
 from nginx import Nginx
 from programs import npm_folder, run
 from rasters import Raster
@@ -125,9 +125,9 @@ def test_catalogue(browser, server, sites):
     link = WebDriverWait(browser, 60).until(lambda _: card.find_element(By.LINK_TEXT, "Download"))
     told = card.find_element(By.CLASS_NAME, "outcome").text
     link.click()
-    WebDriverWait(browser, 60).until(lambda _: (browser.downloads / "utm.tif").exists())
-    assert 0 < sites["utm"].raster.error_of(browser.downloads / "utm.tif") <= 2.5
-    assert f"{(browser.downloads / 'utm.tif').stat().st_size / 1000:.1f} kB, from samples" in told
+    file = downloaded(browser, "utm.tif")
+    assert 0 < sites["utm"].raster.error_of(file) <= 2.5
+    assert f"{file.stat().st_size / 1000:.1f} kB, from samples" in told
 
     snippet = card.find_element(By.XPATH, ".//details[contains(summary, 'QGIS')]")
     snippet.find_element(By.TAG_NAME, "summary").click()

@@ -3,6 +3,7 @@ import os
 import shutil
 
 from selenium import webdriver
+from selenium.common.exceptions import JavascriptException, TimeoutException
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -32,7 +33,23 @@ def as_phone(browser):
 
 
 def until(browser, script):
-    return WebDriverWait(browser, 90, 0.1).until(lambda _: browser.execute_script(f"return {script}"), script)
+    """Waits for `script` to be true. It may throw meanwhile, as the page may lack what it reads."""
+    def value(_):
+        return browser.execute_script(f"return {script}")
+    try:
+        return WebDriverWait(browser, 90, 0.1, [JavascriptException]).until(value, script)
+    except TimeoutException:
+        value(browser)  # shows the script's own error, if that was the cause
+        raise
+
+
+def downloaded(browser, pattern):
+    """The one download whose name matches, once all of it is written."""
+    def finished(_):
+        files = [file for file in browser.downloads.glob(pattern) if file.stat().st_size]
+        return not any(browser.downloads.glob("*.crdownload")) and files
+    (file,) = WebDriverWait(browser, 90, 0.1).until(finished, pattern)
+    return file
 
 
 def photograph(browser, name):

@@ -6,7 +6,7 @@ import threading
 
 import numpy as np
 import pytest
-from chromium import as_phone, photograph, start_chromium, until
+from chromium import as_phone, downloaded, photograph, start_chromium, until
 from link_proxy import LinkProxy
 from map_page import SHARP, fill, press, result, tap
 from osgeo import gdal
@@ -82,7 +82,7 @@ def test_a_box_tells_its_size_or_its_fault_before_a_download(shown, site):
     kilobytes, error = map(float, re.search(r"(\S+) kB, ±(\S+) m", result(shown, "Download")).groups())
     photograph(shown, "box")
     shown.find_element(By.LINK_TEXT, "Download").click()
-    file = WebDriverWait(shown, 90).until(lambda _: next(shown.downloads.glob("*.tif"), None))
+    file = downloaded(shown, "*.tif")
     assert file.stat().st_size == pytest.approx(1000 * kilobytes, abs=50)
     found = Raster.read(file)
     left, top = np.subtract(found.transform, site.raster.transform)[[0, 3]] / (10, -10)
@@ -129,6 +129,8 @@ def test_own_position_is_shown_and_followed(shown, server, site):
 def test_ground_that_widens_the_dataset_is_drawn(shown, serve, tmp_path):
     reach = "terrace.map.getSource('relief')?.bounds[2]"
     before = until(shown, reach)
+    # A new source has no bounds until the next frame. Frames are slowed, as on a busy phone, so that the gap shows.
+    shown.execute_script("window.requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 400)")
     serve("site", Raster(np.full((9, 9), 800.0), (502600, 10, 0, 5199000, 0, -10)).write(tmp_path / "east.tif"))
     until(shown, f"{reach} > {before + 0.001}")
     assert shown.execute_script("return terrace.map.getLayersOrder()") == ["relief", "line", "taps"]
