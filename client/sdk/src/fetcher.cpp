@@ -43,7 +43,9 @@ class Fetcher::TimeLimit {
 };
 
 ListingHints hints_from(const std::optional<Outline>& outline) {
-  return outline ? ListingHints{outline->surroundings(), true} : ListingHints();
+  if (!outline) return {};
+  return {
+      .region = outline->surroundings(), .may_summarise = true, .level = outline->plan.view.level};
 }
 
 Fetcher::Fetcher(Link& link, const Remote& remote, const FetchOptions& options)

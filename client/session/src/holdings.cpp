@@ -10,6 +10,8 @@ namespace {
 constexpr std::size_t kMostListedBlindly = 256;
 
 bool serves(const StreamId& id, const Request& request) {
+  // A raster has no tile below its own level, though a mesh may.
+  if (request.via == Via::kGrid && request.level && id.tile.level < *request.level) return false;
   if (id.kind == StreamKind::kMask) return true;
   if ((id.kind == StreamKind::kSketch) != (request.via == Via::kSketch)) return false;
   if ((id.kind == StreamKind::kMesh) != (request.via == Via::kMesh)) return false;
@@ -33,23 +35,25 @@ bool meets(const StreamId& id, const Region& region) {
   return region.overlap({first.x, first.y, last.x, last.y}) != Overlap::kNone;
 }
 
+// The query's place on level 0, if the client can tell. It is empty for a place outside the dataset
+// as it was, since only the server knows whether that has grown.
+std::optional<Region> region_for(ClientCache& cache, const Query& query, const DatasetInfo& dataset,
+                                 std::span<const HeldAnswer> same_place) {
+  try {
+    return region_on_level(query.request.place, 0, dataset, same_place, cache.resolver());
+  } catch (const Error&) {
+    return Region();
+  }
+}
+
 std::vector<StreamId> streams_for(ClientCache& cache, const Query& query,
-                                  const DatasetInfo& dataset,
-                                  std::span<const HeldAnswer> same_place,
-                                  std::optional<Region> region) {
+                                  const DatasetInfo& dataset, const std::optional<Region>& region) {
   std::vector<StreamId> ids;
   for (const TileWish& wish : query.tiles) {
     ids.push_back({StreamKind::kMesh, wish.key});
     ids.push_back({StreamKind::kMask, wish.key});
   }
-  if (!ids.empty()) return ids;
-  try {
-    if (!region)
-      region = region_on_level(query.request.place, 0, dataset, same_place, cache.resolver());
-  } catch (const Error&) {
-    // The place lies outside the dataset as it was. Only the server knows whether it has grown.
-    return ids;
-  }
+  if (!ids.empty() || (region && region->window.empty())) return ids;
   std::set<StreamId> listed;
   for (const StreamId& id : cache.stream_ids(dataset.identity)) {
     if (ids.size() == limits::kMaxAnswerStreams) break;
@@ -158,12 +162,16 @@ Listing list_holdings(ClientCache& cache, const Query& query, const DatasetInfo&
   const HeldAnswer* base =
       hold_same_answer(cache, query.request, dataset, same_place, listing.held);
   if (base == nullptr) {
-    for (const StreamId& id : streams_for(cache, query, dataset, same_place, hints.region)) {
+    const std::optional<Region> region =
+        hints.region ? hints.region : region_for(cache, query, dataset, same_place);
+    Query narrowed = query;
+    if (hints.level) narrowed.request.level = hints.level;
+    for (const StreamId& id : streams_for(cache, narrowed, dataset, region)) {
       if (auto bytes = cache.stream(dataset.identity, id))
         hold(listing.held, id, std::make_shared<const Bytes>(*std::move(bytes)));
     }
     if (hints.pack != nullptr)
-      hold_packed(*hints.pack, query, dataset, hints.region.value_or(Region{dataset.extent}),
+      hold_packed(*hints.pack, narrowed, dataset, region.value_or(Region{dataset.extent}),
                   listing.held);
   }
   for (const auto& [id, holding] : listing.held) listing.prefixes.push_back(holding.prefix);
@@ -181,8 +189,9 @@ std::size_t listing_bytes(ClientCache& cache, const Query& query, const DatasetI
   constexpr std::size_t kPrefixBytes = 6;
   constexpr std::size_t kSealIdBytes = 4;
   std::size_t total = 0;
-  for (const StreamId& id :
-       streams_for(cache, query, dataset, answers_of_place(cache, query, dataset), {})) {
+  const std::optional<Region> region =
+      region_for(cache, query, dataset, answers_of_place(cache, query, dataset));
+  for (const StreamId& id : streams_for(cache, query, dataset, region)) {
     Bytes name;
     put_stream_id(name, id);
     total += kPrefixBytes + (id.orders.size() > 1 ? kSealIdBytes : name.size());

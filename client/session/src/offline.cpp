@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "terrace/core/error.hpp"
 #include "terrace/core/rounding.hpp"
@@ -154,6 +155,33 @@ class OfflineAnswer {
         {level, region, {}, options_.revision.has_value(), tolerance_.has_value()});
   }
 
+  // A place is rounded out to whole cells or blocks, which reach further on a coarser level. So
+  // ground that is held on a finer level may lack that rim, and yet have all of the place.
+  [[nodiscard]] std::optional<Patchwork> without_rim(int level, const Region& region) const {
+    std::set<int> finer;
+    for (const HeldAnswer& answer : ground_.answers()) {
+      if (answer.plan.view.level < level && !answer.viewed()) finer.insert(answer.plan.view.level);
+    }
+    for (const int own : finer) {
+      std::optional<Region> closer;
+      try {
+        closer = region_on(own);
+      } catch (const Error& error) {
+        // A long corridor can be too intricate for so fine a grid.
+        if (error.fault() != Fault::kTooLarge) throw;
+      }
+      if (!closer) continue;
+      const Region inner{refined(closer->window, own - level),
+                         refined(closer->wrapped, own - level), region.runs};
+      if (inner.window.empty()) continue;
+      Patchwork patchwork = ground_.piece_together(need(level, inner));
+      if (!patchwork.answers.empty() &&
+          (patchwork.missing & SampleSet(*closer).coarsened(level - own)).empty())
+        return patchwork;
+    }
+    return std::nullopt;
+  }
+
   [[nodiscard]] std::optional<Patchwork> heights() const {
     std::optional<Patchwork> with_gaps;
     for (const int level : levels()) {
@@ -166,7 +194,13 @@ class OfflineAnswer {
         with_gaps = std::move(patchwork);
       }
     }
-    return with_gaps;
+    if (options_.allow_gaps || whole_pack_) return with_gaps;
+    for (const int level : levels()) {
+      const std::optional<Region> region = region_on(level);
+      if (!region || is_lavish(level, *region)) continue;
+      if (auto patchwork = without_rim(level, *region)) return patchwork;
+    }
+    return std::nullopt;
   }
 
   // One answer's own triangles, unless there are newer `heights`, or with no tolerance finer ones.

@@ -11,6 +11,7 @@ struct ListingHints {
   std::optional<Region> region;  // on level 0, around the query's place
   bool may_summarise = false;    // whether the server reads Query::held_steps
   AnswerSource* pack = nullptr;  // whose streams count as held too
+  std::optional<int> level;      // of the coming raster
 };
 
 struct Listing {
