@@ -104,6 +104,7 @@ void put_heightmap(const Terrain& terrain, const HeightField& heights, const Pla
   if (std::int64_t{side} * side > target.most_cells)
     throw Error(Fault::kTooLarge, "the heightmap has over " + std::to_string(target.most_cells) +
                                       " cells; use 'terrace get'");
+  target.make_room(std::int64_t{side} * side);
   const auto* around = std::get_if<Corridor>(&place);
   if (around != nullptr && (around->track.size() != 1 || around->track[0].size() != 1))
     throw Error(Fault::kBadRequest,

@@ -183,6 +183,7 @@ class ProductMaker {
       throw Error(Fault::kTooLarge, "the output has over " + std::to_string(target_.most_cells) +
                                         " cells; give a coarser resolution, or use 'terrace get'");
     }
+    target_.make_room(field_.window.area());
   }
 
   void resample() {

@@ -133,11 +133,15 @@ Export region_file(TileSource& source, const OutputFormat& format, const Place& 
                    {threads});
   Delivery delivery{std::move(answer.plan), std::move(answer.bytes)};
   const Supervisor& supervisor = source.supervisor();
-  const std::int64_t cells = shaping.resolution ? most : samples;
   const std::size_t vertices = format.is_mesh() ? count_vertices(delivery) : 0;
-  const auto turn = turn_if_large(cells, vertices);
-  supervisor.check_cancelled();
-  supervisor.hold(delivery.plan.data_bytes + cells * kBytesPerCell + vertices * kBytesPerVertex);
+  const std::size_t other_bytes = delivery.plan.data_bytes + vertices * kBytesPerVertex;
+  std::unique_lock<std::mutex> turn;
+  const auto make_room = [&](std::int64_t cells) {
+    if (!turn) turn = turn_if_large(cells, vertices);
+    supervisor.check_cancelled();
+    supervisor.hold(other_bytes + std::max(cells, samples) * kBytesPerCell);
+  };
+  make_room(samples);
   const Executor while_wanted = [&](std::size_t count, const auto& work) {
     parallel_for(count, threads, [&](std::size_t i) {
       supervisor.check_cancelled();
@@ -145,9 +149,10 @@ Export region_file(TileSource& source, const OutputFormat& format, const Place& 
     });
   };
   const Terrain terrain = terrain_of(std::move(delivery), nullptr, while_wanted);
-  Export file = sketch || plain_heights
-                    ? plain_file_of(terrain, format, asked, allowed, supervisor)
-                    : export_of(make_product(terrain, asked, shaping, {format, {}, 1, most}));
+  Export file =
+      sketch || plain_heights
+          ? plain_file_of(terrain, format, asked, allowed, supervisor)
+          : export_of(make_product(terrain, asked, shaping, {format, {}, 1, most, make_room}));
   const HeightField field =
       sketch ? HeightField{terrain.dataset().geometry, terrain.region().frame()} : terrain.raster();
   const MapPoint spacing = spacing_in_metres(field.geometry, field.window);

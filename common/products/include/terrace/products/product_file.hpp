@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,8 @@ struct ProductTarget {
   std::filesystem::path path;  // with none, the file is made in memory
   int threads = 1;
   std::int64_t most_cells = INT64_MAX;
+  // Told an output's count of cells before any is made. It may wait for room, or throw.
+  std::function<void(std::int64_t cells)> make_room = [](std::int64_t /*cells*/) {};
 };
 
 struct ProductFile {
