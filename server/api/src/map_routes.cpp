@@ -1,6 +1,5 @@
 #include "map_routes.hpp"
 
-#include "terrace/core/parsing.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/export/placement.hpp"
 #include "terrace/web/files.hpp"
@@ -8,39 +7,26 @@
 namespace terrace::inline api {
 namespace {
 
-// Browsers offer gzip with no weight. Any other client may be sent the plain file.
-bool wants_gzipped(const HttpRequest& request) {
-  const auto is_gzip = [](std::string_view offer) { return offer == "gzip" || offer == " gzip"; };
-  return request.header("range").empty() &&
-         std::ranges::any_of(split(request.header("accept-encoding"), ','), is_gzip);
-}
-
 // The build compressed and hashed each file, and it is sent from the program's own bytes.
-HttpResponse web_file_named(std::string_view name, const HttpRequest& request) {
+HttpResponse web_file_named(std::string_view name) {
   if (web_files().empty()) {
     return error_response(404, "this server was built with no map; build it with -DTERRACE_WEB=ON");
   }
   const auto file = std::ranges::find(web_files(), name, &WebFile::name);
   if (file == web_files().end())
     return error_response(404, "the map has no such file; reload the page");
-  const bool gzipped = wants_gzipped(request);
   // Imagery may come from any host that the visitor names.
-  HttpResponse response{
-      200,
-      {{"Content-Type", std::string(file->media_type)},
-       {"Content-Security-Policy",
-        "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; img-src * data: blob:; "
-        "connect-src * ws: wss:; base-uri 'none'; form-action 'none'"},
-       {"ETag", '"' + std::string(file->digest) + (gzipped ? "-gzip\"" : "\"")},
-       {"Referrer-Policy", "no-referrer"},
-       {"Service-Worker-Allowed", "/"},
-       {"Vary", "Accept-Encoding"}}};
-  if (gzipped) response.headers.emplace("Content-Encoding", "gzip");
-  const std::string_view bytes = gzipped ? file->gzipped : file->bytes;
-  response.long_body = {bytes.size(), [bytes](std::uint64_t offset, std::size_t count) {
-                          return std::string(bytes.substr(offset, count));
-                        }};
-  return response;
+  return {200,
+          {{"Content-Type", std::string(file->media_type)},
+           {"Content-Security-Policy",
+            "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; img-src * data: blob:; "
+            "connect-src * ws: wss:; base-uri 'none'; form-action 'none'"},
+           {"ETag", '"' + std::string(file->digest) + '"'},
+           {"Referrer-Policy", "no-referrer"},
+           {"Service-Worker-Allowed", "/"}},
+          "",
+          LongBody::of(file->bytes),
+          file->gzipped};
 }
 
 }  // namespace
@@ -51,11 +37,11 @@ HttpResponse map_page_response(RouteCall& call) {
   const std::size_t query = std::min(target.find('?'), target.size());
   // The page's links are relative.
   if (target[query - 1] == '/') return {307, {{"Location", "../map" + target.substr(query)}}};
-  return web_file_named("map.html", call.request());
+  return web_file_named("map.html");
 }
 
 HttpResponse web_file_response(RouteCall& call) {
-  return web_file_named(call.part("file"), call.request());
+  return web_file_named(call.part("file"));
 }
 
 HttpResponse placement_response(RouteCall& call) {

@@ -6,7 +6,6 @@
 #include <array>
 #include <charconv>
 #include <memory>
-#include <utility>
 
 #include "terrace/core/parsing.hpp"
 #include "terrace/http/digest.hpp"
@@ -49,15 +48,12 @@ bool accepts_gzip(std::string_view header) {
 bool compresses_well(const HttpResponse& response) {
   constexpr std::size_t kLeastBytes = 128;
   const auto type = response.headers.find("Content-Type");
-  // Its route has chosen an encoding already.
-  if (const auto vary = response.headers.find("Vary");
-      vary != response.headers.end() && mentions(vary->second, "Accept-Encoding"))
-    return false;
+  if (!response.gzipped.empty()) return true;
   return response.size() >= kLeastBytes && type != response.headers.end() &&
          !type->second.starts_with("image/") && type->second != "application/octet-stream";
 }
 
-void gzip_body(HttpResponse& response) {
+std::string gzip_of(const HttpResponse& response) {
   constexpr int kGzipWindow = MAX_WBITS + 16;
   constexpr std::size_t kLargeBytes = 256 << 10;
   z_stream stream{};
@@ -76,12 +72,18 @@ void gzip_body(HttpResponse& response) {
       if (deflate(&stream, flush) == Z_STREAM_ERROR) throw Error(Fault::kInternal, "gzip failed");
     } while (stream.avail_out == 0);
   };
-  const std::optional<LongBody> body = std::exchange(response.long_body, std::nullopt);
+  const std::optional<LongBody>& body = response.long_body;
   for (std::uint64_t at = 0; body && at < body->size; at += LongBody::kPieceBytes)
     take(body->read(at, std::min(body->size - at, LongBody::kPieceBytes)), Z_NO_FLUSH);
   take(response.body, Z_FINISH);
   packed.resize(stream.total_out);
-  response.body = std::move(packed);
+  return packed;
+}
+
+void gzip_body(HttpResponse& response) {
+  const bool ready = !response.gzipped.empty();
+  response.body = ready ? "" : gzip_of(response);
+  response.long_body = ready ? std::optional(LongBody::of(response.gzipped)) : std::nullopt;
   response.headers.emplace("Content-Encoding", "gzip");
 }
 

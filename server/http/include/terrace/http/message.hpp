@@ -40,6 +40,13 @@ struct LongBody {
   // Exactly `count` bytes. It runs on a worker, and may throw, which cuts the response short.
   std::function<std::string(std::uint64_t offset, std::size_t count)> read;
   std::uint64_t most_at_once = UINT64_MAX;  // a GET for more is refused
+
+  // Of bytes that outlive it.
+  static LongBody of(std::string_view bytes) {
+    return {bytes.size(), [bytes](std::uint64_t offset, std::size_t count) {
+              return std::string(bytes.substr(offset, count));
+            }};
+  }
 };
 
 struct HttpResponse {
@@ -48,6 +55,8 @@ struct HttpResponse {
   std::string body;
   // In place of `body`. The response must have its own ETag.
   std::optional<LongBody> long_body;
+  // The same body as gzip, if that was made ahead. It must outlive the response.
+  std::string_view gzipped;
 
   [[nodiscard]] std::uint64_t size() const { return long_body ? long_body->size : body.size(); }
 };
