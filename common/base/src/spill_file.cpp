@@ -62,4 +62,16 @@ void SpillFile::read(std::int64_t offset, std::span<std::byte> bytes) const {
   transfer(pread, descriptor_, bytes, offset);
 }
 
+SpillFile::Place SpillFile::append(std::span<const std::byte> bytes) {
+  const Place place{reserve(std::ssize(bytes)), bytes.size()};
+  write(place.offset, bytes);
+  return place;
+}
+
+Bytes SpillFile::read(Place place) const {
+  Bytes bytes(place.size);
+  read(place.offset, std::as_writable_bytes(std::span(bytes)));
+  return bytes;
+}
+
 }  // namespace terrace::inline base

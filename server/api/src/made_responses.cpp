@@ -12,7 +12,7 @@ namespace {
 
 void move_to_file(HttpResponse& response) {
   const auto file = std::make_shared<SpillFile>();
-  file->write(file->reserve(std::ssize(response.body)), std::as_bytes(std::span(response.body)));
+  file->append(std::as_bytes(std::span(response.body)));
   response.long_body = {response.body.size(), [file](std::uint64_t offset, std::size_t count) {
                           std::string piece(count, '\0');
                           file->read(static_cast<std::int64_t>(offset),

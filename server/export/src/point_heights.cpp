@@ -4,10 +4,9 @@
 #include <map>
 
 #include "level_reader.hpp"
-#include "terrace/core/error.hpp"
-#include "terrace/core/limits.hpp"
 #include "terrace/core/parallel_for.hpp"
 #include "terrace/geodesy/projector.hpp"
+#include "terrace/store/point_batch.hpp"
 #include "terrace/terrain/point_sampler.hpp"
 
 namespace terrace::inline exports {
@@ -34,11 +33,7 @@ std::vector<PointHeight> heights_at(TileSource& source, std::span<const GridPoin
     const SamplePos nearest = nearest_sample(place->point);
     by_tile[{place->level, {nearest.x >> kTileShift, nearest.y >> kTileShift}}].emplace_back(
         i, *place);
-    if (by_tile.size() > limits::kMaxBatchTiles) {
-      throw Error(Fault::kTooLarge, "the points lie in more than " +
-                                        std::to_string(limits::kMaxBatchTiles) +
-                                        " tiles; send them in smaller batches");
-    }
+    check_tiles_of_batch(by_tile.size());
   }
   std::vector<const Wanted*> groups;
   groups.reserve(by_tile.size());

@@ -6,6 +6,7 @@
 #include "terrace/core/error.hpp"
 #include "terrace/core/interpolation.hpp"
 #include "terrace/ingest/history.hpp"
+#include "terrace/store/point_batch.hpp"
 #include "tile_history.hpp"
 
 namespace terrace::inline ingestion {
@@ -38,11 +39,7 @@ PointsByTile open_points_on(int level, const DatasetInfo& dataset,
     const TileKey key = tiles_owning(one, 0).front();
     tiles[StoredKey::of(key, level)].emplace_back(i, key.owned().offset_of({one.x0, one.y0}));
   }
-  if (tiles.size() > limits::kMaxBatchTiles) {
-    throw Error(Fault::kTooLarge, "the points lie in more than " +
-                                      std::to_string(limits::kMaxBatchTiles) +
-                                      " tiles; send them in smaller batches");
-  }
+  check_tiles_of_batch(tiles.size());
   return tiles;
 }
 

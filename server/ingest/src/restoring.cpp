@@ -70,9 +70,7 @@ class Differences {
 
  private:
   SampleSource spilled(StoredKey key, const Portion& portion) {
-    const auto bytes = std::as_bytes(std::span(portion.samples));
-    const std::int64_t offset = file_.reserve(std::ssize(bytes));
-    file_.write(offset, bytes);
+    const std::int64_t offset = file_.append(std::as_bytes(std::span(portion.samples))).offset;
     const SamplePos first = key.seen_from(key.level).position(0, 0);
     const Window window = portion.window.shifted(first.x, first.y);
     const auto read = [this, offset, window](const Window& part, std::span<double> metres,

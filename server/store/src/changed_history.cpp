@@ -9,8 +9,7 @@ bool ChangedHistory::Changes::erases(std::uint64_t number) const {
 }
 
 void ChangedHistory::put(Shelf shelf, const HistoryRow& row) {
-  const Place place{file_.reserve(std::ssize(row.bytes)), row.bytes.size()};
-  file_.write(place.offset, std::as_bytes(std::span(row.bytes)));
+  const SpillFile::Place place = file_.append(std::as_bytes(std::span(row.bytes)));
   const std::lock_guard lock(mutex_);
   shelves_[shelf].rows[row.number] = place;
 }
@@ -23,12 +22,6 @@ void ChangedHistory::erase(Shelf shelf, Numbers range) {
   rows.erase(rows.lower_bound(range.first), rows.upper_bound(range.last));
 }
 
-HistoryRow ChangedHistory::row_at(std::uint64_t number, Place place) const {
-  HistoryRow row{number, Bytes(place.size)};
-  file_.read(place.offset, std::as_writable_bytes(std::span(row.bytes)));
-  return row;
-}
-
 void ChangedHistory::apply_to(std::vector<HistoryRow>& rows, Shelf shelf, Numbers range) const {
   const std::lock_guard lock(mutex_);
   const auto found = shelves_.find(shelf);
@@ -39,7 +32,7 @@ void ChangedHistory::apply_to(std::vector<HistoryRow>& rows, Shelf shelf, Number
   });
   for (auto at = changes.rows.lower_bound(range.first);
        at != changes.rows.end() && at->first <= range.last; ++at) {
-    rows.push_back(row_at(at->first, at->second));
+    rows.push_back({at->first, file_.read(at->second)});
   }
   std::ranges::sort(rows, {}, &HistoryRow::number);
 }
@@ -67,7 +60,7 @@ void ChangedHistory::write_into(Transaction& store, const DatasetInfo& dataset) 
   for (const auto& [shelf, changes] : shelves_) {
     for (const Numbers range : changes.erased) store.erase_history(dataset, shelf, range);
     for (const auto& [number, place] : changes.rows)
-      store.put_history(dataset, shelf, row_at(number, place));
+      store.put_history(dataset, shelf, {number, file_.read(place)});
   }
 }
 

@@ -23,18 +23,12 @@ class ChangedHistory {
   void write_into(Transaction& store, const DatasetInfo& dataset) const;
 
  private:
-  struct Place {
-    std::int64_t offset = 0;
-    std::size_t size = 0;
-  };
   struct Changes {
     std::vector<Numbers> erased;  // before any of `rows` was put
-    std::map<std::uint64_t, Place> rows;
+    std::map<std::uint64_t, SpillFile::Place> rows;
 
     [[nodiscard]] bool erases(std::uint64_t number) const;
   };
-
-  [[nodiscard]] HistoryRow row_at(std::uint64_t number, Place place) const;
 
   mutable std::mutex mutex_;
   std::map<Shelf, Changes> shelves_;

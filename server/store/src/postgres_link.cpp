@@ -4,6 +4,7 @@
 #include <poll.h>
 
 #include <array>
+#include <map>
 
 #include "terrace/core/error.hpp"
 
@@ -37,24 +38,27 @@ std::string first_line(std::string_view text) {
   return printable(text.substr(0, text.find('\n')));
 }
 
+using Settings = std::map<std::string, std::string>;
+
 // Throws for a malformed URL, which libpq's own complaint would quote. An '@' past the first is
 // part of a password, which libpq would take for the host and then name.
-bool names_several_hosts(const std::string& url) {
-  PQconninfoOption* options = PQconninfoParse(url.c_str(), nullptr);
-  bool sound = options != nullptr;
-  bool several = false;
-  for (const auto* option = options; sound && option->keyword != nullptr; ++option) {
-    const std::string_view keyword = option->keyword;
-    const std::string_view value = option->val != nullptr ? option->val : "";
-    if (keyword.starts_with("host")) several |= value.find(',') != std::string_view::npos;
-    if (keyword == "host" || keyword == "dbname")
-      sound = value.find('@', 1) == std::string_view::npos;
-  }
-  PQconninfoFree(options);
-  if (sound) return several;
+Settings settings_in(const std::string& url) {
+  const std::unique_ptr<PQconninfoOption, decltype(&PQconninfoFree)> options(
+      PQconninfoParse(url.c_str(), nullptr), PQconninfoFree);
+  Settings settings;
+  for (const auto* option = options.get(); options && option->keyword != nullptr; ++option)
+    settings[option->keyword] = option->val != nullptr ? option->val : "";
+  const auto is_sound = [&](const char* keyword) {
+    return settings[keyword].find('@', 1) == std::string::npos;
+  };
+  if (options && is_sound("host") && is_sound("dbname")) return settings;
   throw Error(Fault::kBadRequest,
               "the store's URL is malformed; write postgresql://USER:PASSWORD@HOST:PORT/DATABASE "
               "and percent-encode the password");
+}
+
+bool names_several_hosts(Settings settings) {
+  return (settings["host"] + settings["hostaddr"]).find(',') != std::string::npos;
 }
 
 }  // namespace
@@ -63,7 +67,7 @@ PostgresLink::PostgresLink(const std::string& url) {
   // Left to itself, libpq takes the first host that answers, even a standby. It skips an empty
   // value.
   const bool seeks_primary =
-      names_several_hosts(url) && std::getenv("PGTARGETSESSIONATTRS") == nullptr;
+      names_several_hosts(settings_in(url)) && std::getenv("PGTARGETSESSIONATTRS") == nullptr;
   // The URL comes last, so that it can override these. They find a dead link in some 15 seconds.
   const std::array keywords{"fallback_application_name",
                             "connect_timeout",

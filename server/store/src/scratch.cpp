@@ -11,10 +11,7 @@ ChangedParts::ChangedParts() {
 
 void ChangedParts::set(PartKey key, std::uint64_t revision, std::optional<ByteView> bytes) {
   std::optional<Place> place;
-  if (bytes) {
-    place = {file_.reserve(std::ssize(*bytes)), bytes->size(), revision};
-    file_.write(place->offset, std::as_bytes(*bytes));
-  }
+  if (bytes) place = {file_.append(std::as_bytes(*bytes)), revision};
   const std::lock_guard lock(mutex_);
   places_[key] = place;
 }
@@ -26,10 +23,7 @@ bool ChangedParts::get(PartKey key, std::optional<StoredPart>& part) const {
   const std::optional<Place> place = found->second;
   lock.unlock();
   part.reset();
-  if (place) {
-    part = {Bytes(place->size), place->revision};
-    file_.read(place->offset, std::as_writable_bytes(std::span(part->bytes)));
-  }
+  if (place) part = {file_.read(place->bytes), place->revision};
   return true;
 }
 

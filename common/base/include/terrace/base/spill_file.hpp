@@ -6,6 +6,8 @@
 #include <mutex>
 #include <span>
 
+#include "terrace/core/bytes.hpp"
+
 namespace terrace::inline base {
 
 // For large temporary files: TMPDIR, or else /var/tmp, since many systems keep /tmp in memory.
@@ -24,6 +26,14 @@ class SpillFile {
   std::int64_t reserve(std::int64_t count);
   void write(std::int64_t offset, std::span<const std::byte> bytes) const;
   void read(std::int64_t offset, std::span<std::byte> bytes) const;
+
+  // Where some bytes were appended.
+  struct Place {
+    std::int64_t offset = 0;
+    std::size_t size = 0;
+  };
+  Place append(std::span<const std::byte> bytes);
+  [[nodiscard]] Bytes read(Place place) const;
 
  private:
   std::mutex mutex_;

@@ -2,6 +2,7 @@
 
 // Writes that never reach the store: for trying an import, and for an earlier revision's tiles.
 
+#include <functional>
 #include <map>
 #include <mutex>
 
@@ -28,8 +29,7 @@ class ChangedParts {
 
  private:
   struct Place {
-    std::int64_t offset = 0;
-    std::size_t size = 0;
+    SpillFile::Place bytes;
     std::uint64_t revision = 0;
   };
 
@@ -40,11 +40,17 @@ class ChangedParts {
 };
 
 // A snapshot with one dataset's parts changed. All other writes are dropped.
-class Scratch final : public Transaction {
+class Scratch : public Transaction {
  public:
-  // With no snapshot, the store is empty.
+  // Gives the snapshot for one question. With none, the store is empty.
+  using Reading = std::function<std::shared_ptr<Snapshot>()>;
+
+  Scratch(Reading real, std::shared_ptr<ChangedParts> changed)
+      : real_(std::move(real)), changed_(std::move(changed)) {}
+  // `real` may be null, and must outlive this.
   Scratch(Snapshot* real, std::shared_ptr<ChangedParts> changed)
-      : real_(real), changed_(std::move(changed)) {}
+      : Scratch([real] { return std::shared_ptr<Snapshot>(std::shared_ptr<void>(), real); },
+                std::move(changed)) {}
 
   std::optional<StoredPart> read(const DatasetInfo& dataset, StoredKey key, TilePart part) override;
   std::vector<PartKey> parts(const DatasetInfo& dataset) override;
@@ -88,13 +94,17 @@ class Scratch final : public Transaction {
   bool remove_grant(std::string_view /*id*/) override { return false; }
   void commit() override {}
 
+ protected:
+  [[nodiscard]] const ChangedParts& changed_parts() const { return *changed_; }
+
  private:
   template <class Result, class... Parameters, class... Arguments>
   Result ask(Result (Snapshot::*question)(Parameters...), const Arguments&... arguments) {
-    return real_ != nullptr ? (real_->*question)(arguments...) : Result();
+    const std::shared_ptr<Snapshot> real = real_();
+    return real ? (*real.*question)(arguments...) : Result();
   }
 
-  Snapshot* real_;
+  Reading real_;
   std::shared_ptr<ChangedParts> changed_;
 };
 
