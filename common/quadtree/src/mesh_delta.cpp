@@ -1,6 +1,6 @@
 #include "terrace/quadtree/mesh_delta.hpp"
 
-#include "slice_traversal.hpp"
+#include "slice_terms.hpp"
 #include "terrace/entropy/integer_model.hpp"
 #include "terrace/entropy/range_coder.hpp"
 #include "terrace/quadtree/dependency_graph.hpp"
@@ -93,7 +93,7 @@ class DeltaCoder {
     const Ticks step = tile_.step.ticks();
     const std::int64_t steps =
         guess / step + rises_.code_signed(coder_, after_.heights[i] / step - guess / step);
-    if (std::abs(steps * step) > limits::kMaxHeight) throw_damaged("a height is out of range");
+    check_height(steps * step);
     tile_.heights[i] = static_cast<Ticks>(steps * step);
   }
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "slice_traversal.hpp"
-#include "terrace/entropy/range_coder.hpp"
+#include "slice_decoder.hpp"
+#include "slice_encoder.hpp"
 
 namespace terrace {
 namespace {
@@ -14,11 +14,11 @@ constexpr int kHasPins = 1 << 3;
 constexpr int kStepMask = kHasPins - 1;
 
 // The rungs that have vertices, highest first, between kPinnedRung and a closing 0.
-std::vector<Rung> rungs_in_use(const MeshTile& tile, const SliceTraversal& traversal, bool& pins) {
+std::vector<Rung> rungs_in_use(const MeshTile& tile, const Footprint& footprint, bool& pins) {
   std::array<bool, kPinnedRung + 1> used{true};
   for (int i = 0; i < kTileVertices; ++i) {
     if (!used[tile.rungs[i]])
-      used[tile.rungs[i]] = traversal.wanted({i % kTileSide, i / kTileSide});
+      used[tile.rungs[i]] = is_wanted(footprint, {i % kTileSide, i / kTileSide});
   }
   pins = used[kPinnedRung];
   std::vector<Rung> rungs{kPinnedRung};
@@ -32,16 +32,15 @@ std::vector<Rung> rungs_in_use(const MeshTile& tile, const SliceTraversal& trave
 }  // namespace
 
 Bytes encode_mesh(const MeshTile& tile, const Footprint& footprint) {
-  Patch patch{tile.key, footprint, tile.step};
-  SliceTraversal traversal(patch, &tile);
   bool pins = false;
-  const std::vector<Rung> rungs = rungs_in_use(tile, traversal, pins);
+  const std::vector<Rung> rungs = rungs_in_use(tile, footprint, pins);
+  SliceEncoder walk(tile, footprint, rungs[rungs.size() - 2]);
   Bytes stream{static_cast<std::uint8_t>(kMeshStreamVersion << kVersionShift |
                                          (pins ? kHasPins : 0) | tile.step.exponent())};
   RangeEncoder encoder;
-  traversal.code_corners(encoder);
+  walk.code_corners(encoder);
   for (std::size_t i = 0; rungs[i] != 0; ++i) {
-    if (i > 0 || pins) traversal.code_slice(encoder, rungs[i]);
+    if (i > 0 || pins) walk.code_slice(encoder, rungs[i]);
     const Bytes coded = encoder.finish();
     // The mesh is the same at every rung down to the next slice's, so the least bound holds.
     const Ticks error =
@@ -89,12 +88,12 @@ Patch decode_mesh(TileKey key, const Footprint& footprint, ByteView prefix) {
   const std::vector<Slice> slices = list_slices(prefix);
   Patch patch{.key = key, .footprint = footprint, .errors = rung_errors_of(slices)};
   patch.step = Step::from_exponent(prefix.front() & kStepMask);
-  SliceTraversal traversal(patch, nullptr);
+  SliceDecoder walk(patch);
   for (const Slice& slice : slices) {
     RangeDecoder decoder(prefix.subspan(slice.start, slice.end - slice.start));
     const bool first = slice.rung == kPinnedRung;
-    if (first) traversal.code_corners(decoder);
-    if (!first || (prefix.front() & kHasPins) != 0) traversal.code_slice(decoder, slice.rung);
+    if (first) walk.code_corners(decoder);
+    if (!first || (prefix.front() & kHasPins) != 0) walk.code_slice(decoder, slice.rung);
   }
   return patch;
 }

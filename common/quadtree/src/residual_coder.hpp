@@ -9,6 +9,7 @@
 #include <cstdlib>
 
 #include "slice_features.hpp"
+#include "terrace/core/bytes.hpp"
 #include "terrace/entropy/integer_model.hpp"
 #include "terrace/quadtree/ladder.hpp"
 
@@ -31,10 +32,26 @@ struct Surroundings {
   std::int64_t parity = 0;     // of the residual
   std::int64_t activity = 0;   // in half-octaves, as is the next
   std::int64_t bend = 0;
-  // Likely to have the residual's sign: the bend, and the residuals of the siblings, of the parents
-  // and of the hypotenuse's two continuations.
-  std::array<std::int32_t, 4> hints{};
 };
+
+// As its neighbours see it.
+constexpr std::int16_t clamped_residual(std::int64_t residual) {
+  return static_cast<std::int16_t>(std::clamp<std::int64_t>(residual, -32767, 32767));
+}
+
+inline void check_height(std::int64_t ticks) {
+  if (std::abs(ticks) > limits::kMaxHeight) throw_damaged("a height is out of range");
+}
+
+// By the leanings of four hints, which are likely to have the residual's sign: the bend, and the
+// residuals of the siblings, of the parents and of the hypotenuse's two continuations.
+template <class Coder>
+bool code_sign(Coder& coder, SliceModel& model, std::array<std::int64_t, 4> leanings,
+               bool negative) {
+  for (int i = 0; i < 4; ++i)
+    leanings[i] += slice_features::kSignByHints + i * slice_features::kLeanings;
+  return model.code(coder, leanings, negative);
+}
 
 // For the vertices of one slice.
 class ResidualCoder {
@@ -64,27 +81,6 @@ class ResidualCoder {
   }
 
   template <class Coder>
-  std::int64_t code(Coder& coder, SliceModel& model, const Surroundings& around,
-                    std::int64_t residual) {
-    const std::int64_t magnitude = code_magnitude(coder, model, around, std::abs(residual));
-    if (magnitude == 0) return 0;
-    const bool negative = model.code(coder, sign_features(around, magnitude), residual < 0);
-    return Coder::kEncodes ? residual : magnitude * (1 - 2 * int{negative});
-  }
-
- private:
-  // The magnitudes of one parity on one rung: least, least + 2, ...
-  struct Band {
-    std::int64_t least = 0;
-    std::uint32_t count = 0;  // 0 past the last band
-    const std::uint8_t* ratios = nullptr;
-    std::int64_t by_drop = 0;
-    std::int64_t by_activity = 0;
-    std::int64_t by_kind = 0;
-    std::int64_t by_count = 0;
-  };
-
-  template <class Coder>
   std::int64_t code_magnitude(Coder& coder, SliceModel& model, const Surroundings& around,
                               std::int64_t magnitude) {
     namespace f = slice_features;
@@ -94,7 +90,7 @@ class ResidualCoder {
       const std::array<std::int64_t, 4> features{
           band->by_drop + around.largeness, band->by_activity + 2 * activity,
           f::kRungByBend + band->ratios[around.bend], band->by_kind};
-      if (!model.code(coder, features, index < band->count)) continue;
+      if (!model.code_branch(coder, features, index < band->count)) continue;
       if (band->count == 1) return band->least;
       // Only the half is worth modelling.
       const std::uint32_t half = band->count / 2;
@@ -110,20 +106,17 @@ class ResidualCoder {
     return 2 * static_cast<std::int64_t>(halved) + around.parity;
   }
 
-  static std::array<std::int64_t, 4> sign_features(const Surroundings& around,
-                                                   std::int64_t magnitude) {
-    namespace f = slice_features;
-    const auto octaves = static_cast<int>(f::half_octaves(magnitude));
-    std::array<std::int32_t, 4> columns{};
-#pragma GCC unroll 1
-    for (int i = 0; i < 4; ++i) {
-      const std::int32_t hint = around.hints[i];
-      const int strength = std::clamp((f::hint_octaves(std::abs(hint)) - octaves + 8) >> 1, 1, 6);
-      columns[i] = f::kSignByHints + i * f::kLeanings + 6 + (hint > 0 ? strength : 0) -
-                   (hint < 0 ? strength : 0);
-    }
-    return {columns[0], columns[1], columns[2], columns[3]};
-  }
+ private:
+  // The magnitudes of one parity on one rung: least, least + 2, ...
+  struct Band {
+    std::int64_t least = 0;
+    std::uint32_t count = 0;  // 0 past the last band
+    const std::uint8_t* ratios = nullptr;
+    std::int64_t by_drop = 0;
+    std::int64_t by_activity = 0;
+    std::int64_t by_kind = 0;
+    std::int64_t by_count = 0;
+  };
 
   std::array<std::array<Band, kHighestRung + 2>, 2> bands_{};
   IntegerModel beyond_;

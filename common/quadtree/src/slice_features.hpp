@@ -7,11 +7,16 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <cstdlib>
 
+#include "terrace/core/tile_key.hpp"
 #include "terrace/entropy/additive_model.hpp"
 
 namespace terrace {
 namespace slice_features {
+
+// Even depths are centres of squares and odd ones middles of edges.
+inline constexpr int kDepths = 2 * kTileShift;
 
 // Each has a model of its own.
 inline constexpr int kSizeClasses = 4;
@@ -52,6 +57,12 @@ constexpr std::int64_t half_octaves(std::int64_t magnitude) {
 inline constexpr std::int32_t kMostHint = (1 << 23) - 1;
 constexpr std::int32_t hint_octaves(std::int32_t magnitude) {
   return (std::bit_cast<std::int32_t>(static_cast<float>(2 * magnitude + 1)) >> 22) - 254;
+}
+
+// How strongly a hint points to either sign, from 0 to 12, for a residual of so many half-octaves.
+inline std::int32_t leaning(std::int32_t hint, std::int32_t octaves) {
+  const int strength = std::clamp((hint_octaves(std::abs(hint)) - octaves + 8) >> 1, 1, 6);
+  return 6 + (hint > 0 ? strength : 0) - (hint < 0 ? strength : 0);
 }
 
 inline constexpr auto kRatioColumns = [] {

@@ -7,7 +7,7 @@
 #include <memory>
 #include <span>
 
-#include "lanes.hpp"
+#include "terrace/entropy/lanes.hpp"
 
 namespace terrace::inline sealing {
 

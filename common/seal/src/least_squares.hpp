@@ -8,7 +8,7 @@
 #include <cstddef>
 #include <span>
 
-#include "lanes.hpp"
+#include "terrace/entropy/lanes.hpp"
 
 namespace terrace::inline sealing {
 

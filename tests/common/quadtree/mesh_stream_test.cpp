@@ -3,6 +3,7 @@
 #include "terrace/quadtree/mesh_delta.hpp"
 #include "terrace/quadtree/void_mask.hpp"
 #include "terrace/testing/failure.hpp"
+#include "wild_tile.hpp"
 
 namespace terrace {
 namespace {
@@ -29,6 +30,30 @@ TEST(MeshStream, EachSliceKeepsItsStatedErrorAndTheLastIsExact) {
     }
     EXPECT_EQ(list_slices(stream).back().error, 0);
   }
+}
+
+// The encoder and the decoder find a vertex's features in different ways.
+TEST(MeshStream, AnyTileDecodesToItsOwnVerticesFromTheBytesOfTheFirstRelease) {
+  Bytes checksums;
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    const WildTile wild(seed);
+    const Bytes stream = encode_mesh(wild.tile, wild.footprint);
+    put_u32(checksums, checksum(stream));
+    std::vector<Rung> rungs(kTileVertices);
+    for (const PatchVertex& v : decode_mesh(wild.tile.key, wild.footprint, stream).vertices) {
+      ASSERT_EQ(v.height, wild.tile.heights[vertex_index(v.x, v.y)]) << seed;
+      rungs[vertex_index(v.x, v.y)] = v.rung;
+    }
+    if (!wild.saturated) continue;
+    int wrong = 0;
+    for_each_vertex_top_down([&](Vertex v) {
+      const int i = vertex_index(v);
+      wrong += wild.footprint.touches(v.x, v.y) && rungs[i] != wild.tile.rungs[i] ? 1 : 0;
+    });
+    ASSERT_EQ(wrong, 0) << seed;
+  }
+  // A client encodes again after a delta, and must get the server's bytes whatever its release.
+  EXPECT_EQ(checksum(checksums), 157137865U);
 }
 
 TEST(MeshStream, ACutAtAnyByteLeavesTheWholeSlices) {

@@ -37,6 +37,13 @@ class AdditiveModel {
     return bit;
   }
 
+  // The same, for a caller that branches on the bit. An encoder is quicker if it does that first.
+  template <class Coder, std::size_t Count>
+  bool code_branch(Coder& coder, const std::array<std::int64_t, Count>& features, bool bit) {
+    if (Coder::kEncodes && bit) return code(coder, features, true);
+    return code(coder, features, false);
+  }
+
  private:
   static constexpr int kWeightBits = 16;
   static constexpr int kRateShift = 7;

@@ -1,58 +1,38 @@
 #pragma once
 
-// The one walk through a tile that both the encoder and the decoder make. A candidate is a vertex
-// that is not yet in the mesh, though its parents are. Each slice asks of every candidate, largest
-// first and then row by row, whether it joins now.
+// The decoder's walk through a tile. A candidate is a vertex that is not yet in the mesh, though
+// its parents are. Each slice asks of every candidate, largest first and then row by row, whether
+// it joins now.
 
 #include <array>
 #include <bit>
 #include <cstdint>
 #include <vector>
 
-#include "residual_coder.hpp"
-#include "slice_priors.hpp"
-#include "terrace/quadtree/dependency_graph.hpp"
-#include "terrace/quadtree/mesh_tile.hpp"
+#include "slice_terms.hpp"
+#include "terrace/entropy/range_coder.hpp"
+#include "vertex_lattice.hpp"
 
 namespace terrace {
 
-template <class Coder>
-int code_levels_below(Coder& coder, int levels) {
-  constexpr int kBits = 3;
-  return static_cast<int>(code_plain_bits(coder, kBits, std::min(levels, (1 << kBits) - 1)));
-}
-
-class SliceTraversal {
+class SliceDecoder {
  public:
-  // `source` is the tile to encode, or null when decoding.
-  SliceTraversal(Patch& patch, const MeshTile* source)
+  explicit SliceDecoder(Patch& patch)
       : patch_(patch),
-        source_(source),
         step_(patch.step.ticks()),
         whole_(patch.footprint.whole()),
         flipped_(is_flipped(patch.key)) {
     add_candidate({kTileCells / 2, kTileCells / 2}, 0, true);
   }
 
-  template <class Coder>
-  void code_corners(Coder& coder) {
-    patch_.levels_below = code_levels_below(coder, Coder::kEncodes ? source_->levels_below : 0);
-    IntegerModel model;
-    std::int64_t previous = 0;
-    for (const Vertex corner : kTileCorners) {
-      previous += model.code_signed(coder, source_steps<Coder>(vertex_index(corner)) - previous);
-      join<Coder>(corner, kPinnedRung, previous, 0, true);
-    }
+  void code_corners(RangeDecoder& coder) {
+    patch_.levels_below = code_levels_below(coder, 0);
+    const std::array<std::int64_t, 4> steps = code_corner_steps(coder, {});
+    for (int i = 0; i < 4; ++i) join(kTileCorners[i], kPinnedRung, steps[i], 0, true);
   }
 
-  template <class Coder>
-  void code_slice(Coder& coder, Rung rung) {
-    const Rung capped = std::min(rung, kHighestRung);
-    Pass pass{rung,
-              slice_features::ratios_to(most_residual(capped, patch_.step)),
-              slice_features::kSplitByRung + 4 * rung_kind(capped, patch_.step),
-              most_residual(rung - 1, patch_.step),
-              {capped, patch_.step}};
+  void code_slice(RangeDecoder& coder, Rung rung) {
+    Pass pass{rung, most_residual(rung - 1, patch_.step), {rung, patch_.step}};
     for (int depth = 0; depth < kDepths - 4; depth += 2) {
       code_depth<false>(coder, pass, depth);
       code_depth<true>(coder, pass, depth + 1);
@@ -64,16 +44,8 @@ class SliceTraversal {
     code_depth<true>(coder, pass, std::integral_constant<int, kDepths - 1>());
   }
 
-  // Whether the footprint has any use for the vertex.
-  [[nodiscard]] bool wanted(Vertex v) const {
-    if (!in_tile(v)) return false;
-    const int r = radius_of(v);
-    return whole_ || patch_.footprint.meets({v.x - r, v.y - r, v.x + r, v.y + r});
-  }
-
  private:
-  // Even depths are centres of squares and odd ones middles of edges.
-  static constexpr int kDepths = 2 * kTileShift;
+  static constexpr int kDepths = slice_features::kDepths;
   static constexpr int kRowWords = kTileSide / 64 + 1;
   static constexpr int kNowhere = kTileVertices;
 
@@ -88,27 +60,16 @@ class SliceTraversal {
     Rung owed = 0;  // its rung, until its residual or a child accounts for that
   };
 
-  // What holds for all candidates of a slice.
   struct Pass {
     Rung rung;
-    const std::uint8_t* ratios;
-    std::int64_t by_rung;
     std::int64_t most_below;  // the largest residual that does not account for the rung
-    ResidualCoder residuals;
-  };
-
-  // What holds for all candidates of a depth.
-  struct DepthTerms {
-    SliceModel& model;
-    std::int64_t by_age;
-    std::int64_t largeness;
+    SliceTerms terms;
   };
 
   static constexpr int shift_of(int depth) { return kTileShift - 1 - depth / 2; }
 
-  template <class Coder>
-  [[nodiscard]] std::int64_t source_steps(int index) const {
-    return Coder::kEncodes ? source_->heights[index] / step_ : 0;
+  [[nodiscard]] bool wanted(Vertex v) const {
+    return in_tile(v) && (whole_ || is_wanted(patch_.footprint, v));
   }
 
   // Without a branch on `ready`, which would be a coin toss.
@@ -117,13 +78,9 @@ class SliceTraversal {
     candidates_[depth][v.y >> shift_of(depth)][column / 64] |= std::uint64_t{ready} << column % 64;
   }
 
-  template <bool Edges, class Coder, class Depth>
-  [[gnu::noinline, gnu::flatten]] void code_depth(Coder& coder, Pass& pass, Depth depth) {
-    namespace f = slice_features;
-    const int size = kDepths - 1 - depth + 2 * patch_.levels_below;
-    const DepthTerms terms{models_[std::min(size, f::kSizeClasses - 1)],
-                           f::kSplitByAge + 6 * std::clamp((size - 3) / 2, 0, 3),
-                           std::clamp(size - 3, 0, 5)};
+  template <bool Edges, class Depth>
+  [[gnu::noinline, gnu::flatten]] void code_depth(RangeDecoder& coder, Pass& pass, Depth depth) {
+    const DepthTerms terms = models_.at_depth(depth, patch_.levels_below);
     const int shift = shift_of(depth);
     for (int row = Edges ? 0 : 1; row <= kTileCells >> shift; row += Edges ? 1 : 2) {
       const int y = row << shift;
@@ -143,8 +100,9 @@ class SliceTraversal {
   }
 
   // An `Inner` vertex has all that it looks at inside the tile, and wanted.
-  template <bool Inner, bool Edges, class Coder>
-  bool code_candidate(Coder& coder, Pass& pass, const DepthTerms& terms, Vertex v, int depth) {
+  template <bool Inner, bool Edges>
+  bool code_candidate(RangeDecoder& coder, Pass& pass, const DepthTerms& terms, Vertex v,
+                      int depth) {
     namespace f = slice_features;
     Node* const self = &nodes_[vertex_index(v)];
     const auto node = [&](int dx, int dy) {
@@ -174,31 +132,38 @@ class SliceTraversal {
     const Rung rung = pass.rung;
     const std::int64_t earlier = joined - (siblings[0]->rung == rung) - (siblings[1]->rung == rung);
 
-    Surroundings around{terms.largeness, ends & 1, f::half_octaves(activity),
-                        f::half_octaves(std::abs(bend))};
+    const Surroundings around{terms.largeness, ends & 1, f::half_octaves(activity),
+                              f::half_octaves(std::abs(bend))};
     const int age = std::min(first->rung, second->rung) - rung;
     const std::int64_t waited = age > 0;
     const std::int64_t debt =
         2 * waited + std::min(age, 3) + (first->owed == rung) + (second->owed == rung);
-    const std::array<std::int64_t, 5> features{
-        terms.by_age + debt, f::kSplitBySiblings + joined * (joined + 1) + 2 * earlier + lone,
-        f::kSplitByActivity + pass.ratios[around.activity],
-        f::kSplitByBend + pass.ratios[around.bend], pass.by_rung + 2 * waited + around.parity};
-    const bool joins = Coder::kEncodes && source_->rungs[vertex_index(v)] == rung;
-    if (!terms.model.code(coder, features, joins)) return false;
+    if (!pass.terms.code_joining(coder, terms, around, debt,
+                                 joined * (joined + 1) + 2 * earlier + lone,
+                                 2 * waited + around.parity, false))
+      return false;
 
-    around.hints = {
+    const std::array<std::int32_t, 4> hints{
         static_cast<std::int32_t>(std::clamp<std::int64_t>(bend, -f::kMostHint, f::kMostHint)),
         siblings[0]->residual + siblings[1]->residual + siblings[2]->residual +
             siblings[3]->residual,
         first->residual + second->residual,
         node(-2 * along.x, -2 * along.y)->residual + node(2 * along.x, 2 * along.y)->residual};
-    const std::int64_t residual = pass.residuals.code(
-        coder, terms.model, around, 2 * source_steps<Coder>(vertex_index(v)) - ends);
-    join<Coder>(v, rung, (ends + residual) >> 1, residual, std::abs(residual) > pass.most_below);
+    std::int64_t residual = pass.terms.residuals.code_magnitude(coder, terms.model, around, 0);
+    if (residual != 0) residual *= 1 - 2 * int{is_negative(coder, terms.model, hints, residual)};
+    join(v, rung, (ends + residual) >> 1, residual, std::abs(residual) > pass.most_below);
     first->owed = second->owed = 0;
     tell_kin<Inner>(v, depth, sides, siblings);
     return true;
+  }
+
+  static bool is_negative(RangeDecoder& coder, SliceModel& model,
+                          const std::array<std::int32_t, 4>& hints, std::int64_t magnitude) {
+    const auto octaves = static_cast<int>(slice_features::half_octaves(magnitude));
+    std::array<std::int32_t, 4> leanings{};
+#pragma GCC unroll 1
+    for (int i = 0; i < 4; ++i) leanings[i] = slice_features::leaning(hints[i], octaves);
+    return code_sign(coder, model, {leanings[0], leanings[1], leanings[2], leanings[3]}, false);
   }
 
   // Adds a new vertex to its siblings' and children's tallies. A child lies halfway to each
@@ -219,26 +184,19 @@ class SliceTraversal {
     }
   }
 
-  template <class Coder>
   void join(Vertex v, Rung rung, std::int64_t steps, std::int64_t residual, bool explained) {
-    if (std::abs(steps * step_) > limits::kMaxHeight) throw_damaged("a height is out of range");
-    nodes_[vertex_index(v)] = {
-        static_cast<std::int32_t>(steps),
-        static_cast<std::int16_t>(std::clamp<std::int64_t>(residual, -32767, 32767)), rung,
-        static_cast<Rung>(rung * !explained)};
-    if (Coder::kEncodes) return;
+    check_height(steps * step_);
+    nodes_[vertex_index(v)] = {static_cast<std::int32_t>(steps), clamped_residual(residual), rung,
+                               static_cast<Rung>(rung * !explained)};
     patch_.vertices.push_back({static_cast<std::uint16_t>(v.x), static_cast<std::uint16_t>(v.y),
                                rung, static_cast<Ticks>(steps * step_)});
   }
 
   Patch& patch_;
-  const MeshTile* source_;
   Ticks step_;
   bool whole_;
   bool flipped_;
-  std::array<SliceModel, slice_features::kSizeClasses> models_{
-      SliceModel(kSlicePriors[0]), SliceModel(kSlicePriors[1]), SliceModel(kSlicePriors[2]),
-      SliceModel(kSlicePriors[3])};
+  SliceModels models_;
   std::vector<Node> nodes_ = std::vector<Node>(kTileVertices + 1);
   using CandidateRows = std::array<std::array<std::uint64_t, kRowWords>, kTileSide>;
   std::vector<CandidateRows> candidates_ = std::vector<CandidateRows>(kDepths);

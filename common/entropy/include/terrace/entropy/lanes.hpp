@@ -8,11 +8,11 @@
 #include <cstdint>
 #include <cstring>
 
-namespace terrace::inline sealing {
+namespace terrace::inline entropy {
 
 inline constexpr int kLanes = 8;
 
-// Arithmetic wraps modulo 2^32: the module is compiled with -fwrapv.
+// A module whose sums may overflow is compiled with -fwrapv, so that they wrap modulo 2^32.
 using Lanes = std::int32_t __attribute__((vector_size(4 * kLanes)));
 using FloatLanes = float __attribute__((vector_size(4 * kLanes)));
 
@@ -20,6 +20,12 @@ using FloatLanes = float __attribute__((vector_size(4 * kLanes)));
   Lanes lanes;
   std::memcpy(&lanes, from, sizeof lanes);
   return lanes;
+}
+
+// The first, third and so on of sixteen numbers.
+[[gnu::always_inline]] inline Lanes load_every_other(const std::int32_t* from) {
+  return __builtin_shufflevector(load_lanes(from), load_lanes(from + kLanes), 0, 2, 4, 6, 8, 10, 12,
+                                 14);
 }
 
 [[gnu::always_inline]] inline void store_lanes(std::int32_t* to, Lanes lanes) {
@@ -60,4 +66,4 @@ inline constexpr std::int32_t kMaxLogged = (1 << 24) - 1;
   return (reinterpret_cast<Lanes>(exact) >> 19) - 127 * 16;
 }
 
-}  // namespace terrace::inline sealing
+}  // namespace terrace::inline entropy
