@@ -8,6 +8,18 @@
 #include "terrace/quadtree/mesh_stream.hpp"
 
 namespace terrace::inline ingestion {
+namespace {
+
+bool has_ground_in(const WorkingTile& draft, const Window& vertices) {
+  for (auto y = vertices.y0; y < vertices.y1; ++y) {
+    const auto row =
+        std::span(draft.provenance).subspan(y * kTileSide + vertices.x0, vertices.width());
+    if (std::ranges::count(row, kNoSource) < vertices.width()) return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 WorkingTile BaseLevel::stored_draft(TileKey key) {
   const auto loss_of = [&](TileKey tile) {
@@ -40,34 +52,41 @@ void BaseLevel::overlay(WorkingTile& draft, const SampleSource& source, const Wi
   Provenance coarseness(part.area());
   source.read(part, metres, coarseness);
   Rounding round(source.precision);
-  const std::span heights(draft.tile.heights);
-  const std::span provenance(draft.provenance);
+  Ticks* const heights = draft.tile.heights.data();
+  std::uint8_t* const provenance = draft.provenance.data();
   const Window samples = draft.tile.key.samples();
   const Window owned = part.clipped(draft.tile.key.owned());
-  TileStep step{.window = owned.shifted(-samples.x0, -samples.y0),
-                .marks = std::vector<Mark>(owned.area()),
-                .samples = std::vector<Sample>(owned.area())};
   const bool restores = static_cast<bool>(overlay_.restored_loss);
-  bool all_was_void = !restores && !source.makes_voids;
+  TileStep step{.window = owned.shifted(-samples.x0, -samples.y0)};
+  if (restores || source.makes_voids || has_ground_in(draft, step.window)) {
+    step.marks.resize(owned.area());
+    step.samples.resize(owned.area());
+  }
+  const bool marks = !step.marks.empty();
   bool any_found = false;
+  bool any_owned = false;
   bool any_taken = false;
   for (auto y = part.y0; y < part.y1; ++y) {
-    for (auto x = part.x0; x < part.x1; ++x) {
-      const auto i = static_cast<int>(samples.offset_of({x, y}));
-      const auto from = part.offset_of({x, y});
-      const Sample there = draft.known(i) ? Sample{heights[i], provenance[i]} : Sample();
-      all_was_void = all_was_void && (!there.valid() || !owned.contains(SamplePos{x, y}));
-      if (std::isnan(metres[from])) continue;
+    const double* const row = &metres[part.offset_of({part.x0, y})];
+    const std::uint8_t* const row_coarseness = &coarseness[part.offset_of({part.x0, y})];
+    const auto first = static_cast<int>(samples.offset_of({part.x0, y}));
+    const std::int64_t owned_width = y < owned.y1 ? owned.width() : 0;
+    for (int x = 0, width = static_cast<int>(part.width()); x < width; ++x) {
+      if (std::isnan(row[x])) continue;
       any_found = true;
+      const int i = first + x;
+      const Sample there =
+          provenance[i] != kNoSource ? Sample{heights[i], provenance[i]} : Sample();
       const Sample brought =
-          metres[from] == kMakeVoid
-              ? Sample()
-              : Sample{round({metres[from]}),
-                       std::min<std::uint8_t>(coarseness[from], kInterpolated - 1)};
+          row[x] == kMakeVoid ? Sample()
+                              : Sample{round({row[x]}), std::min<std::uint8_t>(row_coarseness[x],
+                                                                               kInterpolated - 1)};
       const bool takes = restores || brought.covers(there);
-      if (owned.contains(SamplePos{x, y})) {
-        step.marks[owned.offset_of({x, y})] = takes ? Mark::kTaken : Mark::kHidden;
-        step.samples[owned.offset_of({x, y})] = takes ? there : brought;
+      any_owned |= x < owned_width;
+      if (marks && x < owned_width) {
+        const auto at = owned.offset_of({part.x0 + x, y});
+        step.marks[at] = takes ? Mark::kTaken : Mark::kHidden;
+        step.samples[at] = takes ? there : brought;
       }
       if (!takes) continue;
       heights[i] = brought.height;
@@ -81,9 +100,7 @@ void BaseLevel::overlay(WorkingTile& draft, const SampleSource& source, const Wi
   found_a_height_ = true;
   const Ticks loss = (restores ? 0 : round.loss()) + source.earlier_loss;
   if (any_taken) draft.new_loss = std::max(draft.new_loss, loss);
-  if (std::ranges::count(step.marks, Mark::kUntouched) == owned.area()) return;
-  if (all_was_void) step = {.window = step.window};
-  overlay_.record(source, draft.tile.key, std::move(step), loss);
+  if (any_owned) overlay_.record(source, draft.tile.key, std::move(step), loss);
 }
 
 void BaseLevel::overlay(WorkingTile& draft) {

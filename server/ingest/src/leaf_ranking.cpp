@@ -83,7 +83,8 @@ void rank_leaf(WorkingTile& draft, std::span<const std::uint8_t> measured,
   std::vector<Ticks> errors;
   if (dataset.mesh.plain()) {
     errors = measure_errors(tile, measured, draft.summary.loss);
-    std::ranges::transform(errors, tile.rungs.begin(), rung_covering);
+    std::ranges::transform(errors, tile.rungs.begin(),
+                           [](Ticks error) { return rung_covering(error); });
   } else {
     errors = rank_by_settings(draft, place_leaf(draft, measured, dataset), dataset);
   }
