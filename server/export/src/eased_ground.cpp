@@ -24,8 +24,9 @@ WebMapExtent reach_of(const DatasetInfo& dataset, int level) {
 
 // Of a cubic B-spline, for the vertices at -1, 0, 1 and 2. It shows no crease between cells.
 std::array<double, 4> spline_weights(double t) {
-  const auto outer = [](double s) { return s * s * s / 6; };
-  const auto inner = [](double s) { return (4 + s * s * (3 * s - 6)) / 6; };
+  constexpr double kSixth = 1.0 / 6;
+  const auto outer = [](double s) { return s * s * s * kSixth; };
+  const auto inner = [](double s) { return (4 + s * s * (3 * s - 6)) * kSixth; };
   return {outer(1 - t), inner(t), inner(1 - t), outer(t)};
 }
 
@@ -70,15 +71,14 @@ double EasedGround::vertex(Level& level, SamplePos at) {
 }
 
 bool EasedGround::is_own(GridPoint vertex_at) {
-  const SamplePos at =
-      nearest_sample({vertex_at.x / reader().spacing(), vertex_at.y / reader().spacing()});
+  const SamplePos at = sample_before(reader().in_cells(vertex_at));
   return reader().has_ground(at) || !std::isnan(vertex(levels_.front(), at));
 }
 
 EasedHeight EasedGround::at(GridPoint point, std::size_t above, bool smooth) {
   if (above == levels_.size()) return {};
   Level& level = levels_[above];
-  const GridPoint own{point.x / level.reader.spacing(), point.y / level.reader.spacing()};
+  const GridPoint own = level.reader.in_cells(point);
   const SamplePos cell = sample_before(own);
   const Window& extent = level.reader.dataset().extent;
   const Window& near = level.near;
@@ -87,7 +87,7 @@ EasedHeight EasedGround::at(GridPoint point, std::size_t above, bool smooth) {
   const auto is_within = [&] {
     return point.y >= static_cast<double>(extent.y0) - 0.5 &&
            point.y <= static_cast<double>(extent.y1) - 0.5 &&
-           level.reader.inside(nearest_sample({point.x, static_cast<double>(extent.y0)}));
+           level.reader.inside(sample_before({point.x + 0.5, static_cast<double>(extent.y0)}));
   };
   const SamplePos held{std::max(cell.x, extent.x0 >> level.reader.level()),
                        std::max(cell.y, extent.y0 >> level.reader.level())};

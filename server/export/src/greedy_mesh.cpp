@@ -17,14 +17,14 @@ GreedyMesh::GreedyMesh(const std::array<double, 4>& corners) {
   for (int i = 0; i < 4; ++i) {
     vertices_.push_back({(i % 2) * kQuantizedSide, (i / 2) * kQuantizedSide, corners[i]});
   }
-  add_face({0, 1, 3}, {kNone, kNone, 1});
-  add_face({0, 3, 2}, {0, kNone, kNone});
+  faces_ = {{{0, 1, 3}, {kNone, kNone, 1}}, {{0, 3, 2}, {0, kNone, kNone}}};
 }
 
 GreedyMesh::Fine GreedyMesh::fine(double u, double v) {
   const auto rounded = [](double value) {
-    return static_cast<std::int32_t>(
-        std::lrint(std::clamp<double>(value, 0, kQuantizedSide) * kFineSteps));
+    return static_cast<std::int32_t>(std::clamp<double>(value, 0, kQuantizedSide) * 2 * kFineSteps +
+                                     1) /
+           2;
   };
   return {rounded(u), rounded(v)};
 }
@@ -39,16 +39,20 @@ std::int64_t GreedyMesh::turn(int from, int to, Fine point) const {
 
 // Each of the three terms is below 2^61.
 bool GreedyMesh::encircles(const Face& face, const QuantizedVertex& point) const {
-  std::array<std::int64_t, 3> u{};
-  std::array<std::int64_t, 3> v{};
-  for (int i = 0; i < 3; ++i) {
-    u[i] = vertices_[face.corners[i]].u - point.u;
-    v[i] = vertices_[face.corners[i]].v - point.v;
-  }
-  const auto term = [&](int i, int j, int k) {
-    return (u[i] * u[i] + v[i] * v[i]) * (u[j] * v[k] - u[k] * v[j]);
+  struct Offset {
+    std::int64_t u;
+    std::int64_t v;
   };
-  return term(0, 1, 2) + term(1, 2, 0) + term(2, 0, 1) > 0;
+  const auto offset = [&](int corner) {
+    return Offset{vertices_[corner].u - point.u, vertices_[corner].v - point.v};
+  };
+  const auto term = [](Offset a, Offset b, Offset c) {
+    return (a.u * a.u + a.v * a.v) * (b.u * c.v - c.u * b.v);
+  };
+  const Offset a = offset(face.corners[0]);
+  const Offset b = offset(face.corners[1]);
+  const Offset c = offset(face.corners[2]);
+  return term(a, b, c) + term(b, c, a) + term(c, a, b) > 0;
 }
 
 // In a Delaunay triangulation, a walk towards a point never goes round in a circle.
@@ -64,135 +68,160 @@ int GreedyMesh::locate(Fine point) {
   }
 }
 
-void GreedyMesh::add_face(const Triangle& corners, const std::array<int, 3>& beyond) {
-  const QuantizedVertex& a = vertices_[corners[0]];
-  const QuantizedVertex& b = vertices_[corners[1]];
-  const QuantizedVertex& c = vertices_[corners[2]];
-  const auto area = static_cast<double>(turn(corners[0], corners[1], fine(c.u, c.v)));
+GreedyMesh::Plane GreedyMesh::plane_of(const Face& face) const {
+  const QuantizedVertex& a = vertices_[face.corners[0]];
+  const QuantizedVertex& b = vertices_[face.corners[1]];
+  const QuantizedVertex& c = vertices_[face.corners[2]];
+  const double share = 1 / static_cast<double>(turn(face.corners[0], face.corners[1],
+                                                    {c.u * kFineSteps, c.v * kFineSteps}));
   const double along_u =
-      ((b.height - a.height) * (c.v - a.v) - (c.height - a.height) * (b.v - a.v)) / area;
+      ((b.height - a.height) * (c.v - a.v) - (c.height - a.height) * (b.v - a.v)) * share;
   const double along_v =
-      ((c.height - a.height) * (b.u - a.u) - (b.height - a.height) * (c.u - a.u)) / area;
-  latest_ = static_cast<int>(faces_.size());
-  faces_.push_back({corners,
-                    beyond,
-                    {a.height - (along_u * a.u + along_v * a.v) * kFineSteps, along_u, along_v}});
+      ((c.height - a.height) * (b.u - a.u) - (b.height - a.height) * (c.u - a.u)) * share;
+  return {a.height - (along_u * a.u + along_v * a.v) * kFineSteps, along_u, along_v};
 }
 
-// Removes the faces whose circumcircles hold the point (Bowyer and Watson).
-std::vector<int> GreedyMesh::open_cavity(int first, const QuantizedVertex& point) {
-  std::vector<int> cavity{first};
-  faces_[first].gone = true;
-  for (std::size_t i = 0; i < cavity.size(); ++i) {
-    for (const int next : faces_[cavity[i]].beyond) {
-      if (next == kNone || faces_[next].gone || !encircles(faces_[next], point)) continue;
-      faces_[next].gone = true;
-      cavity.push_back(next);
-    }
+int GreedyMesh::edge_from(int face, int corner) const {
+  const Triangle& corners = faces_[face].corners;
+  return int{corners[1] == corner} + 2 * int{corners[2] == corner};
+}
+
+// The cavity is the faces whose circumcircles hold the last vertex (Bowyer and Watson). No vertex
+// lies inside it, so no face is reached twice.
+void GreedyMesh::widen_cavity(int face, int edge) {
+  const int outer = faces_[face].beyond[edge];
+  const int from = faces_[face].corners[edge];
+  if (outer == kNone || !encircles(faces_[outer], vertices_.back())) {
+    rim_.push_back({from, faces_[face].corners[(edge + 1) % 3], outer});
+    return;
   }
-  return cavity;
+  cavity_.push_back(outer);
+  const int first = edge_from(outer, from);
+  widen_cavity(outer, first);
+  widen_cavity(outer, (first + 1) % 3);
 }
 
-// Joins the cavity's rim to the last vertex, which becomes each new face's first corner.
-void GreedyMesh::close_cavity(const std::vector<int>& cavity) {
+// Joins the rim to the last vertex, which becomes each new face's first corner.
+void GreedyMesh::close_cavity() {
   const int hub = static_cast<int>(vertices_.size()) - 1;
-  const Fine centre = fine(vertices_.back().u, vertices_.back().v);
-  const int first_new = static_cast<int>(faces_.size());
-  for (const int old : cavity) {
-    for (int edge = 0; edge < 3; ++edge) {
-      const int from = faces_[old].corners[edge];
-      const int to = faces_[old].corners[(edge + 1) % 3];
-      const int outer = faces_[old].beyond[edge];
-      // A vertex on the border splits its edge and makes no face with it.
-      if (outer == kNone ? turn(from, to, centre) == 0 : faces_[outer].gone) continue;
-      add_face({hub, from, to}, {kNone, outer, kNone});
-      if (outer != kNone) std::ranges::replace(faces_[outer].beyond, old, latest_);
-    }
+  const Fine centre{vertices_.back().u * kFineSteps, vertices_.back().v * kFineSteps};
+  std::size_t reused = 0;
+  for (RimEdge& edge : rim_) {
+    // A vertex on the border splits its edge and makes no face with it.
+    if (edge.outer == kNone && turn(edge.from, edge.to, centre) == 0) continue;
+    edge.face = reused < cavity_.size() ? cavity_[reused++] : static_cast<int>(faces_.size());
+    if (edge.face == std::ssize(faces_)) faces_.emplace_back();
   }
-  for (int a = first_new; a <= latest_; ++a) {
-    for (int b = first_new; b <= latest_; ++b) {
-      if (faces_[a].corners[2] != faces_[b].corners[1]) continue;
-      faces_[a].beyond[2] = b;
-      faces_[b].beyond[0] = a;
-    }
+  for (std::size_t i = 0, before = rim_.size() - 1; i < rim_.size(); before = i++) {
+    const auto [from, to, outer, face] = rim_[i];
+    if (face == kNone) continue;
+    faces_[face].corners = {hub, from, to};
+    faces_[face].beyond = {rim_[before].face, outer, rim_[i + 1 < rim_.size() ? i + 1 : 0].face};
+    if (outer != kNone) faces_[outer].beyond[edge_from(outer, to)] = face;
+    latest_ = face;
   }
 }
 
-void GreedyMesh::insert(const QuantizedVertex& vertex) {
-  const int first = locate(fine(vertex.u, vertex.v));
+bool GreedyMesh::insert(const QuantizedVertex& vertex) {
+  const int first = locate({vertex.u * kFineSteps, vertex.v * kFineSteps});
   for (const int corner : faces_[first].corners) {
-    if (vertices_[corner].u == vertex.u && vertices_[corner].v == vertex.v) return;
+    if (vertices_[corner].u == vertex.u && vertices_[corner].v == vertex.v) return false;
   }
   vertices_.push_back(vertex);
-  const std::vector<int> cavity = open_cavity(first, vertex);
-  const int first_new = static_cast<int>(faces_.size());
-  close_cavity(cavity);
-  for (const int old : cavity) {
-    for (int candidate = faces_[old].first; candidate != kNone;) {
-      const int next = candidates_[candidate].next;
-      adopt(faces_[locate(candidates_[candidate].at)], candidate);
-      candidate = next;
-    }
+  cavity_.assign(1, first);
+  rim_.clear();
+  for (int edge = 0; edge < 3; ++edge) widen_cavity(first, edge);
+  close_cavity();
+  return true;
+}
+
+// After an insertion off the border, each of the cavity's candidates goes to the new face between
+// whose spokes it lies.
+void GreedyMesh::deal_candidates() {
+  undealt_.clear();
+  for (const int face : cavity_) {
+    std::vector<Candidate>& own = faces_[face].candidates;
+    undealt_.insert(undealt_.end(), own.begin(), own.end());
+    own.clear();
   }
-  for (int face = first_new; face < std::ssize(faces_); ++face) enqueue(face);
-}
-
-void GreedyMesh::adopt(Face& face, int candidate) {
-  Candidate& adopted = candidates_[candidate];
-  adopted.next = std::exchange(face.first, candidate);
-  adopted.error = std::abs(face.height_at(adopted.at) - adopted.height);
-  if (adopted.error > face.worst_error && !adopted.tried) {
-    face.worst_error = adopted.error;
-    face.worst = candidate;
+  const QuantizedVertex hub = vertices_.back();
+  spokes_.clear();
+  for (const RimEdge& edge : rim_) {
+    const QuantizedVertex& end = vertices_[edge.from];
+    spokes_.push_back({end.u - hub.u, end.v - hub.v});
+    std::vector<Candidate>& own = faces_[edge.face].candidates;
+    if (own.capacity() == 0) own.reserve(4 + undealt_.size() / 3);
+  }
+  spokes_.push_back(spokes_.front());
+  // Candidates come in runs along rows, so most go where the one before went.
+  const std::size_t last = rim_.size() - 1;
+  std::size_t wedge = 0;
+  for (const Candidate& candidate : undealt_) {
+    const std::int64_t u = candidate.at.u - hub.u * kFineSteps;
+    const std::int64_t v = candidate.at.v - hub.v * kFineSteps;
+    const auto side_of = [&](std::size_t i) { return spokes_[i].u * v - spokes_[i].v * u; };
+    while (side_of(wedge) < 0) wedge = wedge == 0 ? last : wedge - 1;
+    while (side_of(wedge + 1) > 0) wedge = wedge == last ? 0 : wedge + 1;
+    faces_[rim_[wedge].face].candidates.push_back(candidate);
   }
 }
 
-void GreedyMesh::enqueue(int face) {
-  if (!faces_[face].gone && faces_[face].worst != kNone)
-    worst_faces_.emplace(faces_[face].worst_error, face);
+void GreedyMesh::judge(int face, double tolerance) {
+  Face& judged = faces_[face];
+  judged.worst_error = 0;
+  if (judged.candidates.empty()) return;
+  const Plane plane = plane_of(judged);
+  double most = 0;
+  int worst = 0;
+  for (int i = 0; i < std::ssize(judged.candidates); ++i) {
+    const double error = plane.distance_to(judged.candidates[i]);
+    // Arithmetic, since a branch here could not be foreseen.
+    worst += (i - worst) & -int{error > most};
+    most = std::max(most, error);
+  }
+  judged.worst = worst;
+  judged.worst_error = most;
+  if (most > tolerance) worst_faces_.push({most, face});
 }
 
-double GreedyMesh::refine(const std::vector<TileSpot>& spots, double tolerance) {
-  candidates_.reserve(spots.size());
+[[gnu::flatten]] double GreedyMesh::refine(const std::vector<TileSpot>& spots, double tolerance) {
+  faces_.reserve(spots.size());
   for (const TileSpot& spot : spots) {
-    candidates_.push_back({fine(spot.u, spot.v), spot.height});
-    adopt(faces_[locate(candidates_.back().at)], static_cast<int>(candidates_.size()) - 1);
+    const Candidate candidate{fine(spot.u, spot.v), spot.height};
+    faces_[locate(candidate.at)].candidates.push_back(candidate);
   }
-  for (int face = 0; face < std::ssize(faces_); ++face) enqueue(face);
+  for (int face = 0; face < std::ssize(faces_); ++face) judge(face, tolerance);
   const auto inside = [](std::int32_t position) {
     return std::clamp((position + kFineSteps / 2) / kFineSteps, 1, kQuantizedSide - 1);
   };
-  while (!worst_faces_.empty() && worst_faces_.top().first > tolerance &&
-         vertices_.size() < kMostMeshVertices) {
-    const int index = worst_faces_.top().second;
-    worst_faces_.pop();
-    if (faces_[index].gone) continue;
-    Candidate& worst = candidates_[faces_[index].worst];
-    worst.tried = true;
+  std::vector<std::pair<Candidate, int>> tried;  // each with a face near it
+  while (!worst_faces_.empty() && vertices_.size() < kMostMeshVertices) {
+    const auto [error, index] = worst_faces_.pop();
+    if (faces_[index].worst_error != error) continue;
+    std::vector<Candidate>& candidates = faces_[index].candidates;
+    const Candidate worst = std::exchange(candidates[faces_[index].worst], candidates.back());
+    candidates.pop_back();
+    tried.emplace_back(worst, index);
     latest_ = index;
-    insert({inside(worst.at.u), inside(worst.at.v), worst.height});
     // Rounding can put the vertex on an old one, or in another face.
-    if (Face& face = faces_[index]; !face.gone) {
-      face.worst = kNone;
-      face.worst_error = 0;
-      for (int candidate = std::exchange(face.first, kNone); candidate != kNone;) {
-        adopt(face, std::exchange(candidate, candidates_[candidate].next));
-      }
-      enqueue(index);
+    const bool inserted = insert({inside(worst.at.u), inside(worst.at.v), worst.height});
+    if (inserted) {
+      deal_candidates();
+      for (const RimEdge& edge : rim_) judge(edge.face, tolerance);
     }
+    if (!inserted || std::ranges::find(cavity_, index) == cavity_.end()) judge(index, tolerance);
   }
-  double error = 0;
-  for (const Candidate& candidate : candidates_) {
-    error = std::max(error, candidate.error);
+  double error = std::ranges::max_element(faces_, {}, &Face::worst_error)->worst_error;
+  for (const auto& [candidate, near] : tried) {
+    latest_ = near;
+    error = std::max(error, plane_of(faces_[locate(candidate.at)]).distance_to(candidate));
   }
   return error;
 }
 
 std::vector<GreedyMesh::Triangle> GreedyMesh::triangles() const {
-  std::vector<Triangle> triangles;
-  for (const Face& face : faces_) {
-    if (!face.gone) triangles.push_back(face.corners);
-  }
+  std::vector<Triangle> triangles(faces_.size());
+  std::ranges::transform(faces_, triangles.begin(), &Face::corners);
   return triangles;
 }
 

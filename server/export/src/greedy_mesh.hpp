@@ -5,9 +5,11 @@
 // apart can agree on theirs. Positions are integers, which makes every predicate exact.
 
 #include <array>
+#include <cmath>
 #include <cstdint>
-#include <queue>
 #include <vector>
+
+#include "error_queue.hpp"
 
 namespace terrace::inline exports {
 
@@ -34,8 +36,8 @@ class GreedyMesh {
   // The heights at (0, 0), (side, 0), (0, side) and (side, side).
   explicit GreedyMesh(const std::array<double, 4>& corners);
 
-  // Does nothing where there is a vertex already.
-  void insert(const QuantizedVertex& vertex);
+  // False where there is a vertex already.
+  bool insert(const QuantizedVertex& vertex);
   // Once: inserts the worst of `spots`, off the border, until all are within `tolerance` or 16-bit
   // indices are used up. Returns how far the worst then is.
   double refine(const std::vector<TileSpot>& spots, double tolerance);
@@ -55,39 +57,52 @@ class GreedyMesh {
   struct Candidate {
     Fine at;
     double height = 0;
-    double error = 0;  // from its face
-    int next = kNone;  // in the same face
-    bool tried = false;
+  };
+  struct Plane {
+    double base = 0;  // at the origin
+    double along_u = 0;
+    double along_v = 0;
+
+    [[nodiscard]] double distance_to(const Candidate& candidate) const {
+      return std::abs(base + along_u * candidate.at.u + along_v * candidate.at.v -
+                      candidate.height);
+    }
   };
   struct Face {
     Triangle corners{};
     std::array<int, 3> beyond{kNone, kNone, kNone};  // the edge that starts at each corner
-    std::array<double, 3> plane{};                   // height at the origin, and rise in u and v
-    int first = kNone;                               // of its candidates
-    int worst = kNone;                               // of those not yet tried
+    std::vector<Candidate> candidates;               // that have not been tried
+    int worst = 0;                                   // among them
     double worst_error = 0;
-    bool gone = false;
-
-    [[nodiscard]] double height_at(Fine at) const {
-      return plane[0] + plane[1] * at.u + plane[2] * at.v;
-    }
+  };
+  // An edge of the hole that a new vertex opens, and the face that joins it to that vertex.
+  struct RimEdge {
+    int from = 0;
+    int to = 0;
+    int outer = kNone;
+    int face = kNone;
   };
 
   static Fine fine(double u, double v);
   [[nodiscard]] std::int64_t turn(int from, int to, Fine point) const;
   [[nodiscard]] bool encircles(const Face& face, const QuantizedVertex& point) const;
+  [[nodiscard]] Plane plane_of(const Face& face) const;
+  [[nodiscard]] int edge_from(int face, int corner) const;
   int locate(Fine point);
-  void add_face(const Triangle& corners, const std::array<int, 3>& beyond);
-  std::vector<int> open_cavity(int first, const QuantizedVertex& point);
-  void close_cavity(const std::vector<int>& cavity);
-  void adopt(Face& face, int candidate);
-  void enqueue(int face);
+  void widen_cavity(int face, int edge);
+  void close_cavity();
+  void deal_candidates();
+  void judge(int face, double tolerance);
 
   std::vector<QuantizedVertex> vertices_;
   std::vector<Face> faces_;
-  std::vector<Candidate> candidates_;
-  std::priority_queue<std::pair<double, int>> worst_faces_;
+  ErrorQueue worst_faces_;  // some of which have changed since
   int latest_ = 0;
+  // Of the last insertion. Its new faces take the places of the cavity's.
+  std::vector<int> cavity_;
+  std::vector<RimEdge> rim_;  // anticlockwise
+  std::vector<Fine> spokes_;
+  std::vector<Candidate> undealt_;
 };
 
 }  // namespace terrace::inline exports

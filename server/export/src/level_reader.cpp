@@ -76,8 +76,11 @@ LevelReader::Decoded LevelReader::decode(TileKey key, const TileSummary& summary
 
 void LevelReader::prefetch(std::span<const GridPoint> points, int threads) {
   std::set<TileKey> found;
-  for (const GridPoint point : points)
-    found.insert(owner_of(sample_before(clamped_to(dataset().extent, point)), level_));
+  Window latest;
+  for (const GridPoint point : points) {
+    const SamplePos at = sample_before(clamped_to(dataset().extent, point));
+    if (!latest.contains(at)) latest = found.insert(owner_of(at, level_)).first->owned();
+  }
   const std::vector keys(found.begin(), found.end());
   parallel_for(keys.size(), threads, [&](std::size_t i) {
     if (source_.summary(keys[i])) source_.heights(keys[i]);
@@ -91,16 +94,22 @@ void LevelReader::note_vertices_at(SamplePos position, int level) {
       widened({position.x, position.y, position.x + 1, position.y + 1}, std::int64_t{2} << level));
 }
 
-LevelReader::Decoded* LevelReader::decoded(TileKey key) {
-  if (latest_ == nullptr || latest_->first != key) {
-    if (tiles_.size() > kHeldTiles) tiles_.clear();
-    const auto [entry, fresh] = tiles_.try_emplace(key);
-    latest_ = &*entry;
-    if (fresh && use_ == Use::kWholeTiles) source_.note_read(key);
-    if (const auto summary = fresh ? source_.summary(key) : std::nullopt) {
-      entry->second = decode(key, *summary);
-    }
+[[gnu::noinline]] void LevelReader::turn_to(TileKey key) {
+  if (tiles_.size() > kHeldTiles) tiles_.clear();
+  const auto [entry, fresh] = tiles_.try_emplace(key);
+  latest_ = &*entry;
+  if (fresh && use_ == Use::kWholeTiles) source_.note_read(key);
+  if (const auto summary = fresh ? source_.summary(key) : std::nullopt) {
+    entry->second = decode(key, *summary);
+    entry->second->solid = !has_voids(dataset(), key, *summary);
   }
+  const bool solid = use_ == Use::kWholeTiles && key.level == std::min(level_, top_level_) &&
+                     entry->second && entry->second->solid;
+  solid_ = solid ? key.owned().clipped(dataset().extent) : Window{};
+}
+
+LevelReader::Decoded* LevelReader::decoded(TileKey key) {
+  if (latest_ == nullptr || latest_->first != key) turn_to(key);
   return latest_->second ? &*latest_->second : nullptr;
 }
 
@@ -131,7 +140,7 @@ double LevelReader::sample(SamplePos position) {
   if (tile == nullptr) return kNoHeight;
   const auto x = static_cast<int>((position.x >> key.level) & (kTileCells - 1));
   const auto y = static_cast<int>((position.y >> key.level) & (kTileCells - 1));
-  if (has_voids(dataset(), key, tile->summary)) {
+  if (!tile->solid) {
     if (!tile->covers) tile->covers = source_.covers(key);
     if ((*tile->covers)[y * kTileCells + x] == Cover::kVoid) return kNoHeight;
   }
@@ -142,8 +151,7 @@ void LevelReader::read_window(const Window& vertices, std::span<double> metres) 
   for (const TileKey key : tiles_owning(refined(vertices, level_), std::min(level_, top_level_))) {
     const Window part = refined(key.owned(), -level_).clipped(vertices);
     const Decoded* tile = decoded(key);
-    const bool solid =
-        tile != nullptr && key.level == level_ && !has_voids(dataset(), key, tile->summary);
+    const bool solid = tile != nullptr && key.level == level_ && tile->solid;
     for (auto y = part.y0; y < part.y1; ++y) {
       double* row = &metres[vertices.offset_of({part.x0, y})];
       for (auto x = part.x0; x < part.x1; ++x, ++row) {
@@ -157,6 +165,7 @@ void LevelReader::read_window(const Window& vertices, std::span<double> metres) 
 
 bool LevelReader::has_ground(SamplePos cell) {
   const std::int64_t side = std::int64_t{1} << level_;
+  if (solid_.contains(SamplePos{cell.x * side, cell.y * side})) return true;
   const std::int64_t step = std::int64_t{1} << std::min(level_, top_level_);
   const SamplePos first = within_turn({cell.x * side, cell.y * side});
   const Window part = dataset().extent.clipped({first.x, first.y, first.x + side, first.y + side});
@@ -191,7 +200,7 @@ std::optional<LevelCell> LevelReader::cell_at(GridPoint point) {
 }
 
 // A level has no tile in a large void, but a coarser one has a fill there.
-double LevelReader::fill_at(GridPoint point) {
+[[gnu::noinline]] double LevelReader::fill_at(GridPoint point) {
   for (int level = level_ + 1; level <= top_level_; ++level) {
     const auto cell = cell_in(owner_of(sample_before(point), level), point, level);
     if (cell) return cell->bilinear();
@@ -207,7 +216,7 @@ double LevelReader::fill_at(GridPoint point) {
   return nearest.second;
 }
 
-Reading LevelReader::read_inside(GridPoint point) {
+[[gnu::flatten]] Reading LevelReader::read_inside(GridPoint point) {
   const std::optional<LevelCell> cell = cell_at(point);
   if (!cell) return {fill_at(point), 0};
   const auto [a, b, c, d] = cell->corners;

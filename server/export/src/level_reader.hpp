@@ -10,9 +10,14 @@
 
 namespace terrace::inline exports {
 
+// Plain x86-64 has no instruction for std::floor.
+inline std::int64_t floor_of(double value) {
+  const auto whole = static_cast<std::int64_t>(value);
+  return whole - std::int64_t{value < static_cast<double>(whole)};
+}
+
 inline SamplePos sample_before(GridPoint point) {
-  return {static_cast<std::int64_t>(std::floor(point.x)),
-          static_cast<std::int64_t>(std::floor(point.y))};
+  return {floor_of(point.x), floor_of(point.y)};
 }
 
 // Tiles are made from this, so that they show insets. Its levels count up from the finest source's.
@@ -59,9 +64,12 @@ class LevelReader {
 
   [[nodiscard]] const DatasetInfo& dataset() const { return source_.dataset(); }
   [[nodiscard]] int level() const { return level_; }
-  // Level-0 samples from one vertex to the next.
   [[nodiscard]] bool circles() const { return columns_per_turn_.has_value(); }
+  // Level-0 samples from one vertex to the next.
   [[nodiscard]] double spacing() const { return static_cast<double>(std::int64_t{1} << level_); }
+  [[nodiscard]] GridPoint in_cells(GridPoint point) const {
+    return {point.x * cells_per_sample_, point.y * cells_per_sample_};
+  }
 
   // Decodes the tiles under the points side by side, into the derived cache.
   void prefetch(std::span<const GridPoint> points, int threads);
@@ -85,6 +93,7 @@ class LevelReader {
     TileHeights heights;
     TileSummary summary;
     Ticks least_error = 0;                // of its level, or of a prefix if only that was decoded
+    bool solid = false;                   // it has no voids
     std::optional<Packed<Cover>> covers;  // read on first use
 
     [[nodiscard]] double metres(int x, int y) const;
@@ -94,6 +103,7 @@ class LevelReader {
 
   Decoded decode(TileKey key, const TileSummary& summary);
   void note_vertices_at(SamplePos position, int level);
+  void turn_to(TileKey key);
   // Null if there is no such tile. Good until the next call.
   Decoded* decoded(TileKey key);
   [[nodiscard]] TileKey owner_of(SamplePos position, int level) const;
@@ -104,11 +114,13 @@ class LevelReader {
   TileSource& source_;
   Use use_;
   int level_;
+  double cells_per_sample_ = 1 / spacing();
   int top_level_;
   Rung rung_;
   std::optional<std::int64_t> columns_per_turn_;
   std::map<TileKey, std::optional<Decoded>> tiles_;
   decltype(tiles_)::value_type* latest_ = nullptr;
+  Window solid_;  // samples of the latest tile that are known to be valid, and need no noting
 };
 
 }  // namespace terrace::inline exports

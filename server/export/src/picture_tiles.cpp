@@ -32,7 +32,7 @@ Bytes picture_tile(const TileSource& source, WebTile tile, Picture picture) {
   const DatasetInfo& dataset = source.stored_dataset();
   if (!is_on_map(tile)) refuse_tile("the WMTS document");
   Bytes pixels(std::size_t{4} * kMapPixels * kMapPixels);
-  if (WebMapExtent(dataset).parts_of(box_of(tile)).empty()) return rgb_png(kMapPixels, pixels);
+  if (!WebMapExtent(dataset).meets(box_of(tile))) return rgb_png(kMapPixels, pixels);
 
   const PlacedGrid grid = grid_of(tile);
   const HeightField heights =

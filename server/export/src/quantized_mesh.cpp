@@ -31,7 +31,9 @@ NumberedMesh numbered(const GreedyMesh& mesh) {
       sum = {sum.first + mesh.vertices()[corner].u, sum.second + mesh.vertices()[corner].v};
     }
     const int row = sum.second / (3 * strip);
-    return std::tuple{row, row % 2 == 0 ? sum.first : -sum.first, sum.second};
+    constexpr std::int64_t kSums = 3 * kQuantizedSide + 1;
+    const std::int64_t along = row % 2 == 0 ? sum.first : kSums - 1 - sum.first;
+    return (row * kSums + along) * kSums + sum.second;
   });
   NumberedMesh result;
   std::vector<int> numbers(mesh.vertices().size(), -1);
@@ -83,9 +85,12 @@ glm::dvec3 occlusion_point(const std::vector<glm::dvec3>& positions, glm::dvec3 
   double cosine = 1;
   for (const glm::dvec3& position : positions) {
     const glm::dvec3 scaled = position / kRadii;
-    const double aside =
-        std::atan2(glm::length(glm::cross(scaled, direction)), glm::dot(scaled, direction));
-    cosine = std::min(cosine, std::cos(aside + std::acos(1 / std::max(1.0, glm::length(scaled)))));
+    // Of the angle from the direction to the position, plus that from there to its own horizon.
+    const double length = glm::length(scaled);
+    const double lifted = std::max(1.0, length);
+    const double sines =
+        glm::length(glm::cross(scaled, direction)) * std::sqrt(lifted * lifted - 1);
+    cosine = std::min(cosine, (glm::dot(scaled, direction) - sines) / (length * lifted));
   }
   return direction / std::max(cosine, kLeastCosine);
 }

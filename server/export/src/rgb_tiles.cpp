@@ -6,6 +6,7 @@
 #include "eased_ground.hpp"
 #include "level_reader.hpp"
 #include "mercator.hpp"
+#include "smooth_map.hpp"
 #include "terrace/describe/dataset_json.hpp"
 #include "terrace/export/escaping.hpp"
 #include "terrace/writers/rgb_png.hpp"
@@ -32,8 +33,12 @@ RgbScale scale_of(RgbEncoding encoding) {
 // straight to within `slack` samples is interpolated.
 class RowLocator {
  public:
-  RowLocator(const WebMapExtent& map_extent, WebTile tile, int row, double slack)
+  // `to_grid` is from the tile's pixels.
+  RowLocator(const WebMapExtent& map_extent, const SmoothMap& to_grid, WebTile tile, int row,
+             double slack)
       : map_extent_(map_extent),
+        to_grid_(to_grid),
+        row_(row),
         first_(place_of_pixel(tile, 0.5, row + 0.5)),
         step_(pixel_degrees(tile.zoom)),
         slack_(slack) {
@@ -50,7 +55,11 @@ class RowLocator {
 
  private:
   void project(int column) {
-    points_[column] = map_extent_.locate({first_.lon + column * step_, first_.lat});
+    const auto rough = to_grid_.slack() < slack_ / 2
+                           ? to_grid_.interpolated({column + 0.5, row_ + 0.5})
+                           : std::nullopt;
+    points_[column] = rough ? GridPoint{rough->x, rough->y}
+                            : map_extent_.locate({first_.lon + column * step_, first_.lat});
   }
 
   void fill(int start, int end) {
@@ -79,6 +88,8 @@ class RowLocator {
   }
 
   const WebMapExtent& map_extent_;
+  const SmoothMap& to_grid_;
+  int row_;
   LonLat first_;
   double step_;
   double slack_;
@@ -107,11 +118,15 @@ int read_pixels(TileSource& source, WebTile tile, Shown shown, int threads,
   EasedGround ground(source, level_for(source.dataset(), spacing));
   LevelReader& reader = ground.reader();
   heights.assign(std::size_t{kMapPixels} * kMapPixels, {});
-  if (ground.surroundings().parts_of(box_of(tile)).empty()) return reader.level();
+  if (!ground.surroundings().meets(box_of(tile))) return reader.level();
   std::vector<GridPoint> points;
   points.reserve(heights.size());
+  const SmoothMap to_grid({0, 0}, {kMapPixels, kMapPixels}, [&](glm::dvec2 pixel) {
+    const GridPoint at = ground.surroundings().locate(place_of_pixel(tile, pixel.x, pixel.y));
+    return glm::dvec2(at.x, at.y);
+  });
   for (int row = 0; row < kMapPixels; ++row) {
-    const RowLocator locator(ground.surroundings(), tile, row,
+    const RowLocator locator(ground.surroundings(), to_grid, tile, row,
                              LevelReader::kSlack * reader.spacing());
     points.insert(points.end(), locator.points().begin(), locator.points().end());
   }
@@ -168,7 +183,7 @@ Export rgb_tile(WebSource& source, WebTile tile, RgbEncoding encoding, int threa
   const auto is_shown = [&] {
     const DegreeBox box = box_of(tile);
     const DegreeBox all = map_bounds(source);
-    return !eased_extent(source.own.dataset()).parts_of(box).empty() ||
+    return eased_extent(source.own.dataset()).meets(box) ||
            (box.west <= all.east && box.east >= all.west && box.south <= all.north &&
             box.north >= all.south);
   };
@@ -184,8 +199,7 @@ Export rgb_tile(WebSource& source, WebTile tile, RgbEncoding encoding, int threa
     read_pixels(*source.fallback, tile, Shown::kAsFallback, threads, around);
   const double plain = plain_height(source.fallback.value_or(source.own).dataset());
 
-  Bytes pixels;
-  pixels.reserve(3 * own.size());
+  Bytes pixels(3 * own.size());
   double error = 0;
   for (std::size_t i = 0; i < own.size(); ++i) {
     const Reading reading{own[i].over(around[i].over(plain)), own[i].error};
@@ -194,7 +208,8 @@ Export rgb_tile(WebSource& source, WebTile tile, RgbEncoding encoding, int threa
     const auto steps = static_cast<std::uint32_t>(std::clamp<double>(rounded, 0, 0xFFFFFF));
     error = std::max(error, reading.error + std::abs(scale.base + steps / scale.steps_per_metre -
                                                      reading.metres));
-    for (const int shift : {16, 8, 0}) pixels.push_back(static_cast<std::uint8_t>(steps >> shift));
+    for (int byte = 0; byte < 3; ++byte)
+      pixels[3 * i + byte] = static_cast<std::uint8_t>(steps >> (16 - 8 * byte));
   }
   return {rgb_png(kMapPixels, pixels), {error}};
 }

@@ -1,5 +1,6 @@
 #include "tile_ground.hpp"
 
+#include <glm/common.hpp>
 #include <glm/geometric.hpp>
 #include <glm/trigonometric.hpp>
 #include <utility>
@@ -18,6 +19,10 @@ constexpr int kStraightPieces = 16;
 
 GridPoint moved(GridPoint point, GridPoint by, double times) {
   return {point.x + times * by.x, point.y + times * by.y};
+}
+
+bool is_on_border(double u, double v) {
+  return std::min(u, v) <= 0 || std::max(u, v) >= kQuantizedSide;
 }
 
 TileSpot between(const TileSpot& a, const TileSpot& b, double t) {
@@ -52,20 +57,39 @@ double TileGround::lift_at(double u, double v) const {
   const int row = std::min(static_cast<int>(v), kGeoidSteps - 1);
   const double* south = &lifts_[row * (kGeoidSteps + 1) + column];
   const double* north = south + kGeoidSteps + 1;
-  return std::lerp(std::lerp(south[0], south[1], u - column),
-                   std::lerp(north[0], north[1], u - column), v - row);
+  return glm::mix(glm::mix(south[0], south[1], u - column),
+                  glm::mix(north[0], north[1], u - column), v - row);
 }
 
 double TileGround::height_at(double u, double v) {
-  const EasedHeight own = eased_.at(eased_.surroundings().locate(tile_.place(u, v)));
+  const EasedHeight own = eased_at(tile_.place(u, v), is_on_border(u, v));
   const double lift = lift_at(u, v);
   return lift + own.over(own.share < 1 && around_ != nullptr ? around_->height_at(u, v) - lift
                                                              : plain_height(reader_.dataset()));
 }
 
-double TileGround::ground_at(LonLat place) {
-  const EasedHeight own = eased_.at(eased_.surroundings().locate(place));
-  return own.over(own.share < 1 && around_ != nullptr ? around_->ground_at(place)
+std::optional<GridPoint> TileGround::roughly_on_grid(LonLat place) {
+  if (!to_grid_) {
+    const DegreeBox box = tile_.box();
+    to_grid_.emplace(glm::dvec2(box.west, box.south), glm::dvec2(box.east, box.north),
+                     [projector = map_extent_.projector()](glm::dvec2 degrees) {
+                       const auto at = projector.to_grid({degrees.x, degrees.y});
+                       return at ? std::optional(glm::dvec2(at->x, at->y)) : std::nullopt;
+                     });
+  }
+  const auto at = to_grid_->at({place.lon, place.lat});
+  return at ? std::optional(GridPoint{at->x, at->y}) : std::nullopt;
+}
+
+EasedHeight TileGround::eased_at(LonLat place, bool shared) {
+  const WebMapExtent& surroundings = eased_.surroundings();
+  const auto rough = shared ? std::nullopt : roughly_on_grid(surroundings.clamped(place));
+  return eased_.at(rough ? *rough : surroundings.locate(place));
+}
+
+double TileGround::ground_at(LonLat place, bool shared) {
+  const EasedHeight own = eased_at(place, shared);
+  return own.over(own.share < 1 && around_ != nullptr ? around_->ground_at(place, shared)
                                                       : plain_height(reader_.dataset()));
 }
 
@@ -86,9 +110,10 @@ glm::dvec3 TileGround::normal_at(int u, int v) {
   const LonLat place = tile_.place(u, v);
   const double step = 2 * tile_.degrees() / kVerticesAcross;
   if (std::abs(place.lat) + step >= 90) return {0, 0, 1};
+  const bool shared = is_on_border(u, v);
   const auto rise = [&](double east, double north) {
-    return ground_at({place.lon + east, place.lat + north}) -
-           ground_at({place.lon - east, place.lat - north});
+    return ground_at({place.lon + east, place.lat + north}, shared) -
+           ground_at({place.lon - east, place.lat - north}, shared);
   };
   const double run = 2 * glm::radians(step) * wgs84::kEquatorRadius;
   return glm::normalize(
@@ -134,48 +159,61 @@ std::vector<Window> TileGround::windows_of(const DegreeBox& box) const {
   return windows;
 }
 
-double TileGround::collect_vertices(std::vector<TileSpot>& spots) {
+double TileGround::collect_vertices_in(const Window& window, std::vector<TileSpot>& spots) {
   const DegreeBox box = tile_.box();
   const double units = kQuantizedSide / tile_.degrees();
-  const auto collect = [&](GridPoint at, double metres) {
-    const auto place = map_extent_.projector().to_lon_lat(at);
-    if (!place) return;
-    const double u = (longitude_near(place->lon, (box.west + box.east) / 2) - box.west) * units;
-    const double v = (place->lat - box.south) * units;
-    // A vertex on the border belongs to both tiles, however its degrees were rounded.
-    constexpr double kReach = kQuantizedSide / 2.0 + 0.001;
-    if (std::abs(u - kQuantizedSide / 2.0) > kReach || std::abs(v - kQuantizedSide / 2.0) > kReach)
+  const glm::dvec2 cell(reader_.spacing());
+  const SmoothMap to_tile(
+      glm::dvec2(window.x0, window.y0) - cell, glm::dvec2(window.x1, window.y1) + cell,
+      [&](glm::dvec2 at) -> std::optional<glm::dvec2> {
+        const auto place = map_extent_.projector().to_lon_lat(GridPoint{at.x, at.y});
+        if (!place) return std::nullopt;
+        return units * glm::dvec2(longitude_near(place->lon, (box.west + box.east) / 2) - box.west,
+                                  place->lat - box.south);
+      });
+  // A vertex on the border belongs to both tiles, however its degrees were rounded.
+  const double reach = kQuantizedSide / 2.0 + 0.001 + to_tile.slack();
+  return reader_.for_each_vertex(window, [&](GridPoint at, double metres) {
+    const auto found = to_tile.at({at.x, at.y});
+    if (!found) return;
+    const double u = found->x;
+    const double v = found->y;
+    if (std::abs(u - kQuantizedSide / 2.0) > reach || std::abs(v - kQuantizedSide / 2.0) > reach)
       return;
     spots.push_back({u, v,
                      eased_.is_own(at) ? metres + lift_at(u, v)
                                        : height_at(std::clamp<double>(u, 0, kQuantizedSide),
                                                    std::clamp<double>(v, 0, kQuantizedSide))});
-  };
+  });
+}
+
+double TileGround::collect_vertices(std::vector<TileSpot>& spots) {
   double error = 0;
-  for (const DegreeBox& part : map_extent_.parts_of(box)) {
+  for (const DegreeBox& part : map_extent_.parts_of(tile_.box())) {
     for (const Window& window : windows_of(part)) {
       if (window.area() >> 2 * reader_.level() > limits::kMaxWebTileSamples) {
         throw Error(Fault::kTooLarge,
                     "the dataset's projection is torn within this tile; import it in another CRS");
       }
-      error = std::max(error, reader_.for_each_vertex(window, collect));
+      if (!window.empty()) error = std::max(error, collect_vertices_in(window, spots));
     }
   }
   return error;
 }
 
-TileGround::EdgePoint TileGround::placed(const TileSpot& spot) const {
+TileGround::EdgePoint TileGround::placed(const TileSpot& spot) {
   const LonLat place = tile_.place(spot.u, spot.v);
-  return {spot, place, map_extent_.projector().to_grid(place)};
+  return {spot, place, roughly_on_grid(place)};
 }
 
-double TileGround::distance_along(const EdgePoint& from, const EdgePoint& to, double distance) {
+[[gnu::flatten]] double TileGround::distance_along(EdgePoint& from, EdgePoint& to,
+                                                   double distance) {
   const LonLat a = from.place;
   const LonLat b = to.place;
   const DegreeBox box{std::min(a.lon, b.lon), std::min(a.lat, b.lat), std::max(a.lon, b.lon),
                       std::max(a.lat, b.lat)};
   const std::optional<GridPoint>& start = from.on_grid;
-  if (!start || !to.on_grid || map_extent_.parts_of(box).empty()) return distance;
+  if (!start || !to.on_grid || !map_extent_.meets(box)) return distance;
   const GridPoint run = moved(unwrapped(*to.on_grid, *start), *start, -1);
 
   const Window& extent = reader_.dataset().extent;
@@ -194,8 +232,7 @@ double TileGround::distance_along(const EdgePoint& from, const EdgePoint& to, do
     if (here <= distance) return;
     // A point on a cell's side belongs to the cells on both hands.
     const auto has_ground = [&](GridPoint nudge) {
-      return reader_.has_ground({std::llround(std::floor(at.x / spacing + nudge.x)),
-                                 std::llround(std::floor(at.y / spacing + nudge.y))});
+      return reader_.has_ground(sample_before(moved(reader_.in_cells(at), nudge, 1)));
     };
     constexpr double kHair = 1e-6;
     if (std::ranges::any_of(
@@ -204,14 +241,15 @@ double TileGround::distance_along(const EdgePoint& from, const EdgePoint& to, do
             has_ground))
       distance = here;
   };
-  measure(0);
-  measure(1);
+  if (!std::exchange(from.measured, true)) measure(0);
+  if (!std::exchange(to.measured, true)) measure(1);
   // The level's edges lie where one of these is a whole number.
   for (const GridPoint axis : {GridPoint{1, 0}, {0, 1}, {0.5, 0.5}, {0.5, -0.5}}) {
-    const double first = (start->x * axis.x + start->y * axis.y) / spacing;
-    const double change = (run.x * axis.x + run.y * axis.y) / spacing;
+    const auto along = [&](GridPoint cells) { return cells.x * axis.x + cells.y * axis.y; };
+    const double first = along(reader_.in_cells(*start));
+    const double change = along(reader_.in_cells(run));
     const auto [low, high] = std::minmax({first, first + change});
-    for (auto line = std::llrint(std::floor(low)) + 1; static_cast<double>(line) < high; ++line) {
+    for (auto line = floor_of(low) + 1; static_cast<double>(line) < high; ++line) {
       measure((static_cast<double>(line) - first) / change);
     }
   }
@@ -232,16 +270,17 @@ double TileGround::distance_at_crossings(const GreedyMesh& mesh) {
       const bool on_border =
           (a.u == b.u && a.u % kQuantizedSide == 0) || (a.v == b.v && a.v % kQuantizedSide == 0);
       if (!on_border && triangle[edge] > triangle[(edge + 1) % 3]) continue;
-      const EdgePoint& from = corners[triangle[edge]];
-      const EdgePoint& to = corners[triangle[(edge + 1) % 3]];
+      EdgePoint& from = corners[triangle[edge]];
+      EdgePoint& to = corners[triangle[(edge + 1) % 3]];
       const int pieces =
           1 + std::max(std::abs(a.u - b.u), std::abs(a.v - b.v)) * kStraightPieces / kQuantizedSide;
-      EdgePoint start = from;
-      for (int i = 1; i <= pieces; ++i) {
-        const EdgePoint end =
-            i < pieces ? placed(between(from.spot, to.spot, 1.0 * i / pieces)) : to;
-        distance = distance_along(std::exchange(start, end), end, distance);
+      std::optional<EdgePoint> start;
+      for (int i = 1; i < pieces; ++i) {
+        EdgePoint end = placed(between(from.spot, to.spot, 1.0 * i / pieces));
+        distance = distance_along(start ? *start : from, end, distance);
+        start = end;
       }
+      distance = distance_along(start ? *start : from, to, distance);
     }
   }
   return distance;

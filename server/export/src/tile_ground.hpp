@@ -5,6 +5,7 @@
 #include "eased_ground.hpp"
 #include "globe_tile.hpp"
 #include "level_reader.hpp"
+#include "smooth_map.hpp"
 #include "web_map_extent.hpp"
 
 namespace terrace::inline exports {
@@ -35,18 +36,23 @@ class TileGround {
   [[nodiscard]] double lift_at(double u, double v) const;
   [[nodiscard]] GridPoint unwrapped(GridPoint point, GridPoint reference) const;
   [[nodiscard]] std::vector<Window> windows_of(const DegreeBox& box) const;
+  double collect_vertices_in(const Window& window, std::vector<TileSpot>& spots);
   // A point of an edge of the mesh.
   struct EdgePoint {
     TileSpot spot;
     LonLat place;
     std::optional<GridPoint> on_grid;
+    bool measured = false;
   };
-  [[nodiscard]] EdgePoint placed(const TileSpot& spot) const;
+  EdgePoint placed(const TileSpot& spot);
   // The larger of `distance` and that along a straight part of an edge.
-  double distance_along(const EdgePoint& from, const EdgePoint& to, double distance);
+  double distance_along(EdgePoint& from, EdgePoint& to, double distance);
 
+  std::optional<GridPoint> roughly_on_grid(LonLat place);
+  // What is `shared` with a neighbour is placed exactly.
+  EasedHeight eased_at(LonLat place, bool shared);
   // Without the lift, which is as good as level.
-  double ground_at(LonLat place);
+  double ground_at(LonLat place, bool shared);
 
   WebMapExtent map_extent_;
   GlobeTile tile_;
@@ -54,6 +60,7 @@ class TileGround {
   LevelReader& reader_ = eased_.reader();
   TileGround* around_;
   std::vector<double> lifts_;
+  std::optional<SmoothMap> to_grid_;  // from degrees; made on first use
   // On a grid in degrees, the move that goes once round the Earth.
   std::optional<GridPoint> turn_;
 };

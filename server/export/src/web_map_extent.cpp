@@ -51,6 +51,13 @@ std::vector<DegreeBox> WebMapExtent::parts_of(const DegreeBox& box) const {
   return parts;
 }
 
+bool WebMapExtent::meets(const DegreeBox& box) const {
+  return std::ranges::any_of(boxes_, [&](const DegreeBox& own) {
+    return box.west <= own.east && own.west <= box.east && box.south <= own.north &&
+           own.south <= box.north;
+  });
+}
+
 LonLat WebMapExtent::clamped(LonLat point) const {
   const double middle = (bounds_.west + bounds_.east) / 2;
   if (std::abs(point.lat) >= 90) point.lon = middle;

@@ -27,6 +27,7 @@ class WebMapExtent {
   [[nodiscard]] DegreeBox envelope() const;
   // The parts of `box` within the bounds. One that only touches them has no area.
   [[nodiscard]] std::vector<DegreeBox> parts_of(const DegreeBox& box) const;
+  [[nodiscard]] bool meets(const DegreeBox& box) const;
 
   // The nearest place within the bounds. It is the same for both names of the antimeridian, and
   // for all names of a pole.

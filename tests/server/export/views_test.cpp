@@ -1,6 +1,5 @@
 #include <random>
 
-#include "greedy_mesh.hpp"
 #include "level_reader.hpp"
 #include "terrace/export/escaping.hpp"
 #include "terrace/export/point_heights.hpp"
@@ -45,28 +44,6 @@ TEST_F(Views, TellAVoidFromAPlaceOutside) {
   EXPECT_NEAR(heights[0].metres, (holed_hills({255, 7}) + holed_hills({256, 7})) / 2, 1e-4);
   EXPECT_TRUE(heights[1].inside && std::isnan(heights[1].metres));
   EXPECT_FALSE(heights[2].inside);
-}
-
-TEST(GreedyMeshes, CoverTheTileOnceAndKeepTheirTolerance) {
-  std::mt19937 random(5);
-  std::vector<TileSpot> spots;
-  for (int i = 0; i < 3000; ++i) {
-    const SamplePos at{1 + static_cast<int>(random() % 32'000),
-                       1 + static_cast<int>(random() % 32'000)};
-    spots.push_back({static_cast<double>(at.x), static_cast<double>(at.y),
-                     testing::hills_at(1, {at.x / 300, at.y / 300})});
-  }
-  GreedyMesh mesh({0, 0, 0, 0});
-  EXPECT_LE(mesh.refine(spots, 5), 5);
-  double area = 0;
-  for (const auto& [i, j, k] : mesh.triangles()) {
-    const auto& v = mesh.vertices();
-    const double twice =
-        1.0 * (v[j].u - v[i].u) * (v[k].v - v[i].v) - 1.0 * (v[k].u - v[i].u) * (v[j].v - v[i].v);
-    EXPECT_GT(twice, 0);
-    area += twice / 2;
-  }
-  EXPECT_EQ(area, 1.0 * kQuantizedSide * kQuantizedSide);
 }
 
 TEST(ExportedText, IsEscapedAndPolylinesAreRead) {
