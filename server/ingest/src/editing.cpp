@@ -6,10 +6,14 @@
 #include "globe.hpp"
 #include "terrace/core/error.hpp"
 #include "terrace/core/levels.hpp"
+#include "terrace/core/parallel_for.hpp"
 
 namespace terrace::inline ingestion {
 
 namespace {
+
+// Decoded tiles are kept for relative edits, and must not grow without end.
+constexpr std::size_t kMostTiles = 256;
 
 // Throws if the edit cannot be applied to this revision.
 void check_terms(const DatasetInfo& dataset, const Edit& edit) {
@@ -42,6 +46,30 @@ class EditRun {
     options_.action = Action::kEdit;
   }
 
+  // Decodes the ground under relative edits on all threads. `add` would do so one tile at a time.
+  void read_ahead(std::span<const ArrivedEdit* const> edits) {
+    std::vector<LevelTile> wanted;
+    for (const ArrivedEdit* arrived : edits) {
+      const Edit& edit = arrived->edit;
+      if (!edit.relative || edit.level < dataset_.finest_level ||
+          edit.level > dataset_.coarsest_level)
+        continue;
+      const Window extent = seen_from(dataset_, edit.level).extent;
+      for (const TileKey key : tiles_owning(edit.window.clipped(extent), 0)) {
+        if (tiles_.size() < kMostTiles && tiles_.try_emplace({edit.level, key}).second)
+          wanted.emplace_back(edit.level, key);
+      }
+    }
+    parallel_for(wanted.size(), options_.threads, [&](std::size_t i) {
+      try {
+        tiles_.at(wanted[i]) = read_(dataset_, wanted[i].first, wanted[i].second);
+      } catch (const Error& error) {
+        // Any other is met again by the edits that it concerns, and refuses only those.
+        if (error.fault() == Fault::kUnavailable) throw;
+      }
+    });
+  }
+
   EditOutcome add(const ArrivedEdit& arrived) {
     const Edit& edit = arrived.edit;
     if (edit.if_identity.value_or(dataset_.identity) != dataset_.identity) {
@@ -52,8 +80,6 @@ class EditRun {
     }
     if (ids_.contains(edit.id)) return {dataset_.revision + 1};
     if (const auto earlier = transaction_.revision_of(dataset_, edit.id)) return {*earlier};
-    // Decoded tiles are kept for relative edits, and must not grow without end.
-    constexpr std::size_t kMostTiles = 256;
     if (!sources_.empty() &&
         (tiles_.size() > kMostTiles || edit.if_revision || edit.level != sources_.front().level ||
          edit.message != options_.message))
@@ -89,6 +115,8 @@ class EditRun {
   }
 
  private:
+  using LevelTile = std::pair<int, TileKey>;
+
   std::vector<double> heights_of(const Edit& edit) {
     std::vector<double> metres = edit.metres;
     if (edit.relative) add_ground(edit, metres);
@@ -132,7 +160,7 @@ class EditRun {
   double& ground_at(int level, SamplePos sample) {
     const TileKey key{0, static_cast<std::int32_t>(sample.x >> kTileShift),
                       static_cast<std::int32_t>(sample.y >> kTileShift)};
-    std::vector<double>& tile = tiles_[key];
+    std::vector<double>& tile = tiles_[{level, key}];
     if (tile.empty()) tile = read_(dataset_, level, key);
     return tile[key.owned().offset_of(sample)];
   }
@@ -143,7 +171,8 @@ class EditRun {
   IngestOptions options_;
   std::vector<SampleSource> sources_;
   std::set<std::string> ids_;
-  std::map<TileKey, std::vector<double>> tiles_;  // with the first `painted_` sources on them
+  // With the first `painted_` sources on them.
+  std::map<LevelTile, std::vector<double>> tiles_;
   std::size_t painted_ = 0;
 };
 
@@ -153,6 +182,7 @@ std::vector<EditOutcome> ingest_edits(Transaction& transaction, const std::strin
                                       std::span<const ArrivedEdit* const> edits,
                                       const ReadServedTile& read, IngestOptions options) {
   EditRun run(transaction, dataset_name, read, std::move(options));
+  run.read_ahead(edits);
   std::vector<EditOutcome> outcomes;
   for (const ArrivedEdit* edit : edits) outcomes.push_back(run.add(*edit));
   run.finish();

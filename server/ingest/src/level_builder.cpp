@@ -68,12 +68,19 @@ void LevelBuilder::gather(TileKey key) {
   offers_.emplace(key, offers);
 }
 
+std::optional<BorderRungs> LevelBuilder::stored_rungs(TileKey key) {
+  const auto stored = store_.read(key, TilePart::kBorder);
+  if (!stored) return std::nullopt;
+  return recent_ != nullptr ? recent_->border_rungs(*stored)
+                            : TileBorder::from_bytes(*stored).rungs;
+}
+
 void LevelBuilder::drop(TileKey key) {
-  const auto old = read_border(store_, key);
+  const auto old = stored_rungs(key);
   if (!old) return;
   store_.erase_tile(key);
   const std::lock_guard lock(mutex_);
-  old_borders_.emplace(key, std::make_unique<BorderRungs>(old->rungs));
+  old_borders_.emplace(key, std::make_unique<BorderRungs>(*old));
   changed_.insert(key);
 }
 
@@ -84,12 +91,12 @@ void LevelBuilder::measure(TileKey key) {
   settle_border(draft);
   recipe_.measure(draft);
   drafts_.put(key, pack_draft(draft));
-  const auto old = read_border(store_, key);
+  const auto old = stored_rungs(key);
   const BorderRungs border = border_rungs_of(draft.tile.rungs);
   const std::lock_guard lock(mutex_);
   borders_.emplace(key, border);
-  if (!old || old->rungs != border) {
-    old_borders_.emplace(key, old ? std::make_unique<BorderRungs>(old->rungs) : nullptr);
+  if (!old || *old != border) {
+    old_borders_.emplace(key, old ? std::make_unique<BorderRungs>(*old) : nullptr);
   }
 }
 
@@ -118,7 +125,7 @@ void LevelBuilder::settle_border(WorkingTile& draft) {
 }
 
 std::vector<Rung> LevelBuilder::demanded_rungs(TileKey key, bool before_the_edit) {
-  std::array<std::optional<TileBorder>, 9> stored;
+  std::array<std::optional<BorderRungs>, 9> stored;
   Neighbourhood borders{};
   for_each_around([&](int dx, int dy) {
     const int slot = 3 * dy + dx + 4;
@@ -128,8 +135,8 @@ std::vector<Rung> LevelBuilder::demanded_rungs(TileKey key, bool before_the_edit
     } else if (const auto fresh = borders_.find(other); fresh != borders_.end()) {
       borders[slot] = &fresh->second;
     } else {
-      stored[slot] = read_border(store_, other);
-      borders[slot] = stored[slot] ? &stored[slot]->rungs : recipe_.stand_in(other);
+      stored[slot] = stored_rungs(other);
+      borders[slot] = stored[slot] ? &*stored[slot] : recipe_.stand_in(other);
     }
   });
   return rungs_demanded_by(borders);

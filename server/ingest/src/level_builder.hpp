@@ -48,6 +48,7 @@ class LevelBuilder {
  private:
   void run_stages(const std::function<void(std::size_t)>& progress);
   void gather(TileKey key);
+  std::optional<BorderRungs> stored_rungs(TileKey key);
   // For a tile that has lost its last valid sample.
   void drop(TileKey key);
   void measure(TileKey key);

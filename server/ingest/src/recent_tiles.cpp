@@ -1,6 +1,7 @@
 #include "terrace/ingest/recent_tiles.hpp"
 
 #include "terrace/quadtree/mesh_stream.hpp"
+#include "tile_border.hpp"
 
 namespace terrace::inline ingestion {
 
@@ -26,6 +27,17 @@ void RecentTiles::remember(const MeshTile& tile, Bytes stream) {
   }
   const std::lock_guard lock(mutex_);
   tiles_.put(tile.key, {std::move(stream), std::move(patch)});
+}
+
+BorderRungs RecentTiles::border_rungs(ByteView stored) {
+  std::string key(stored.begin(), stored.end());
+  std::unique_lock lock(mutex_);
+  if (const BorderRungs* known = borders_.find(key)) return *known;
+  lock.unlock();
+  const BorderRungs rungs = TileBorder::from_bytes(stored).rungs;
+  lock.lock();
+  borders_.put(std::move(key), rungs);
+  return rungs;
 }
 
 }  // namespace terrace::inline ingestion

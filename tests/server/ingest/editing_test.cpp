@@ -43,5 +43,22 @@ TEST_F(Editing, AnEditWhoseConditionsFailChangesNothing) {
   EXPECT_EQ(apply(edit).revision, 2U);
 }
 
+TEST_F(Editing, ARefusedEditLeavesNoGroundBehindForOneOnAnotherLevel) {
+  const auto transaction = made.store->begin();
+  SampleSource inset = array_source({0, 0, 8, 8}, std::vector(64, 5.0));
+  inset.level = -1;
+  ingest(*transaction, made.info, {inset});
+  const ArrivedEdit on_void{{.window = {2, 2, 3, 3}, .metres = {-1}, .relative = true}};
+  ArrivedEdit on_inset = on_void;
+  on_inset.edit.level = -1;
+  const auto read = [](const DatasetInfo& /*dataset*/, int level, TileKey /*key*/) {
+    return std::vector<double>(std::size_t{kTileCells} * kTileCells, level == 0 ? NAN : 5);
+  };
+  const auto outcomes =
+      ingest_edits(*transaction, "made", std::array{&on_void, &std::as_const(on_inset)}, read);
+  EXPECT_TRUE(outcomes[0].refusal);
+  EXPECT_TRUE(outcomes[1].is_new);
+}
+
 }  // namespace
 }  // namespace terrace

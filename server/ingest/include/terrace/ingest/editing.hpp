@@ -18,6 +18,7 @@ struct EditOutcome {
 };
 
 // The served heights of the samples that a tile of a level owns, row by row, with NaN for a void.
+// Several threads may call it at once.
 using ReadServedTile =
     std::function<std::vector<double>(const DatasetInfo& dataset, int level, TileKey key)>;
 

@@ -2,9 +2,11 @@
 
 #include <memory>
 #include <mutex>
+#include <string>
 
 #include "terrace/base/lru.hpp"
 #include "terrace/core/bytes.hpp"
+#include "terrace/quadtree/error_saturation.hpp"
 #include "terrace/quadtree/mesh_tile.hpp"
 
 namespace terrace::inline ingestion {
@@ -16,12 +18,16 @@ class RecentTiles {
   // What decoding the whole stream would give.
   MeshTile decode(TileKey key, ByteView stream);
   void remember(const MeshTile& tile, Bytes stream);
+  // Of a stored border. An edit asks for those around it many times over.
+  BorderRungs border_rungs(ByteView stored);
 
  private:
   static constexpr std::size_t kRemembered = 32;
+  static constexpr std::size_t kRememberedBorders = 512;
 
   std::mutex mutex_;
   Lru<TileKey, std::pair<Bytes, std::shared_ptr<const Patch>>> tiles_{kRemembered};
+  Lru<std::string, BorderRungs> borders_{kRememberedBorders};
 };
 
 }  // namespace terrace::inline ingestion
