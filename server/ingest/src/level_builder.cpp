@@ -30,22 +30,35 @@ void LevelBuilder::build(const std::set<TileKey>& dirty,
 }
 
 void LevelBuilder::run_stages(const std::function<void(std::size_t)>& progress) {
-  const auto advance = [&](std::size_t& done, std::size_t end,
-                           void (LevelBuilder::*stage)(TileKey)) {
-    parallel_for(end - done, threads_, [&](std::size_t i) { (this->*stage)(pass_[done + i]); });
-    done = end;
-  };
   const auto past_neighbours = [&](std::size_t end) -> std::size_t {
     return std::ranges::upper_bound(pass_, pass_[end - 1].neighbour(1, 1)) - pass_.begin();
+  };
+  const auto batch_end = [&](std::size_t start) {
+    return std::min(pass_.size(), start + kBatchPerThread * threads_);
   };
   std::size_t gathered = 0;
   std::size_t measured = 0;
   std::size_t finished = 0;
+  // Threads take turns at reading a source. So the next batch is gathered between the tiles that
+  // are being finished, none of which it touches.
+  const auto finish_and_gather = [&](std::size_t end) {
+    const std::size_t gathers = past_neighbours(past_neighbours(batch_end(end))) - gathered;
+    const std::size_t all = gathers + end - finished;
+    parallel_for(all, threads_, [&](std::size_t i) {
+      const std::size_t gathers_before = i * gathers / all;
+      if ((i + 1) * gathers / all > gathers_before) return gather(pass_[gathered + gathers_before]);
+      finish(pass_[finished + i - gathers_before]);
+    });
+    gathered += gathers;
+    finished = end;
+  };
+  if (!pass_.empty()) finish_and_gather(0);
   while (finished < pass_.size()) {
-    const std::size_t end = std::min(pass_.size(), finished + kBatchPerThread * threads_);
-    advance(gathered, past_neighbours(past_neighbours(end)), &LevelBuilder::gather);
-    advance(measured, past_neighbours(end), &LevelBuilder::measure);
-    advance(finished, end, &LevelBuilder::finish);
+    const std::size_t end = batch_end(finished);
+    parallel_for(past_neighbours(end) - measured, threads_,
+                 [&](std::size_t i) { measure(pass_[measured + i]); });
+    measured = past_neighbours(end);
+    finish_and_gather(end);
     const TileKey passed = pass_[end - 1].neighbour(-1, -1);
     offers_.erase(offers_.begin(), offers_.lower_bound(passed));
     borders_.erase(borders_.begin(), borders_.lower_bound(passed));
