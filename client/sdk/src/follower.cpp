@@ -28,23 +28,25 @@ void Follower::run(const std::stop_token& stop) {
     connected_ = false;
     if (listener_.on_loss) listener_.on_loss(loss);
   };
-  const auto fail = [&](const Error& error) {
-    connected_ = false;
-    if (!stop.stop_requested()) listener_.on_failure(current_, error);
-  };
   while (!stop.stop_requested()) {
     {
       std::unique_lock lock(mutex_);
       if (!changed_.wait(lock, stop, [this] { return waiting_.has_value(); })) return;
       if (waiting_) current_ = waiting_->first;
     }
+    std::optional<Error> failure;
     try {
       link_.persist({GiveUp::kNever, stop, on_loss},
                     [&](ClientConnection& connection) { outlast_removal(connection, stop); });
     } catch (const Error& error) {
-      fail(error);
+      failure = error;
     } catch (const std::exception& exception) {
-      fail({Fault::kInternal, exception.what()});
+      failure.emplace(Fault::kInternal, exception.what());
+    }
+    if (failure) {
+      connected_ = false;
+      // Copies share their text by a count that ThreadSanitizer cannot see, so none stays here.
+      if (!stop.stop_requested()) listener_.on_failure(current_, std::move(*failure));
     }
     const std::lock_guard lock(mutex_);
     if (waiting_ && waiting_->first == current_) waiting_.reset();

@@ -17,7 +17,7 @@ class Follower {
     std::function<void(std::uint64_t query, const Delivery&)> on_delivery;
     std::function<void(const LinkLost&)> on_loss;
     // The follower then waits for another query.
-    std::function<void(std::uint64_t query, const Error&)> on_failure;
+    std::function<void(std::uint64_t query, Error&&)> on_failure;
   };
 
   Follower(Remote remote, Listener listener, std::uint64_t max_bytes = UINT64_MAX);

@@ -76,9 +76,9 @@ class Subscription::State {
     if (terms_.listener) terms_.listener(terrain);
   }
 
-  void fail(std::uint64_t query, const Error& error) {
+  void fail(std::uint64_t query, Error&& error) {
     const std::lock_guard lock(mutex_);
-    if (query == asked_) failure_ = error;
+    if (query == asked_) failure_ = std::move(error);
     changed_.notify_all();
   }
 
